@@ -8,6 +8,7 @@ dependencies:
   - bokeh>=3.8
   - cloudpickle>=3.0
   - cvxpy>=1.9
+  - ezdxf>=1.4
   - filelock>=3.13
   - highspy>=1.12
   - holoviews>=1.22
@@ -20,8 +21,11 @@ dependencies:
   - panel>=1.9
   - pillow>=10.0
   - pymoo>=0.6.2
+  - pyogrio>=0.11
+  - pypdfium2>=5.0
   - pyproj>=3.7
   - pyyaml>=6.0
+  - rasterio>=1.4
   - rich>=13.0
   - scikit-image>=0.25
   - scipy>=1.15

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,15 +9,15 @@ from . import methods, readers
 from .camera import Camera
 from .errors import InputError
 from .footprint import has_footprint
-from .methods.feasibility import beyond_the_limits, refutes, require_reachable
 from .methods.judging import Answer, Method, judge, versions
+from .methods.running import run_method
 from .methods.validation import check_pixels, check_solvable
-from .plan import Milestone, Plan
+from .plan import Plan
 from .problem import Problem
 from .settings import ALTERNATIVES, SETTINGS, Settings
 from .sight.resolution import coarse_cells
 from .site import Site
-from .support.stopping import Abandoned, Stop, interruptible
+from .support.stopping import Stop, interruptible
 
 Cameras = Plan | Iterable[Camera] | str | os.PathLike[str]
 
@@ -56,7 +55,7 @@ def solve(
         if name == "two-phase" and asked.coarse is None:
             coarse = coarse_cells(site, problem.grid.cells)
             problem.settings = replace(problem.settings, coarse=min(coarse, problem.grid.cells))
-        return _run(run, problem, rule, progress)
+        return run_method(run, problem, rule, progress)
 
 
 def evaluate(site: Any, cameras: Cameras, /, **settings: Any) -> Plan:
@@ -81,43 +80,6 @@ def evaluate(site: Any, cameras: Cameras, /, **settings: Any) -> Plan:
         if not has_footprint(camera)
     ]
     return replace(judge(problem, Answer(new, notes=notes), 0.0), seconds=rule.elapsed)
-
-
-def _run(
-    method: Method, problem: Problem, stop: Stop, progress: Callable[[Plan], None] | None
-) -> Plan:
-    trace: list[Milestone] = []
-    latest: list[tuple[Answer, Plan]] = []
-
-    def record(answer: Answer | Iterable[Camera]) -> Plan:
-        answer = answer if isinstance(answer, Answer) else Answer(tuple(answer))
-        # Judging can mean work on polygons, so the same answer is not judged twice.
-        same = latest and latest[0][0] == answer
-        plan = latest[0][1] if same else judge(problem, answer, 0.0, "running")
-        if not same:
-            trace.append(
-                Milestone(stop.elapsed, len(plan.cameras), plan.cost, plan.coverage, plan.bound)
-            )
-        latest[:] = [(answer, plan := replace(plan, seconds=stop.elapsed, trace=tuple(trace)))]
-        return plan
-
-    def report(answer: Answer) -> None:
-        plan = record(answer)
-        if progress is not None:
-            progress(plan)
-
-    try:
-        with suppress(Abandoned):
-            require_reachable(problem, stop.check)
-            record(method(problem, problem.settings.seed, stop, report))
-    except KeyboardInterrupt:
-        if not latest:
-            raise
-        stop.reason = "stopped"
-    plan = latest[0][1] if latest else record(Answer((), notes=["It ended before a first plan."]))
-    if plan.status == "short" and plan.bound is not None and refutes(problem, plan.bound):
-        raise beyond_the_limits(problem, latest[0][0].cameras)
-    return replace(plan, seconds=stop.elapsed, ended=stop.reason)
 
 
 def read_settings(site: Site, **values: Any) -> Settings:

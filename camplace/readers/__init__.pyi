@@ -1,6 +1,3 @@
-from .cameras import load_cameras as load_cameras
-from .cameras import load_plan as load_plan
-from .catalogue import load_catalogue as load_catalogue
 from .limits import MAX_BYTES as MAX_BYTES
 from .options import Reading as Reading
 from .options import parse_options as parse_options
@@ -10,3 +7,6 @@ from .sites import SITES as SITES
 from .sites import WIDE_SITES as WIDE_SITES
 from .sites import load_site as load_site
 from .sites import read_site as read_site
+from .tables.cameras import load_cameras as load_cameras
+from .tables.cameras import load_plan as load_plan
+from .tables.catalogue import load_catalogue as load_catalogue

@@ -8,13 +8,13 @@ import shapely
 from ..errors import InputError, naming
 from ..site import Feature, Site, parts
 from .coordinates import to_metres
-from .geojson import corners
 from .layer import Box, Layer, Shape
 from .limits import MAX_FEATURES, MAX_VERTICES, within
 from .options import Reading
 from .properties import FeatureMaker
 from .roles import meaning_note, settle_the_rest
 from .selectors import Selectors
+from .vectors.geojson import corners
 
 PAPER_SHORE = 100.0  # metres of land beside the water, as in the project's plans of its four sites
 MARGIN = 10.0  # metres round shapes that lie in one line, and so have no extent

@@ -1,7 +1,6 @@
 """The two ways in for a site: paths on this machine, and uploads that touch no path."""
 
 import difflib
-import json
 import os
 from collections.abc import Mapping
 from importlib import resources
@@ -10,19 +9,21 @@ from typing import Any
 
 from ..errors import InputError, naming
 from ..site import Site
-from . import coordinates, roles, ros
+from . import coordinates, roles
 from .assemble import assemble
-from .geojson import read_geojson
-from .images import is_picture
 from .layer import Layer
 from .limits import MAX_BYTES, MAX_FILES, within
 from .options import MEANINGS, Reading
-from .picture import WORLD_FILES, read_picture
-from .raster import trace
+from .rasters import ros
+from .rasters.images import is_picture
+from .rasters.picture import read_picture
+from .rasters.placement import WORLD_FILES
+from .rasters.raster import trace
+from .rasters.textgrid import read_grid
 from .selectors import Selectors
-from .source import File, base_name, open_file
+from .source import File, as_json, base_name, open_file
 from .text import decode, folded, parse_json
-from .textgrid import read_grid
+from .vectors.geojson import read_geojson
 
 # The paper's four places, in the two readings of docs/sites.md.
 CLOSE_SITES = ("sevit-islands", "gangjeong-weir", "incheon-quays", "busan-quays")
@@ -97,14 +98,6 @@ def _open(source: Any) -> File:
                 f"unknown site {source!r:.60}: give {', '.join(SITES)} or a file.{hint}"
             )
     return open_file(source)
-
-
-def as_json(document: Mapping[str, Any]) -> bytes:
-    """A dict as a file would hold it, so that the same checks and limits apply."""
-    try:
-        return json.dumps(dict(document), default=lambda value: value.tolist()).encode()
-    except (AttributeError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"the dict is not JSON: {error!s:.100}") from None
 
 
 def _companions(file: File, files: list[File], reading: Reading) -> list[File]:

@@ -1,9 +1,11 @@
 """A file as a name and bytes. This is the only module of the readers that opens a path."""
 
+import json
 import os
 import unicodedata
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError, naming
 from .limits import MAX_BYTES, within
@@ -42,6 +44,14 @@ def open_file(source: Source, what: str = "the file") -> File:
         if not file.content:
             raise InputError("the file is empty")
     return file
+
+
+def as_json(document: Mapping[str, Any]) -> bytes:
+    """A dict as a file would hold it, so that the same checks and limits apply."""
+    try:
+        return json.dumps(dict(document), default=lambda value: value.tolist()).encode()
+    except (AttributeError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the dict is not JSON: {error!s:.100}") from None
 
 
 def base_name(path: str) -> str:

@@ -9,10 +9,11 @@ import shapely
 from camplace.readers import load_cameras, load_catalogue, load_site, read_site
 
 PAGE = (Path(__file__).parents[2] / "docs/formats.md").read_text("utf-8")
+TABLES = (Path(__file__).parents[2] / "docs/cameras.md").read_text("utf-8")
 
 
-def examples(language):
-    return [block.encode() for block in re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)]
+def examples(language, page=PAGE):
+    return [block.encode() for block in re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)]
 
 
 def test_the_site_examples_load():
@@ -25,7 +26,7 @@ def test_the_site_examples_load():
 
 
 def test_the_table_examples_load():
-    catalogue, cameras = examples("csv")
+    catalogue, cameras = examples("csv", TABLES)
     assert [kind.heights for kind in load_catalogue(catalogue)] == [(3, 5), (4, 7)]
     (camera,) = load_cameras(cameras, load_site(shapely.box(24.946, 60.168, 24.948, 60.17)))
     assert (camera.pan, camera.tilt, camera.height) == pytest.approx((45, 32.5, 4))

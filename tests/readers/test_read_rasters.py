@@ -17,7 +17,8 @@ from scipy import ndimage
 from camplace import projection
 from camplace.cli import main
 from camplace.errors import InputError
-from camplace.readers import load_site, outlines, preview, read_site
+from camplace.readers import load_site, preview, read_site
+from camplace.readers.rasters import outlines
 
 masks = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=14), fill=st.nothing())
 

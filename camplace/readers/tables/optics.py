@@ -4,10 +4,10 @@ import math
 import re
 from typing import Any
 
-from ..errors import InputError, number
+from ...errors import InputError, number
+from ..text import folded
+from ..values import DEGREES, METRES, MILLIMETRES, PIXELS, PLAIN, without_currency
 from .table import Row
-from .text import folded
-from .values import DEGREES, METRES, MILLIMETRES, PIXELS, PLAIN, without_currency
 
 COLUMNS = {
     "hfov": "horizontal_fov fov_h horizontal_angle horizontal_angle_of_view fov 수평화각 화각",

@@ -6,13 +6,13 @@ from dataclasses import replace
 from importlib import resources
 from typing import Any
 
-from ..camera import DORI, MAX_LENGTH, CameraType
-from ..errors import InputError, naming
-from .limits import within
+from ...camera import DORI, MAX_LENGTH, CameraType
+from ...errors import InputError, naming
+from ..limits import within
+from ..source import Source, base_name, open_file
+from ..values import METRES, without_currency
 from .optics import COLUMNS, optics
-from .source import Source, base_name, open_file
 from .table import Row, read_table
-from .values import METRES, without_currency
 
 MAX_TYPES = 1000
 _COLUMNS = {

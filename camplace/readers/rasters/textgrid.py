@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from ..errors import InputError
-from ..settings import MAX_GRID
-from .limits import MAX_CELLS, within
-from .options import Reading
+from ...errors import InputError
+from ...settings import MAX_GRID
+from ..limits import MAX_CELLS, within
+from ..options import Reading
+from ..roles import WORDS
+from ..tables.table import split_rows
+from ..text import folded
+from ..values import PLAIN, quantity
 from .raster import Class, Raster, north_up
-from .roles import WORDS
-from .table import split_rows
-from .text import folded
-from .values import PLAIN, quantity
 
 MAX_VALUES = 64
 _USUAL = WORDS | {

@@ -7,21 +7,20 @@ from typing import Any
 
 import shapely
 
-from .. import projection
-from ..camera import Camera, CameraType
-from ..errors import InputError, naming
-from ..plan import Plan
-from ..settings import MAX_CAMERAS
-from ..site import Site
+from ... import projection
+from ...camera import Camera, CameraType
+from ...errors import InputError, naming
+from ...plan import Plan
+from ...settings import MAX_CAMERAS
+from ...site import Site
+from ..limits import within
+from ..plans import plan_from_dict
+from ..source import File, Source, as_json, base_name, open_file
+from ..text import decode, folded, parse_json
+from ..values import DEGREES, METRES, PLAIN, yes_or_no
 from .catalogue import detection_range
-from .limits import within
 from .optics import COLUMNS, optics
-from .plans import plan_from_dict
-from .sites import as_json
-from .source import File, Source, base_name, open_file
 from .table import Row, read_table
-from .text import decode, folded, parse_json
-from .values import DEGREES, METRES, PLAIN, yes_or_no
 
 NEAR = 1000.0  # metres beyond the site's extent, past which a camera must be misplaced
 _COLUMNS = {

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ...errors import InputError
+from ..options import Reading
 from .images import Image
-from .options import Reading
 from .raster import Class
 
 WORKING_SIDE = 1500  # pixels; a larger picture is judged in blocks

@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..site import parts
-from .limits import MAX_CORNERS, MAX_PATCHES
+from ...errors import InputError
+from ...site import parts
+from ..limits import MAX_CORNERS, MAX_PATCHES
 
 TOLERANCE = 0.7  # pixels; under 1, so that a wall one pixel thick keeps its corners
 Mask = NDArray[np.bool_]

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from .layer import Thumbnail
-from .limits import MAX_BANDS, MAX_PIXELS, within
+from ...errors import InputError
+from ..layer import Thumbnail
+from ..limits import MAX_BANDS, MAX_PIXELS, within
 from .raster import Affine
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

@@ -8,11 +8,11 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
-from ..errors import InputError
-from .limits import MAX_ROWS, within
-from .source import File
-from .text import decode, folded, is_blank
-from .values import DEGREES, METRES, PIXELS, PLAIN, decimal_mark, quantity, without_currency
+from ...errors import InputError
+from ..limits import MAX_ROWS, within
+from ..source import File
+from ..text import decode, folded, is_blank
+from ..values import DEGREES, METRES, PIXELS, PLAIN, decimal_mark, quantity, without_currency
 
 MAX_TABLE = 20_000_000  # bytes
 _TITLE_ROWS = 20

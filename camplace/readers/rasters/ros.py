@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, number
+from ...errors import InputError, number
+from ..limits import MAX_NESTING, within
+from ..options import Reading
+from ..text import decode, folded
+from ..values import PLAIN, numbers, quantity, yes_or_no
 from .images import read_image
-from .limits import MAX_NESTING, within
-from .options import Reading
 from .picture import INDOORS
 from .raster import Class, Raster
-from .text import decode, folded
-from .values import PLAIN, numbers, quantity, yes_or_no
 
 MAX_YAML = 100_000  # bytes
 CELL = 0.25  # metres: the default cell, fine enough for doors

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..errors import InputError, naming
-from ..site import parts
-from .layer import Layer, Shape
-from .limits import MAX_CROSSINGS, MAX_FEATURES, MAX_VERTICES, within
-from .source import encodable
-from .text import folded
-from .values import numbers
+from ...errors import InputError, naming
+from ...site import parts
+from ..layer import Layer, Shape
+from ..limits import MAX_CROSSINGS, MAX_FEATURES, MAX_VERTICES, within
+from ..source import encodable
+from ..text import folded
+from ..values import numbers
 
 
 def read_geojson(name: str, document: Any) -> Layer:

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..site import parts
+from ...errors import InputError
+from ...site import parts
+from ..coordinates import locate
+from ..layer import Layer, Shape, Thumbnail
+from ..roles import meaning_note
+from ..selectors import Selectors
 from . import outlines
-from .coordinates import locate
-from .layer import Layer, Shape, Thumbnail
-from .roles import meaning_note
-from .selectors import Selectors
 
 EXACT_SIDE = 200  # pixels; up to here each is a cell of the site's grid, and is traced exactly
 # (a, b, d, e, x0, y0): x = a·column + b·row + x0, and y = d·column + e·row + y0

@@ -1,0 +1,49 @@
+"""Running a method: each of its answers is judged, and the last becomes the plan."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+from ..camera import Camera
+from ..plan import Milestone, Plan
+from ..problem import Problem
+from ..support.stopping import Abandoned, Stop
+from .feasibility import beyond_the_limits, refutes, require_reachable
+from .judging import Answer, Method, judge
+
+
+def run_method(
+    method: Method, problem: Problem, stop: Stop, progress: Callable[[Plan], None] | None
+) -> Plan:
+    trace: list[Milestone] = []
+    latest: list[tuple[Answer, Plan]] = []
+
+    def record(answer: Answer | Iterable[Camera]) -> Plan:
+        answer = answer if isinstance(answer, Answer) else Answer(tuple(answer))
+        # Judging can mean work on polygons, so the same answer is not judged twice.
+        same = latest and latest[0][0] == answer
+        plan = latest[0][1] if same else judge(problem, answer, 0.0, "running")
+        if not same:
+            trace.append(
+                Milestone(stop.elapsed, len(plan.cameras), plan.cost, plan.coverage, plan.bound)
+            )
+        latest[:] = [(answer, plan := replace(plan, seconds=stop.elapsed, trace=tuple(trace)))]
+        return plan
+
+    def report(answer: Answer) -> None:
+        plan = record(answer)
+        if progress is not None:
+            progress(plan)
+
+    try:
+        with suppress(Abandoned):
+            require_reachable(problem, stop.check)
+            record(method(problem, problem.settings.seed, stop, report))
+    except KeyboardInterrupt:
+        if not latest:
+            raise
+        stop.reason = "stopped"
+    plan = latest[0][1] if latest else record(Answer((), notes=["It ended before a first plan."]))
+    if plan.status == "short" and plan.bound is not None and refutes(problem, plan.bound):
+        raise beyond_the_limits(problem, latest[0][0].cameras)
+    return replace(plan, seconds=stop.elapsed, ended=stop.reason)

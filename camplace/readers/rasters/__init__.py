@@ -1,0 +1,1 @@
+"""Sites from pixels and cells: pictures, floor plans, ROS maps and grids."""

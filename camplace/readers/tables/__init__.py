@@ -1,0 +1,1 @@
+"""Tables of cameras: catalogues, and lists of cameras in place."""

@@ -1,0 +1,1 @@
+"""Sites from points, lines and polygons: GeoJSON, GIS files and drawings."""
