@@ -14,6 +14,7 @@ Box = tuple[float, float, float, float]
 class Thumbnail(NamedTuple):
     rgb: NDArray[np.uint8]
     full_size: tuple[int, ...]  # rows and columns
+    dropped: NDArray[np.bool_] | None = None  # a floor plan's ink that is not wall
 
 
 @dataclass(eq=False)
@@ -31,6 +32,7 @@ class Layer:
     name: str  # of the file
     shapes: list[Shape]
     crs: str | None = None  # None for plain metres
+    unit: float = 1.0  # the metres that were one unit in the file
     frame: shapely.Geometry | None = None  # the extent that the file states
     notes: list[str] = field(default_factory=list)
     about: dict[str, Any] = field(default_factory=dict)  # fields of Site that the file states

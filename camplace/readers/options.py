@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
-from ..errors import InputError, known, number, set_checked
+from ..errors import InputError, known, number, set_checked, whole
 from ..support.declarations import declared_in, setting
 from .source import encodable
 from .values import PLAIN, numbers, quantity
 
 MEANINGS = ("ground", "target", "mount", "obstacle", "water", "backdrop", "ignore")
-PICTURES = ("mask", "plan", "satellite")
+PICTURES = ("mask", "plan", "literal", "satellite")
 _GROUP = "Reading the site"
 _option = partial(setting, str, _GROUP)
 _selectors = partial(setting, list[str], _GROUP, "WHAT", default=())
@@ -28,7 +29,7 @@ class Reading:
 
     # fmt: off
     ground: tuple[str, ...] = _selectors(
-        "Watched and mountable. WHAT is a GeoJSON file, property=value, a colour, a grid's value, "
+        "Watched and mountable. WHAT is a vector file, property=value, a colour, a grid's value, "
         "extent or rest. This flag and the next six may be repeated.")
     target: tuple[str, ...] = _selectors("To be watched.")
     mount: tuple[str, ...] = _selectors("Where cameras may stand.")
@@ -43,18 +44,27 @@ class Reading:
         "CRS", "The coordinates: a code such as EPSG:5179, m, ft, lonlat or latlon.")
     extent: tuple[float, ...] | None = _option(
         "W,S,E,N", "Cut the site to this, in the first file's coordinates.")
-    scale: float | None = _option("METRES", "The size of one pixel or cell.")
-    picture_kind: str | None = _option("KIND", "How to read a picture: mask, plan or satellite.")
+    scale: float | None = _option(
+        "METRES", "The size of one pixel or cell; for a PDF, the drawing's scale, such as 1:100.")
+    page: int | None = _option("N", "The page of a PDF. Default: the first.")
+    picture_kind: str | None = _option(
+        "KIND", "How to read a picture: mask, plan, literal (all dark is wall) or satellite.")
     threshold: float | None = _option("0..1", "Where dark parts from light, or land from water.")
     water_at: tuple[tuple[float, ...], ...] = setting(
         list[str], _GROUP, "COLUMN,ROW", "A pixel of a satellite picture that shows water.", ())
     encoding: str | None = _option("NAME", "Of text that is not Unicode, such as cp949 or cp1252.")
     # fmt: on
+    # A `scale` of 1:48 is kept here as 48, so that nothing takes it for the size of a pixel.
+    drawing_scale = cast("float | None", None)
 
     def __post_init__(self) -> None:
         values = {name: getattr(self, name) for name in OPTIONS}
         for meaning in MEANINGS:
             values[meaning] = tuple(_selector(meaning, each) for each in _several(values[meaning]))
+        if isinstance(self.scale, str) and (ratio := _ratio(self.scale)):
+            values |= {"scale": None, "drawing_scale": ratio}
+        if self.page is not None:
+            values["page"] = whole("page", quantity("page", self.page, PLAIN), 1)
         for name in ("shore", "scale"):
             if values[name] is not None:
                 values[name] = number(name, quantity(name, values[name]), 0, 1e5, above=True)
@@ -111,6 +121,19 @@ def parse_options(text: str) -> dict[str, Any]:
         repeats = OPTIONS[name].kind is not str
         options[name] = [*options.get(name, []), value] if repeats else value
     return options
+
+
+def _ratio(scale: str) -> float | None:
+    """The 48 of 1:48, or of 1/4" = 1'-0"; None if the scale is no such ratio."""
+    sides = re.split("[:=]", scale.replace("”", '"').replace("’", "'").replace("'-", "'"))
+    if len(sides) != 2:
+        return None
+    lengths = []
+    for side in sides:
+        fraction = re.fullmatch(r"\s*(\d{1,3})/([1-9]\d?)(\D+)", side)
+        length = f"{int(fraction[1]) / int(fraction[2])}{fraction[3]}" if fraction else side.strip()
+        lengths.append(number("scale", quantity("scale", length, thousands=True), 0, above=True))
+    return number("the scale's ratio", lengths[1] / lengths[0], 1, 1e5)
 
 
 def _check_known(name: str) -> None:

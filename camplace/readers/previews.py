@@ -19,6 +19,7 @@ _COLOURS = {
     "only mountable": "#009e73",
     "obstacle": "#1c2430",
 }
+_DROPPED = "#d81b60"
 
 
 def preview(source: Any, **options: Any) -> bytes | None:
@@ -32,6 +33,7 @@ def preview(source: Any, **options: Any) -> bytes | None:
 
 
 def overlay(site: Site, layers: list[Layer]) -> bytes | None:
+    from matplotlib.colors import to_rgba
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch, PathPatch
     from matplotlib.path import Path
@@ -39,7 +41,7 @@ def overlay(site: Site, layers: list[Layer]) -> bytes | None:
     layer = next((layer for layer in layers if layer.picture), None)
     if layer is None or layer.picture is None:
         return None
-    pixels, (rows, columns) = layer.picture
+    pixels, (rows, columns), dropped = layer.picture
     top_left, top_right, bottom_left = shapely.get_coordinates(layer.anchors)
     to_pixels = np.linalg.inv([(top_right - top_left) / columns, (bottom_left - top_left) / rows])
     waters = [each.geometry for each in site.having("backdrop") if each.name == "water"]
@@ -59,7 +61,11 @@ def overlay(site: Site, layers: list[Layer]) -> bytes | None:
             path = Path.make_compound_path(*(Path(ring, closed=True) for ring in corners))
             marked.add_artist(PathPatch(path, fc=(colour, 0.55), ec=colour, lw=0.7))
             legend.append(Patch(fc=(colour, 0.55), ec=colour, label=label))
-    figure.legend(handles=legend, loc="outside lower center", ncols=4, frameon=False)
+    if dropped is not None and dropped.any():
+        ink = np.where(dropped[..., None], np.float32(to_rgba(_DROPPED)), np.float32(0))
+        marked.imshow(ink, extent=(0, columns, rows, 0), zorder=2)
+        legend.append(Patch(fc=_DROPPED, label="dropped: not a wall"))
+    figure.legend(handles=legend, loc="outside lower center", ncols=5, frameon=False)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=110)
     return png.getvalue()

@@ -1,4 +1,4 @@
-"""Drawn pictures: a floor plan of dark walls, or a mask painted in a few colours."""
+"""Drawn pictures: their kind, the ink of a floor plan, and the paints of a mask."""
 
 import colorsys
 import re
@@ -15,6 +15,8 @@ DARK = 0.6  # above a half, as smoothing spreads a thin line over two pixels
 MAX_COLOURS = 16
 _SAME = 48  # distance in RGB within which two shades of a JPEG are one paint
 _NEUTRAL = 40  # the most that the channels of a grey differ
+_TINT = 15  # the least that the channels of a tint differ
+_PALE = 128  # no channel of a tint is darker, as one of a paint is
 _HUES = {
     15: "red",
     45: "orange",
@@ -42,34 +44,50 @@ def kind_of(image: Image) -> str:
         return "plan"  # dark lines on a transparent sheet
     if is_grey and (pixels.min(axis=1) > 180).mean() > 0.6 and (colours > 2 or opaque.all()):
         return "mask" if 2 < colours <= 4 else "plan"
+    if len(tints := walled_colours(image)) and (tints.min(axis=1) >= _PALE).mean() > 0.9:
+        return "plan"
     if colours <= MAX_COLOURS:
         return "mask"
+    darkest, paper, brightest = np.percentile(pixels.mean(axis=1), [0.5, 40, 99])
+    is_paper = paper > 128 and brightest - paper < 40 and darkest < DARK * paper
+    if is_paper and not _patches(np.ptp(rgb[::step, ::step], axis=2) > _NEUTRAL, 5).any():
+        return "plan"  # a grey scan, or one with coloured lines
     is_flat = (np.abs(np.diff(sample, axis=1)).max(axis=2) <= 2).mean() > 0.7
     shares = np.sort(np.bincount(_packed(pixels >> 4, 4)))[::-1] / len(pixels)
     return "mask" if is_flat and shares[:8].sum() > 0.8 else "satellite"
 
 
-def floor_plan(image: Image, threshold: float | None) -> tuple[Codes, list[Class]]:
-    from skimage import measure, morphology
+def walled_colours(image: Image) -> NDArray[np.uint8]:
+    """The pixels of coloured patches, if dark lines run round most of them, as round rooms."""
+    from scipy import ndimage
 
-    dark = image.opaque & (image.rgb().mean(axis=2, dtype=np.float32) < _limit(threshold))
-    codes = dark.astype(np.uint8)
-    classes = [
-        Class("light", {"tone": "light", "colour": "white"}, "blank"),
-        Class("dark", {"tone": "dark", "colour": "black"}, "obstacle"),
-        Class("outside", {"place": "outside"}, "ignore"),
-    ]
-    outside = measure.label(np.pad(~dark, 1, constant_values=True), connectivity=1)
-    outside = outside[1:-1, 1:-1] == outside[0, 0]
-    enclosed = ~dark & ~outside
-    if enclosed.any() and outside[[0, -1]].all() and outside[:, [0, -1]].all():
-        # The margin round a closed building is no floor; a corridor with an open door is.
-        step = max(1, max(dark.shape) // 500)
-        if (rooms := enclosed[::step, ::step]).sum() > 100:
-            hull = morphology.convex_hull_image(rooms)
-            if (hull & outside[::step, ::step]).sum() < 0.25 * hull.sum() > 0.02 * hull.size:
-                codes[outside] = 2
-    return codes, classes
+    rgb = image.rgb()
+    step = max(1, max(image.opaque.shape) // 700)
+    lines = ndimage.maximum_filter(image.opaque & (rgb.max(axis=2) < 255 * DARK), step + 6)
+    rgb, lines = rgb[::step, ::step], lines[::step, ::step]
+    patches = _patches((np.ptp(rgb, axis=2) > _TINT) & image.opaque[::step, ::step], 7)
+    rim = patches & ~ndimage.binary_erosion(patches)
+    return rgb[patches & ((rim & lines).sum() > 0.6 * rim.sum())]
+
+
+def ink(image: Image, threshold: float | None, tint: int | None = None) -> NDArray[np.bool_]:
+    """What is dark. With `tint`, colour that many pixels wide is paper, which may be grey."""
+    rgb = image.rgb()
+    brightness = rgb.mean(axis=2, dtype=np.float32)
+    if tint is None:
+        return image.opaque & (brightness < _limit(threshold))
+    paper = float(np.percentile(np.where(image.opaque, brightness, 255)[::3, ::3], 90)) / 255
+    limit = _limit(threshold) * (paper if threshold is None and paper > 0.4 else 1)
+    dark = image.opaque & (brightness < limit)
+    coloured = dark.copy()
+    coloured[dark] = np.ptp(rgb[dark], axis=1) > _NEUTRAL
+    return dark & ~_patches(coloured, tint)
+
+
+def _patches(mask: NDArray[np.bool_], width: int) -> NDArray[np.bool_]:
+    from scipy import ndimage
+
+    return ndimage.grey_opening(mask, size=(width | 1, width | 1))
 
 
 def mask(image: Image, threshold: float | None, words: Iterable[str]) -> tuple[Codes, list[Class]]:

@@ -1,40 +1,108 @@
-"""A picture as a site: its kind, its scale and its place."""
+"""A picture or a PDF's page as a site: its kind, its scale and its place."""
 
+import math
+
+import numpy as np
+import shapely
+
+from ...errors import InputError
+from ..coordinates import locate, to_metres
+from ..layer import Layer, Thumbnail
 from ..options import MEANINGS, Reading
 from ..source import File
 from ..text import folded
+from ..values import METRES
 from . import painted, satellite
-from .images import read_image
+from .images import Image, read_image
+from .outlines import Mask
+from .pdf import read_page
 from .placement import placement
-from .raster import EXACT_SIDE, Raster
+from .raster import EXACT_SIDE, Affine, Class, Raster
 
 INDOORS = "Indoors, give the cameras' --height (the default is 7 m) and --footprint pinhole."
 _PLAN_WORDS = {"dark", "light", "black", "white", "outside", "rest", "extent"}
 _KINDS = {"mask": "a painted mask", "plan": "a floor plan", "satellite": "a satellite picture"}
+_PLAN_CLASSES = [
+    Class("light", {"tone": "light", "colour": "white"}, "blank"),
+    Class("dark", {"tone": "dark", "colour": "black"}, "obstacle"),
+    Class("outside", {"place": "outside"}, "ignore"),
+]
 
 
-def read_picture(content: bytes, world: File | None, reading: Reading) -> Raster:
-    image = read_image(content)
+def read_picture(file: File, companions: list[File], reading: Reading) -> Raster:
+    is_pdf = file.content.startswith(b"%PDF")
+    if is_pdf:
+        image, drawing, affine, notes = read_page(file.content, reading)
+        crs = "m"
+    else:
+        if reading.drawing_scale or (reading.page or 1) > 1:
+            raise InputError(
+                "--page and a scale such as 1:100 are for a PDF. For a picture, give the metres "
+                "that one pixel measures: a scan of 300 dpi at 1:100 has --scale 0.00847"
+            )
+        image = drawing = read_image(file.content, companions)
+        affine, crs, notes = placement(image, reading)
     rows, columns = image.opaque.shape
-    affine, crs, notes = placement(image, world, reading)
     words = [word for meaning in MEANINGS for word in getattr(reading, meaning)]
-    kind = reading.picture_kind or ("satellite" if reading.water_at else painted.kind_of(image))
+    kind = reading.picture_kind or ("satellite" if reading.water_at else None)
+    kind = kind or ("plan" if is_pdf else painted.kind_of(image))
     if not reading.picture_kind:
         if kind == "plan" and (reading.water or not set(map(folded, words)) <= _PLAN_WORDS):
             kind = "mask"
         notes.append(f"Assumed to be {_KINDS[kind]} (--picture-kind mask, plan or satellite).")
+        if kind == "mask" and not words and len(painted.walled_colours(image)):
+            notes.append(
+                "Doubtful reading: dark lines run round the colours. If these are only the "
+                "tints of rooms, give --picture-kind plan."
+            )
     grid: int | None = min(max(rows, columns), EXACT_SIDE)
+    thumbnail = image.thumbnail(stretched=kind == "satellite")
     if kind == "satellite":
         codes, classes, note = satellite.split(image, reading)
         notes.append(note)
         grid = None
-    elif kind == "plan":
-        codes, classes = painted.floor_plan(image, reading.threshold)
-        notes.append(INDOORS)
+    elif kind == "mask":
+        codes, classes = painted.mask(drawing, reading.threshold, words)
     else:
-        codes, classes = painted.mask(image, reading.threshold, words)
+        codes, said = _floor_plan(drawing, _pixel(affine, crs), reading, words)
+        classes = _PLAN_CLASSES
+        notes += [*said, INDOORS]
+        thumbnail = _with_dropped(thumbnail, painted.ink(image, reading.threshold) & (codes != 1))
     a, b, d, e, x0, y0 = affine
     tall, wide = rows / codes.shape[0], columns / codes.shape[1]
     affine = (a * wide, b * tall, d * wide, e * tall, x0, y0)
-    thumbnail = image.thumbnail(stretched=kind == "satellite")
     return Raster(codes, classes, affine, crs, notes, grid, thumbnail)
+
+
+def _floor_plan(
+    image: Image, pixel: float, reading: Reading, words: list[str]
+) -> tuple[painted.Codes, list[str]]:
+    from . import floorplan  # SciPy's and scikit-image's filters are slow to import
+
+    tones = {folded(word) for word in (*reading.ground, *reading.target, *reading.mount)}
+    if reading.picture_kind == "literal" or tones & {"dark", "black"}:
+        plan = floorplan.literal(painted.ink(image, reading.threshold))
+    else:
+        dark = painted.ink(image, reading.threshold, tint=max(round(floorplan.TINT / pixel), 9))
+        plan = floorplan.interpret(dark, pixel, keeps_outside="outside" in map(folded, words))
+    return np.where(plan.walls, 1, 2 * plan.outside.view(np.uint8)), plan.notes
+
+
+def _pixel(affine: Affine, crs: str) -> float:
+    """The metres of a pixel's side, near enough to tell a letter from a wall."""
+    a, b, d, e, x0, y0 = affine
+    if not 1e-20 < abs(a * e - b * d) < 1e12:
+        return math.inf  # `trace` refuses it
+    if folded(crs) in METRES:
+        return math.hypot(a, d) * METRES[folded(crs)]
+    pixel = Layer("", [], frame=shapely.MultiPoint([(x0, y0), (x0 + a, y0 + d)]))
+    locate(pixel, crs)
+    to_metres([pixel], pixel)
+    return float(shapely.distance(*shapely.get_parts(pixel.frame)))
+
+
+def _with_dropped(thumbnail: Thumbnail, dropped: Mask) -> Thumbnail:
+    from .masks import shrunk
+
+    # Shrunk further than the picture, so that a hairline still shows.
+    return thumbnail._replace(dropped=shrunk(dropped, -(-max(dropped.shape) // 700)))

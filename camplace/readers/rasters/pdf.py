@@ -1,0 +1,104 @@
+"""A page of a PDF as a picture with its scale."""
+
+import ctypes
+import math
+import re
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ..options import Reading
+from .images import Image
+from .raster import Affine
+
+PIXEL = 0.0125  # metres of the building, unless the page is too large for that
+MOST_PIXELS = 12_000_000
+MOST_SIDE = 10_000
+_POINT = 0.0254 / 72  # metres of paper
+_SCALE = re.compile(
+    r"""\b1 ?: ?\d{2,4}\b|\b1/\d{2,4}(?=th\b)|(?<![\d/])\d+(?:/\d+)?["”] ?= ?\d+['’](?:-0["”])?"""
+)
+_PDFIUM = threading.Lock()  # the library is not thread-safe, even across documents
+
+
+class Page(NamedTuple):
+    shown: Image
+    drawing: Image  # without text and dashed lines
+    affine: Affine
+    notes: list[str]
+
+
+def read_page(content: bytes, reading: Reading) -> Page:
+    import pypdfium2 as pdfium
+
+    with _PDFIUM:
+        try:
+            # Forms and their scripts stay off, since init_forms is never called.
+            with pdfium.PdfDocument(content) as document:
+                page = _rendered(document, reading)
+        except pdfium.PdfiumError as error:
+            if error.err_code in (pdfium.raw.FPDF_ERR_PASSWORD, pdfium.raw.FPDF_ERR_SECURITY):
+                raise InputError("the PDF is encrypted; save a copy without a password") from None
+            raise InputError("the PDF is damaged, or has no pages") from None
+    if b"/UserUnit" in content:
+        page.notes.append("Doubtful reading: the PDF's UserUnit is ignored; check the size.")
+    return page
+
+
+def _rendered(document: Any, reading: Reading) -> Page:
+    from pypdfium2 import raw
+
+    number, count = reading.page or 1, len(document)
+    if number > count:
+        raise InputError(f"there is no page {number}: the PDF has {count}")
+    page = document[number - 1]
+    ratio = reading.drawing_scale
+    if ratio is None:
+        found = dict.fromkeys(_SCALE.findall(page.get_textpage().get_text_bounded()))
+        raise InputError(
+            "a PDF needs the scale of its drawing, as in --scale 1:100"
+            + (", not the size of a pixel" if reading.scale else "")
+            + (f". The text of page {number} mentions {', '.join([*found][:4])}" if found else "")
+        )
+    paper = [side * _POINT for side in page.get_size()]
+    width, height = (side * ratio for side in paper)
+    pixel = max(PIXEL, math.sqrt(width * height / MOST_PIXELS), max(width, height) / MOST_SIDE)
+
+    def render() -> Image:
+        zoom = _POINT * ratio / pixel
+        bitmap = page.render(zoom, may_draw_forms=False, draw_annots=False, rev_byteorder=True)
+        bands = bitmap.to_numpy()[..., :3].copy()
+        bitmap.close()  # now, under the lock
+        return Image(bands, np.ones(bands.shape[:2], bool))
+
+    shown = render()
+    hidden = [
+        each
+        for each in page.get_objects()
+        if each.type == raw.FPDF_PAGEOBJ_TEXT or _is_dashed(each, raw)
+    ]
+    for each in hidden:
+        raw.FPDFPageObj_SetIsActive(each, False)
+    drawing = render() if hidden else shown
+    if drawing.bands.min() == drawing.bands.max():
+        raise InputError(f"page {number} of {count} has no drawing (--page chooses another)")
+    notes = [
+        f"A page of {1000 * paper[0]:.0f} × {1000 * paper[1]:.0f} mm at 1:{ratio:g} makes "
+        f"{width:,.1f} × {height:,.1f} m, with north up."
+    ]
+    if count > 1 and not reading.page:
+        notes.append(f"Page 1 of {count} was read (--page chooses another).")
+    if hidden:
+        notes.append(f"The PDF's texts and dashed lines ({len(hidden):,}) are not walls.")
+    rows, columns = shown.opaque.shape
+    return Page(shown, drawing, (width / columns, 0.0, 0.0, -height / rows, 0.0, height), notes)
+
+
+def _is_dashed(thing: Any, raw: Any) -> bool:
+    if thing.type != raw.FPDF_PAGEOBJ_PATH or raw.FPDFPageObj_GetDashCount(thing) < 1:
+        return False
+    fill, stroke = ctypes.c_int(), ctypes.c_int()
+    raw.FPDFPath_GetDrawMode(thing, fill, stroke)
+    return not fill.value  # a filled shape inherits dashes that it never shows
