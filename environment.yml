@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - affine>=2.4
   - bokeh>=3.8
   - cloudpickle>=3.0
   - cvxpy>=1.9
@@ -30,7 +31,6 @@ dependencies:
   - scikit-image>=0.25
   - scipy>=1.15
   - shapely>=2.1
-  - tifffile>=2024.8
   - tornado>=6.4
   - typer>=0.16
   - ipywidgets>=8.1

@@ -16,7 +16,7 @@ import shapely
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .site import Site
+from .site import UNITS, Site
 
 if TYPE_CHECKING:
     import pyproj
@@ -25,16 +25,16 @@ LONLAT = "EPSG:4326"
 
 
 def to_source(site: Site, geometry: shapely.Geometry) -> shapely.Geometry:
-    """A shape in the coordinates of the site's file; unchanged for a site in plain metres."""
+    """A shape in the coordinates of the site's file: its map projection, or its drawing's unit."""
     if site.crs is None:
-        return geometry
+        return shapely.transform(geometry, lambda points: points / UNITS[site.source_unit])
     return reproject(geometry, site.crs, site.source_crs or LONLAT)
 
 
 def from_source(site: Site, geometry: shapely.Geometry) -> shapely.Geometry:
     """A shape from the coordinates of the site's file to its metres."""
     if site.crs is None:
-        return geometry
+        return shapely.transform(geometry, lambda points: points * UNITS[site.source_unit])
     return reproject(geometry, site.source_crs or LONLAT, site.crs)
 
 

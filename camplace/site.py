@@ -21,6 +21,7 @@ from .grid import edges
 from .support.files import write_whole
 
 ROLES = ("target", "mount", "ground", "obstacle", "backdrop")
+UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}  # in metres
 WALL_THICKNESS = 0.02  # metres, of an obstacle drawn as a line
 POST_THICKNESS = 0.3  # metres, of an obstacle drawn as a point
 GRAZE = 1e-6  # metres: obstacles shrink by this, so a sight line may touch one or start on it
@@ -87,6 +88,7 @@ class Site:
     notes: tuple[str, ...] = ()  # what was assumed in reading or drawing it
     crs: str | None = None  # of these metres, when the site lies on the map
     source_crs: str | None = None  # of the file it came from, which plans are exported in
+    source_unit: str = "m"  # likewise, for a drawing that is not on the map
 
     def __post_init__(self) -> None:
         if len(self.bbox) != 4:
@@ -94,6 +96,8 @@ class Site:
         west, south, east, north = (number("bbox", edge, -1e9, 1e9) for edge in self.bbox)
         if min(east - west, north - south) < 1e-3:
             raise InputError(f"the site has no extent: its bbox is {list(self.bbox)}")
+        if not isinstance(self.source_unit, str) or self.source_unit not in UNITS:
+            raise InputError(f"source_unit must be one of {', '.join(UNITS)}")
         set_checked(
             self,
             features=tuple(self.features),
@@ -150,6 +154,7 @@ class Site:
             "attribution": self.attribution,
             "notes": list(self.notes),
             "georeference": self.crs and {"crs": self.crs, "source_crs": self.source_crs},
+            "source_unit": self.source_unit != "m" and self.source_unit,
         }
         return {
             "type": "FeatureCollection",

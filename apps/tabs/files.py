@@ -24,10 +24,13 @@ from .tab import Shared, Tab
 DOWNLOADS = {
     recipe.PLAN: "Plan (JSON)",
     "cameras.csv": "Cameras (CSV)",
+    "report.html": "Report (HTML)",
     "plan.geojson": "GIS (GeoJSON)",
+    "plan.gpkg": "GeoPackage",
+    "plan.dxf": "CAD (DXF)",
     "plan.png": "Picture (PNG)",
     "plan.svg": "Picture (SVG)",
-    "report.html": "Report (HTML)",
+    "plan.kml": "Earth (KML)",
 }
 _TIMED = "The clock ended this solve, so a rerun can differ a little. The saved plan is exact."
 
@@ -50,15 +53,14 @@ class FilesTab(Tab):
         self._note = widgets.text()
         self.panel = widgets.column(
             widgets.heading("Download"),
-            widgets.row(*buttons[:3]),
-            widgets.row(*buttons[3:6]),
+            *(widgets.row(*buttons[start : start + 3]) for start in range(0, len(DOWNLOADS), 3)),
             widgets.heading("Open a saved plan"),
             widgets.dropper("plan-file", self._open),
             self._problem,
             widgets.heading("Reproduce this view"),
             *(widgets.row(pane, _copier(name, pane)) for name, pane in self._code.items()),
             self._note,
-            widgets.row(*buttons[6:]),
+            widgets.row(*buttons[len(DOWNLOADS) :]),
         )
 
     def drawn(self, state: State) -> None:
@@ -66,6 +68,7 @@ class FilesTab(Tab):
         needed = recipe.needed_files(plan) if plan else []
         for name, button in self._buttons.items():
             button.param.update(disabled=plan is None, visible=name in DOWNLOADS or name in needed)
+        self._buttons["plan.kml"].disabled = not (plan and plan.site.crs)
         for name, pane in self._code.items():
             code = getattr(recipe, name)(plan) if plan else ""
             # A line may not break at the hyphens of a flag.

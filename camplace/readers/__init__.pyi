@@ -1,10 +1,11 @@
+from .bundle import CLOSE_SITES as CLOSE_SITES
+from .bundle import ENDINGS as ENDINGS
+from .bundle import SITES as SITES
+from .bundle import WIDE_SITES as WIDE_SITES
 from .limits import MAX_BYTES as MAX_BYTES
 from .options import Reading as Reading
 from .options import parse_options as parse_options
 from .previews import preview as preview
-from .sites import CLOSE_SITES as CLOSE_SITES
-from .sites import SITES as SITES
-from .sites import WIDE_SITES as WIDE_SITES
 from .sites import load_site as load_site
 from .sites import read_site as read_site
 from .tables.cameras import load_cameras as load_cameras

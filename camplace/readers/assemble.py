@@ -1,19 +1,23 @@
 """Layers to one site: their extent, the area that none of them draws, and the shore."""
 
+from collections import Counter
 from pathlib import PurePosixPath
 from typing import Any
 
 import shapely
 
-from ..errors import InputError, naming
+from ..errors import InputError, naming, number
 from ..site import Feature, Site, parts
 from .coordinates import to_metres
+from .drawing import Drawing, fill, floor
 from .layer import Box, Layer, Shape
-from .limits import MAX_FEATURES, MAX_VERTICES, within
+from .limits import MAX_FEATURES, MAX_SIDE, MAX_VERTICES, NEAR, within
 from .options import Reading
 from .properties import FeatureMaker
+from .rasters.picture import INDOORS
 from .roles import meaning_note, settle_the_rest
-from .selectors import Selectors
+from .selectors import Selectors, has
+from .values import quantity
 from .vectors.geojson import corners
 
 PAPER_SHORE = 100.0  # metres of land beside the water, as in the project's plans of its four sites
@@ -35,19 +39,27 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
 
     focus = _focus(layers, reading)
     place = to_metres(layers, focus)
+    for layer in layers:
+        _draw_circles(layer)
+        if isinstance(layer, Drawing):
+            fill(layer)
     frame = _frame(layers, focus, reading)
     bbox = _bbox(frame, is_projected=bool(place) and "crs" not in focus.about)
     notes = [note for layer in layers for note in (*layer.about.get("notes", ()), *layer.notes)]
 
     water = shapely.union_all([shapely.make_valid(s.geometry) for s in _having(shapes, "water")])
     extra = []
+    what = "the whole extent" + ("" if water.is_empty else " but the water")
     if told_extent:
         extra.append(Shape(frame - water, {}, "the extent", told_extent[0], "told"))
     elif not is_stated and not _having(shapes, *_AREAS) and _having(shapes, "obstacle", "water"):
         is_coast = not _having(shapes, "obstacle")
         extra.append(Shape(frame - water, {}, "the extent", "ground", is_land=is_coast))
+        if (inside := floor(layers)) is not None:
+            extra[0].geometry = inside - water
+            what = "the inside of the outer walls (--ground extent adds the outside)"
+            notes.append(INDOORS)
     for shape in extra:
-        what = "the whole extent" + ("" if water.is_empty else " but the water")
         notes.append(meaning_note(shape.basis, str(shape.meaning), [what]))
     layers = [*layers, Layer(focus.name, extra)]
     shapes += extra
@@ -59,7 +71,7 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
         notes.append("Nothing is a mount, so cameras may stand on the targets (--mount names one).")
 
     maker = FeatureMaker(reading.obstacle_height)
-    features = [feature for layer in layers for feature in _features(layer, maker, frame)]
+    features = [feature for layer in layers for feature in _features(layer, maker, frame, notes)]
     notes += maker.notes()
     if any(shape.basis == "assumed" and shape.meaning for shape in shapes):
         notes.append("--ground, --target, --mount, --obstacle, --water and --ignore change a role.")
@@ -83,7 +95,7 @@ def _focus(layers: list[Layer], reading: Reading) -> Layer:
     """The layer that gives the site its name and its coordinates."""
     if reading.extent is None:
         return next((layer for layer in layers if _having(layer.shapes, *_AREAS)), layers[0])
-    west, south, east, north = reading.extent
+    west, south, east, north = (edge * layers[0].unit for edge in reading.extent)
     layers[0].frame = corners((west, south, east, north))
     return layers[0]
 
@@ -145,12 +157,39 @@ def _keep_shore(shapes: list[Shape], told: float | None, frame: shapely.Geometry
     ]
 
 
-def _features(layer: Layer, maker: FeatureMaker, frame: shapely.Geometry) -> list[Feature]:
-    features = []
+def _draw_circles(layer: Layer) -> None:
+    """A point with a radius in metres is a disc, as web maps store one."""
+    count = 0
     for shape in layer.shapes:
-        if shape.meaning in (None, "ignore"):
+        key = next((k for k in ("radius", "diameter") if has(shape.properties.get(k))), None)
+        if key and shape.meaning not in (None, "ignore") and shape.geometry.geom_type == "Point":
+            with naming(f"{layer.name}: {shape.place}"):
+                size = number(key, quantity(key, shape.properties[key]), 0, MAX_SIDE)
+            shape.geometry = shape.geometry.buffer(size / (1 + (key == "diameter")), quad_segs=32)
+            count += 1
+    if count:
+        layer.notes.append(f"Points with a radius or a diameter, in metres, are discs: {count}.")
+
+
+def _features(
+    layer: Layer, maker: FeatureMaker, frame: shapely.Geometry, notes: list[str]
+) -> list[Feature]:
+    features = []
+    outside: Counter[bool] = Counter()
+    for shape in layer.shapes:
+        if shape.meaning in (None, "ignore") or (shape.basis != "file" and shape.geometry.is_empty):
             continue
-        if shape.basis == "file" or frame.intersects(shape.geometry.envelope):
+        away = 0 if shape.basis == "file" else frame.distance(shape.geometry.envelope)
+        # A camera that is already in place may stand outside, and look in past an obstacle.
+        is_kept = not away or (shape.meaning == "obstacle" and away <= NEAR)
+        outside[is_kept] += away > 0
+        if is_kept:
             with naming(f"{layer.name}: {shape.place}"):
                 features.append(maker.feature(shape))
+    if outside[True]:
+        notes.append(f"Obstacles outside the extent, which still block sight: {outside[True]}.")
+    if outside[False]:
+        notes.append(
+            f"Features of {layer.name} outside the extent were left out: {outside[False]}."
+        )
     return features

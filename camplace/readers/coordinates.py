@@ -1,5 +1,6 @@
 """What a file's coordinates are, and the ground metres that a site gets for them."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..projection import LONLAT, convert, local_crs, reproject, system
+from ..site import UNITS
 from .layer import Layer
 from .limits import MAX_SIDE
 from .text import folded
@@ -36,6 +38,20 @@ def declared(document: Any) -> str | None:
     raise InputError('cannot read the "crs" member; give a code, as in --crs EPSG:3857')
 
 
+def from_wkt(text: str) -> str | None:
+    """The code of a system as a GIS file spells it out; for a local one, its unit if it has one."""
+    text = text.strip()
+    if not text.startswith(("LOCAL_CS", "ENGCRS")):
+        code = None if "[" not in text else system(text).to_authority()
+        return ":".join(code) if code else text
+    unit = re.search(r'UNIT\["(?!unknown)[^"]*",\s*(\d+(?:\.\d+)?)', text)
+    return unit and _unit_of(float(unit[1]))
+
+
+def _unit_of(metres: float) -> str | None:
+    return next((name for name, size in UNITS.items() if abs(size - metres) < 1e-4 * size), None)
+
+
 def georeference(layer: Layer, stated: Any) -> None:
     """Put a site that was saved in metres back on the map."""
     if not (
@@ -57,6 +73,8 @@ def locate(layer: Layer, crs: str) -> None:
         if METRES[word] != 1:
             layer.move(lambda points: points * METRES[word])
             layer.notes.append(f"Coordinates were converted from {word} to metres.")
+            layer.unit = METRES[word]
+            layer.about["source_unit"] = _unit_of(METRES[word]) or "m"
         return
     if word == "latlon":
         layer.move(lambda points: points[:, ::-1])

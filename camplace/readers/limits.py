@@ -4,6 +4,8 @@ from ..errors import InputError
 
 MAX_BYTES = 100_000_000  # of all the files of a site together
 MAX_FILES = 50
+MAX_MEMBERS = 5000  # of a zip
+MAX_LAYERS = 500  # of a GeoPackage, or folders of a KML
 MAX_NESTING = 64
 MAX_FEATURES = 100_000
 MAX_VERTICES = 1_000_000
@@ -14,6 +16,7 @@ MAX_CORNERS = 500_000  # of the outline of one role in a picture or a grid
 MAX_PATCHES = 15_000  # separate pieces and holes of one role in a picture
 MAX_CELLS = 4_000_000  # of a text grid
 MAX_ROWS = 100_000  # of a table
+NEAR = 1000.0  # metres beyond the extent, within which a camera or an obstacle still counts
 MAX_SIDE = 100_000  # metres, of a site on the map
 
 

@@ -89,6 +89,7 @@ def _site(data: Mapping[str, Any]) -> Site:
         notes=_each(data, "notes", _text),
         crs=crs,
         source_crs=source_crs,
+        source_unit=data.get("source_unit", "m"),
     )
 
 

@@ -1,11 +1,13 @@
 """A shape's properties as the fields of a Feature: name, height and the demands of a zone."""
 
+import re
 from collections import Counter
 from typing import Any
 
 import shapely
 
-from ..errors import InputError
+from ..camera import MAX_LENGTH
+from ..errors import InputError, number
 from ..site import Feature
 from .layer import Shape
 from .source import encodable
@@ -13,8 +15,19 @@ from .text import folded, is_blank
 from .values import METRES, PLAIN, quantity, yes_or_no
 
 STOREY = 3.0  # metres
+TALLEST = 1000.0  # metres; more is a code for "unknown", or not in metres
 _HEIGHTS = {"height": "", "building:height": "", "height_m": "", "height_ft": "ft", "높이": ""}
-_STOREYS = ("building:levels", "building_levels", "levels", "floors", "storeys", "층수")
+_HEIGHTS |= {"est_height": "", "measuredheight": ""}
+_STOREYS = (
+    "building:levels",
+    "building_levels",
+    "num_floors",
+    "levels",
+    "floors",
+    "storeys",
+    "층수",
+)
+_LIKE_A_HEIGHT = re.compile(r"height|hgt|h(?:ö|oe)he|hauteur|altura|높이|floors|stor(?:ey|ie)s")
 
 
 class FeatureMaker:
@@ -25,6 +38,8 @@ class FeatureMaker:
         self.height_property = folded(obstacle_height) if named else None
         self.default_height = None if isinstance(obstacle_height, str) else obstacle_height
         self.counts: Counter[str] = Counter()
+        self.unreadable: list[str] = []
+        self.unused: Counter[str] = Counter()  # properties that may hold the heights
 
     def feature(self, shape: Shape) -> Feature:
         assert shape.meaning is not None
@@ -51,26 +66,39 @@ class FeatureMaker:
     def _height(self, shape: Shape) -> float | None:
         self.counts["found"] += self.height_property in shape.properties
         keys = {self.height_property: ""} if self.height_property else _HEIGHTS
-        for key, unit in keys.items():
-            if not is_blank(value := shape.properties.get(key)):
-                height = quantity(key, value, METRES, unit=unit)
-                height *= 1 if isinstance(value, str) else METRES[unit]
+        is_own = shape.basis == "file"
+        ways = [(key, METRES, unit, 1.0, "stated") for key, unit in keys.items()]
+        for key, units, unit, step, source in ways + [
+            (k, PLAIN, "", STOREY, "storeys") for k in _STOREYS
+        ]:
+            value = shape.properties.get(key)
+            if is_blank(value) or folded(value) == "nan":
+                continue
+            try:
+                height = step * _greatest(key, value, units, unit)
                 if height:  # GIS programs write 0 for "unknown"
-                    self.counts["stated"] += shape.basis != "file"
+                    number(key, height, 0, MAX_LENGTH if is_own else TALLEST, above=True)
+                    self.counts[source] += not is_own or source == "storeys"
+                    self.counts["readable"] += 1
                     return height
-        for key in _STOREYS:
-            if not is_blank(value := shape.properties.get(key)) and (
-                storeys := quantity(key, value, PLAIN)
-            ):
-                self.counts["storeys"] += 1
-                return STOREY * storeys
-        self.counts["unknown"] += shape.basis != "file" or self.default_height is not None
+            except InputError as error:
+                self.unreadable.append(f"{shape.place}: {error}")
+                self.counts["own unreadable"] += is_own
+        self.counts["unknown"] += not is_own or self.default_height is not None
+        self.unused.update(
+            key
+            for key, value in shape.properties.items()
+            if key not in (*keys, *_STOREYS) and _LIKE_A_HEIGHT.search(key) and not is_blank(value)
+        )
         return self.default_height
 
     def notes(self) -> list[str]:
         counts = self.counts
         if self.height_property and not counts["found"]:
             raise InputError(f"no obstacle has the property {self.height_property!r:.60}")
+        # One odd height among good ones is the data's; if a site file has no other, it is a slip.
+        if counts["own unreadable"] and not counts["readable"] and not self.default_height:
+            raise InputError(self.unreadable[0])
         unknown = "so blocking at any height (--obstacle-height gives one)"
         if self.default_height:
             unknown = f"so {self.default_height:g} m as told"
@@ -81,11 +109,29 @@ class FeatureMaker:
         }
         listed = [f"{counts[key]} {words}" for key, words in heights.items() if counts[key]]
         notes = [f"Heights of obstacles: {'; '.join(listed)}."] if listed else []
+        if self.unreadable:
+            notes.append(
+                f"Heights that could not be read, and count as not stated: {len(self.unreadable)}, "
+                f"such as {self.unreadable[0]}."
+            )
+        if self.unused:
+            key = self.unused.most_common(1)[0][0]
+            notes.append(f"If {key:.40} holds heights in metres, give --obstacle-height {key:.40}.")
         if counts["zones"]:
             notes.append(f"Zones, by their weight, required, views or density: {counts['zones']}.")
         if counts["repaired"]:
             notes.append(f"Shapes that crossed themselves were repaired: {counts['repaired']}.")
         return notes
+
+
+def _greatest(key: str, value: Any, units: dict[str, float], unit: str) -> float:
+    """A number, or the greatest of several, as in "3;4" and "10-12"."""
+    if not isinstance(value, str):
+        return number(key, value) * units[unit]
+    several = re.split(r";|(?<=\d)\s*[-–]\s*(?=\d)", value[:100].lstrip("~≈ "))
+    written = re.sub(r"^[\d\s.,]*", "", several[-1]).strip()
+    unit = written if len(several) > 1 and written in units and written else unit
+    return max(quantity(key, each, units, unit=unit) for each in several)
 
 
 def _demands(properties: dict[str, Any]) -> dict[str, Any]:

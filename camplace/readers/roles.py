@@ -9,6 +9,8 @@ import shapely
 
 from ..errors import InputError, naming
 from ..site import ROLES
+from . import tags
+from .drawing import Drawing, stands
 from .layer import Layer, Shape
 from .selectors import Selectors, examples, has
 from .source import base_name
@@ -38,13 +40,16 @@ _KINDS = (
     *("kind", "type", "class", "category", "layer", "fclass", "종류", "구분"),
     *("natural", "waterway", "man_made", "place", "barrier", "landuse"),
 )
+_STRUCTURES = ("storage_tank", "silo", "gasometer")
+_FILLERS = ("footprint", "footprints", "outline", "outlines", "polygon", "polygons", "lines")
 
 
 def assign(layer: Layer, file: str, selectors: Selectors) -> None:
     """Give a meaning to each shape that has one, and note all that the file did not state."""
     has_roles = any(folded(shape.properties.get("role")) in ROLES for shape in layer.shapes)
     tally: Counter[tuple[str, str, str]] = Counter()
-    for shape in layer.shapes:
+    for shape in list(layer.shapes):
+        shape.properties = tags.flattened(shape.properties)
         role = shape.properties.get("role")
         with naming(shape.place):
             told = selectors.chosen(file, shape.properties)
@@ -57,18 +62,30 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
                     f"role must be one of {', '.join(ROLES)}, not {role!r:.60}. To say what it "
                     f"means, give a flag such as --ground 'role={role!s:.60}'"
                 )
+        if _is_label(shape):
+            shape.meaning = "ignore"
+            tally["assumed", "ignore", "text and dimensions"] += 1
+            continue
         if told:
             shape.meaning, reason = told
             shape.basis = "told"
-        elif not has_roles and (guess := _guess(shape.properties, layer.name)):
+        elif not has_roles and (guess := _guess(shape.properties, layer)):
             word, reason = guess
             shape.meaning, shape.is_land = WORDS[word], word in LAND
         else:
+            if not has_roles and (kind := tags.barrier(shape.properties)):
+                # A fenced area may still be the ground.
+                shape.meaning = None if shape.geometry.area else "ignore"
+                tally["assumed", "ignore", f"{kind}, as one can see through or over it"] += 1
             continue
+        reason = _follow_tags(shape, reason)
         tally[shape.basis, shape.meaning, base_name(reason) if reason == file else reason] += 1
+        if shape.meaning in ("ground", "target") and (wall := _wall_round(shape)):
+            layer.shapes.append(wall)
+            tally["assumed", "obstacle", str(tags.barrier(shape.properties))] += 1
     reasons: dict[tuple[str, str], list[str]] = {}
     for (basis, meaning, reason), count in tally.items():
-        reasons.setdefault((basis, meaning), []).append(f"{reason:.60} ({count})")
+        reasons.setdefault((basis, meaning), []).append(f"{reason:.80} ({count})")
     layer.notes += [meaning_note(*key, listed) for key, listed in reasons.items()]
 
 
@@ -77,18 +94,67 @@ def meaning_note(basis: str, meaning: str, things: list[str]) -> str:
     return f"{'As told,' if basis == 'told' else 'Assumed'} {meaning}{effect}: {', '.join(things)}."
 
 
-def _guess(properties: Mapping[str, Any], file: str) -> tuple[str, str] | None:
+def _is_label(shape: Shape) -> bool:
+    """Whether this is the text or a dimension of a drawing that was converted with ogr2ogr."""
+    properties = shape.properties
+    if re.search("AcDb(M?Text|Dimension|M?Leader|Attribute)", str(properties.get("subclasses"))):
+        return True
+    is_point = shapely.get_dimensions(shape.geometry) == 0
+    return is_point and "layer" in properties and not is_blank(properties.get("text"))
+
+
+def _follow_tags(shape: Shape, reason: str) -> str:
+    """Correct an obstacle or water by its tags, unless the user named just that tag."""
+    if shape.meaning not in ("obstacle", "water"):
+        return reason
+    where, tag = tags.off_the_ground(shape.properties) or ("", "")
+    is_meant = shape.basis == "told" and set(re.split("[=,]", folded(reason))) >= {*tag.split("=")}
+    if where and not is_meant:
+        shape.meaning, shape.basis = "ignore" if where == "under" else "backdrop", "assumed"
+        return f"{tag}, which is {'underground' if where == 'under' else 'open underneath'}"
+    if shape.meaning == "obstacle":
+        shape.geometry = tags.as_built(shape.geometry, shape.properties)
+    return reason
+
+
+def _wall_round(shape: Shape) -> Shape | None:
+    """The wall of an area that is tagged with one, as a walled yard is."""
+    outline = tags.as_built(shape.geometry, shape.properties)
+    if tags.is_opaque(shape.properties) and shape.geometry.area and not outline.area:
+        return Shape(outline, shape.properties, shape.place, "obstacle")
+    return None
+
+
+def _guess(properties: Mapping[str, Any], layer: Layer) -> tuple[str, str] | None:
     """A word of the vocabulary, and the selector that shows where it was found."""
+    own_layer = str(properties.get("layer") or "")
+    if isinstance(layer, Drawing):
+        word = stands(own_layer) or _known(folded(own_layer))
+        return (word, f"layer={own_layer}") if word else None
     for key in _KINDS:
         if key in properties and (word := _known(folded(properties[key]))):
             return word, f"{key}={properties[key]}"
-    for key in ("building", "building:levels", "water"):
+    if reason := tags.building(properties):
+        return "building", reason
+    if reason := tags.barrier(properties):
+        return ("wall", reason) if tags.is_opaque(properties) else None
+    if folded(properties.get("man_made")) in _STRUCTURES:
+        return "building", f"man_made={properties['man_made']}"
+    for key, word in (("water", "water"), ("extruded", "building")):
         if has(properties.get(key)):
-            return key.partition(":")[0], key
-    # Only the last word tells: "sea_walls" holds walls, and "building_site" no buildings.
-    last = re.findall(r"[^\W\d_]+", folded(file).rpartition(".")[0])[-1:]
-    word = _known(last[0]) if last else None
-    return (word, file) if word and WORDS[word] in ("obstacle", "water") else None
+            return word, key
+    names = {
+        own_layer: f"layer={own_layer}",
+        layer.about.get("name", ""): f"the layer {layer.about.get('name')}",
+        layer.name.rpartition(".")[0]: layer.name,
+    }
+    for name, reason in names.items():
+        # Only the last word tells: "sea_walls" holds walls, and "building_site" no buildings.
+        words = [each for each in re.findall(r"[^\W\d_]+", folded(name)) if each not in _FILLERS]
+        word = _known(words[-1]) if words else None
+        if word and WORDS[word] in ("obstacle", "water"):
+            return word, reason
+    return None
 
 
 def _known(word: str) -> str | None:

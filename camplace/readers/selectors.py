@@ -1,7 +1,9 @@
 """What the user said things mean: --obstacle kind=building, --ground area.geojson, --water blue."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from fnmatch import fnmatchcase
 from typing import Any
 
 from ..errors import InputError
@@ -11,7 +13,8 @@ from .text import folded, is_blank
 
 
 class Selectors:
-    def __init__(self, reading: Reading, files: Iterable[str]) -> None:
+    def __init__(self, reading: Reading, files: Mapping[str, str]) -> None:
+        """`files` gives each file's name, and the name of the zip that it came in or its own."""
         self.given = [(meaning, text) for meaning in MEANINGS for text in getattr(reading, meaning)]
         self.used: set[str] = set()
         self.offered: list[Mapping[str, Any]] = []
@@ -20,14 +23,17 @@ class Selectors:
         self._by_word: dict[str, list[tuple[str, str]]] = defaultdict(list)
         self._by_property = []
         for meaning, text in self.given:
-            named = [file for file in self.files if file == text] or [
-                file for file in self.files if folded(base_name(file)) == folded(base_name(text))
+            named = [file for file, origin in files.items() if text in (file, origin)] or [
+                file
+                for file, origin in files.items()
+                if folded(base_name(text)) in (folded(base_name(file)), folded(base_name(origin)))
             ]
             if folded(text) in ("extent", "rest"):
                 self._by_word[folded(text)].append((meaning, text))
                 self.used.add(text)
             elif named:
-                self._by_file[named[0]].append((meaning, text))
+                for file in named:
+                    self._by_file[file].append((meaning, text))
                 self.used.add(text)
             else:
                 self._by_property.append((meaning, text))
@@ -59,7 +65,7 @@ class Selectors:
 def examples(everything: Iterable[Mapping[str, Any]], most: int = 10) -> list[str]:
     """The commonest selectors that would fit something."""
     counts = Counter(
-        f"{key:.30}={value!s:.30}"
+        f"{key:.30}={value!s:.60}"
         for properties in everything
         for key, value in properties.items()
         if isinstance(value, str | int) and not is_blank(value)
@@ -76,9 +82,17 @@ def _fits(selector: str, properties: Mapping[str, Any]) -> bool:
     key, _, wanted = (folded(part) for part in selector.partition("="))
     if not wanted or not key:
         word = folded(selector)
-        return has(properties.get(word)) or any(word == folded(v) for v in properties.values())
+        return has(properties.get(word)) or any(_is(word, *each) for each in properties.items())
     choices = {wanted, *(choice.strip() for choice in wanted.split(","))}
-    return key in properties and folded(properties[key]) in choices
+    return key in properties and any(_is(choice, key, properties[key]) for choice in choices)
+
+
+def _is(wanted: str, key: str, value: Any) -> bool:
+    word = folded(value)
+    if "*" in wanted:
+        return fnmatchcase(word, wanted.replace("[", "[[]"))
+    # CAD programs put the name of a bound drawing before its layers: house$0$A-WALL.
+    return wanted == word or (key == "layer" and wanted == re.split(r"[$|]", word)[-1])
 
 
 def _agreed(hits: list[tuple[str, str]]) -> tuple[str, str] | None:

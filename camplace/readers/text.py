@@ -25,7 +25,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 def decode(content: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
     """The text of a file. A code page that had to be guessed is added to `notes`."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked(content)
+    chosen = marked or encoding or guess_encoding(content)
     if notes is not None and chosen.startswith("cp") and not encoding:
         notes.append(f"The text is not UTF-8, and was read as {chosen} (--encoding changes that).")
     try:
@@ -42,7 +42,7 @@ def decode(content: bytes, encoding: str | None = None, notes: list[str] | None 
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _unmarked(content: bytes) -> str:
+def guess_encoding(content: bytes) -> str:
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
     if max(even, odd) > min(len(content), 2000) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -12,6 +12,7 @@ from .json_text import spread_json
 
 if TYPE_CHECKING:
     from ..plan import Plan
+    from ..site import Site
 
 __all__ = ["MEDIA_TYPES", "kind_of", "render", "save"]
 
@@ -24,6 +25,8 @@ MEDIA_TYPES = {
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
 }
+# Not every site allows all of these, so they stand apart from what any plan can be written as.
+_KINDS = (*MEDIA_TYPES, "gpkg", "kml", "dxf")
 PICTURES = ("png", "svg", "pdf", "html")
 
 
@@ -32,7 +35,7 @@ def save(plan: Plan, path: str | os.PathLike[str]) -> Path:
 
 
 def render(plan: Plan, kind: str) -> bytes:
-    """The content of a file of this kind: one of `MEDIA_TYPES`."""
+    """The content of a file of this kind: one of `MEDIA_TYPES`, gpkg, kml or dxf."""
     match kind:
         case "json":
             return (spread_json(plan.to_dict()) + "\n").encode()
@@ -40,6 +43,15 @@ def render(plan: Plan, kind: str) -> bytes:
             from .geojson import plan_to_geojson
 
             return plan_to_geojson(plan).encode()
+        case "gpkg" | "kml":
+            from .gis import plan_to_geopackage, plan_to_kml
+
+            check_kind(plan.site, kind)
+            return plan_to_kml(plan) if kind == "kml" else plan_to_geopackage(plan)
+        case "dxf":
+            from .dxf import plan_to_dxf
+
+            return plan_to_dxf(plan)
         case "csv":
             from .schedule import schedule_csv
 
@@ -52,10 +64,19 @@ def render(plan: Plan, kind: str) -> bytes:
             from ..pictures import still
 
             return still(plan).render(kind)
-    raise InputError(f"a plan is written as {', '.join(MEDIA_TYPES)}, not {kind!r:.60}")
+    raise InputError(f"a plan is written as {', '.join(_KINDS)}, not {kind!r:.60}")
 
 
-def kind_of(path: str | os.PathLike[str], kinds: tuple[str, ...] = tuple(MEDIA_TYPES)) -> str:
+def check_kind(site: Site, kind: str) -> None:
+    """Refuse a kind of file that a plan for this site cannot be."""
+    if kind == "kml" and site.crs is None:
+        raise InputError(
+            f"KML needs longitude and latitude, and {site.name} is not on the map: write .dxf, "
+            ".gpkg or .geojson, or read the site with its --crs"
+        )
+
+
+def kind_of(path: str | os.PathLike[str], kinds: tuple[str, ...] = _KINDS) -> str:
     """The kind that a file's ending names."""
     kind = Path(path).suffix.lower().removeprefix(".")
     kind = "html" if kind == "htm" else kind

@@ -9,6 +9,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from map_features import collection, feature, metres, upload
 
 from camplace import projection
 from camplace.errors import InputError
@@ -16,25 +17,6 @@ from camplace.readers import SITES, limits, load_site, parse_options, read_site
 from camplace.site import ROLES, Feature, Site
 
 GEOD = pyproj.Geod(ellps="WGS84")
-
-
-def feature(geometry, **properties):
-    if isinstance(geometry, tuple):
-        geometry = shapely.box(*geometry)
-    mapping = getattr(geometry, "__geo_interface__", geometry)
-    return {"type": "Feature", "properties": properties, "geometry": mapping}
-
-
-def collection(*features, **members):
-    return {"type": "FeatureCollection", "features": list(features), **members}
-
-
-def metres(*features, **members):
-    return collection(*features, units="m", **members)
-
-
-def upload(document, name="site.geojson", **options):
-    return read_site({name: json.dumps(document).encode()}, **options)
 
 
 def true_area(lonlat):
@@ -372,7 +354,8 @@ def test_real_sevit_agrees_with_the_same_place_in_metres(shared):
 def test_real_helsinki_is_streets_among_buildings(shared):
     path = shared / "real/helsinki_buildings.geojson"
     document = json.loads(path.read_text("utf-8"))
-    built = [shapely.geometry.shape(each["geometry"]) for each in document["features"]]
+    standing = [each for each in document["features"] if each["properties"]["building"] != "roof"]
+    built = [shapely.geometry.shape(each["geometry"]) for each in standing]
     streets = shapely.box(*document["bbox"]) - shapely.union_all(shapely.make_valid(built))
     expected = true_area(shapely.orient_polygons(streets))
     assert load_site(path).target.area == pytest.approx(expected, rel=1e-3)

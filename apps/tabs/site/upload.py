@@ -19,7 +19,10 @@ from ... import widgets
 from ...state.visit import Newest, Visit
 from ...widgets import widget
 
-_FORMATS = "GeoJSON, a picture, a ROS map (its YAML and its picture), or a CSV or text grid."
+_FORMATS = (
+    "GeoJSON, a Shapefile (zipped, or all its files), a GeoPackage, KML, DXF, a picture, a PDF, "
+    "a ROS map (its YAML and its picture), or a grid."
+)
 _KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}
 
 

@@ -1,19 +1,26 @@
 """Picture files to pixels, with their place on the map where they state one."""
 
 import io
-import logging
+import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
+from ...errors import InputError, naming
+from ..coordinates import from_wkt
 from ..layer import Thumbnail
 from ..limits import MAX_BANDS, MAX_PIXELS, within
+from ..source import File, base_name
+from ..text import decode
+from . import gdal
 from .raster import Affine
 
+WORLD_FILES = (".pgw", ".jgw", ".tfw", ".wld", ".pngw", ".jpgw", ".tifw", ".bpw", ".gfw")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OTHERS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"RIFF")
 # Pillow knows more formats, some of which start other programs.
@@ -26,6 +33,7 @@ class Image:
     opaque: NDArray[np.bool_]
     affine: Affine | None = None
     crs: str | None = None
+    notes: list[str] = field(default_factory=list)
 
     def rgb(self) -> NDArray[np.uint8]:
         """Eight-bit colours; a mask of zeros and ones, or of 16 bits, gets the whole range."""
@@ -53,7 +61,8 @@ def is_picture(content: bytes) -> bool:
     return content.startswith(_TIFF + _OTHERS) or is_netpbm or is_bitmap
 
 
-def read_image(content: bytes) -> Image:
+def read_image(content: bytes, companions: Iterable[File] = ()) -> Image:
+    """`companions` are the files of the same name: a world file and a .prj."""
     try:
         with warnings.catch_warnings(action="ignore"):
             image = _tiff(content) if content.startswith(_TIFF) else _common(content)
@@ -62,7 +71,7 @@ def read_image(content: bytes) -> Image:
     except Exception as error:  # decoders raise all kinds of errors on a damaged file
         if type(error).__name__ == "DecompressionBombError":
             within(np.inf, MAX_PIXELS, "pixels")
-        reason = "" if "BytesIO" in str(error) else f" ({error!s:.100})"
+        reason = "" if "BytesIO" in str(error) else f" ({gdal.reason(error)})"
         raise InputError(f"the picture is damaged, or of an unknown kind{reason}") from None
     if image.bands.dtype.kind == "f":
         known = np.isfinite(image.bands).all(axis=2)
@@ -70,6 +79,9 @@ def read_image(content: bytes) -> Image:
         image.bands = np.where(image.opaque[..., None], image.bands, 0)
     if not image.opaque.any():
         raise InputError("the picture is wholly transparent")
+    for file in companions:
+        if file.ending in (*WORLD_FILES, ".prj"):
+            _place(image, file)
     return image
 
 
@@ -88,55 +100,65 @@ def _common(content: bytes) -> Image:
     return Image(pixels[..., : 1 if is_grey else 3], pixels[..., 3] >= 128)
 
 
-def _tiff(content: bytes) -> Image:
-    import tifffile
+def _is_turned(content: bytes) -> bool:
+    """Whether a TIFF is stored on its side, as scanners do. GDAL would not set it upright."""
+    from PIL import Image as Pillow
 
-    logging.getLogger("tifffile").setLevel(logging.CRITICAL)
-    with tifffile.TiffFile(io.BytesIO(content)) as file:
-        page = file.pages.first
-        pixels = page.imagewidth * page.imagelength * page.imagedepth
-        within(max(pixels, page.tilewidth * page.tilelength), MAX_PIXELS, "pixels")
-        within(page.samplesperpixel, MAX_BANDS, "bands")
-        within(page.nbytes, 8 * MAX_PIXELS, "bytes of pixels")
-        is_plain = page.photometric in (tifffile.PHOTOMETRIC.MINISBLACK, tifffile.PHOTOMETRIC.RGB)
-        is_upright = page.tags.valueof("Orientation", 1) == 1
-        if is_plain and is_upright and page.compression in tifffile.TIFF.DECOMPRESSORS:
-            image = _bands(page)
-        else:
-            image = _common(content)
-        if (no_data := page.tags.valueof("GDAL_NODATA")) is not None:
-            image.opaque &= ~(image.bands == float(no_data)).all(axis=2)
-        _place(image, page.geotiff_tags or {})
+    with suppress(Exception):  # then it is a TIFF that only GDAL can judge
+        return Pillow.open(io.BytesIO(content), formats=["TIFF"]).getexif().get(0x112, 1) != 1
+    return False
+
+
+def _tiff(content: bytes) -> Image:
+    with gdal.opened("GTiff", {".tif": content}) as dataset:
+        pixels = max(dataset.width * dataset.height, math.prod(dataset.block_shapes[0]))
+        within(pixels, MAX_PIXELS, "pixels")
+        within(dataset.count, MAX_BANDS, "bands")
+        if "complex" in dataset.dtypes[0]:
+            raise InputError("its pixels are complex numbers, so it is not a picture")
+        size = pixels * dataset.count * np.dtype(dataset.dtypes[0]).itemsize
+        within(size, 8 * MAX_PIXELS, "bytes of pixels")
+        image = _common(content) if _is_turned(content) else _bands(dataset)
+        image.affine, image.crs = gdal.place(dataset)
     return image
 
 
-def _bands(page: Any) -> Image:
-    values = page.asarray()
-    bands = np.moveaxis(values, page.axes.index("S"), -1) if "S" in page.axes else values[..., None]
-    if bands.ndim != 3 or bands.dtype.kind not in "buif":
-        raise InputError("the TIFF is not a flat picture")
-    if page.extrasamples and page.extrasamples[-1] in (1, 2):  # the two kinds of alpha
-        return Image(bands[..., :-1], bands[..., -1] > bands[..., -1].max() / 2)
-    return Image(bands, np.ones(bands.shape[:2], bool))
+def _bands(dataset: Any) -> Image:
+    bands = np.moveaxis(dataset.read(), 0, -1)
+    image = Image(bands, np.ones(bands.shape[:2], bool))
+    if dataset.nodata is not None:
+        image.opaque = (bands != dataset.nodata).any(axis=2)
+        bands[~image.opaque] = 0
+    elif [flag.name for flag in dataset.mask_flag_enums[0]] == ["per_dataset"]:
+        image.opaque = dataset.read_masks(1) > 0
+    kinds = [kind.name for kind in dataset.colorinterp]
+    if kinds[-1] == "alpha" and len(kinds) > 1:
+        last = bands[..., -1]
+        # GDAL calls any fourth band of eight bits alpha. A real one is mostly all or nothing.
+        between = last[(last > 0) & (last < last.max())]
+        if len(kinds) > 3 and between.size > 0.3 * np.count_nonzero(last) and between.std() > 2:
+            image.notes.append("Its last band is marked as alpha, but varies like a real band.")
+        else:
+            image.bands, image.opaque = bands[..., :-1], image.opaque & (last > last.max() / 2)
+    if kinds[0] == "palette":
+        palette = np.array(list(dataset.colormap(1).values()), np.uint8)[:, :3]
+        is_grey = not np.ptp(palette, axis=1).any()
+        if palette.tolist() != [[0] * 3, [255] * 3]:  # one bit a pixel, whose values are 0 and 1
+            image.bands = palette[bands[..., 0], : 1 if is_grey else 3]
+    return image
 
 
-def _place(image: Image, tags: dict[str, Any]) -> None:
-    if "ModelTransformation" in tags:
-        (a, b, _, x0), (d, e, _, y0) = tags["ModelTransformation"][:2]
-    elif "ModelPixelScale" in tags:
-        column, row, _, x, y, _ = np.ravel(tags.get("ModelTiepoint", np.zeros(6)))[:6]
-        a, b, d, e = tags["ModelPixelScale"][0], 0.0, 0.0, -tags["ModelPixelScale"][1]
-        x0, y0 = x - a * column, y - e * row
-    else:
-        return
-    if tags.get("GTRasterTypeGeoKey") == 2:  # the position is that of a pixel's centre
-        x0, y0 = x0 - (a + b) / 2, y0 - (d + e) / 2
-    image.affine = (float(a), float(b), float(d), float(e), float(x0), float(y0))
-    is_geographic = tags.get("GTModelTypeGeoKey") == 2
-    code = int(tags.get("GeographicTypeGeoKey" if is_geographic else "ProjectedCSTypeGeoKey", 0))
-    if 0 < code < 32767:
-        image.crs = f"EPSG:{code}"
-    elif is_geographic:
-        image.crs = "lonlat"
-    else:
-        image.crs = {9001: "m", 9002: "ft", 9003: "ft"}.get(tags.get("ProjLinearUnitsGeoKey", 0))
+def _place(image: Image, file: File) -> None:
+    """Take what a world file or a .prj adds to the picture's own statement."""
+    import affine
+
+    with naming(base_name(file.name)):
+        text = decode(file.content[:100_000])
+        if file.ending == ".prj":
+            image.crs = image.crs or from_wkt(text)
+        elif image.affine is None:
+            try:
+                a, b, x0, d, e, y0 = affine.loadsw(text.replace(",", "."))[:6]
+            except ValueError:
+                raise InputError("a world file must hold six numbers") from None
+            image.affine = (a, b, d, e, x0, y0)

@@ -1,23 +1,18 @@
 """The scale of a picture, and its place on the map."""
 
-from ...errors import InputError, naming
+from ...errors import InputError
 from ..options import Reading
-from ..source import File
-from ..text import decode
-from ..values import PLAIN, quantity
 from .images import Image
 from .raster import Affine, north_up
 
-WORLD_FILES = (".pgw", ".jgw", ".tfw", ".wld")
 
-
-def placement(image: Image, world: File | None, reading: Reading) -> tuple[Affine, str, list[str]]:
+def placement(image: Image, reading: Reading) -> tuple[Affine, str, list[str]]:
     rows, columns = image.opaque.shape
     if reading.scale:
         size = f"{columns * reading.scale:,.6g} × {rows * reading.scale:,.6g} m"
         note = f"{columns} × {rows} pixels of {reading.scale:g} m make {size}, with north up."
-        return north_up(reading.scale, rows), "m", [note]
-    affine = image.affine or (_world(world) if world else None)
+        return north_up(reading.scale, rows), "m", [note, *image.notes]
+    affine = image.affine
     if affine is None:
         raise InputError(
             f"the picture ({columns} × {rows} pixels) states no scale. Give the metres that one "
@@ -27,13 +22,8 @@ def placement(image: Image, world: File | None, reading: Reading) -> tuple[Affin
     if crs is None and abs(affine[0]) + abs(affine[1]) < 1e-3:
         raise InputError("its pixels seem to be measured in degrees; give --crs lonlat")
     unit = "" if crs else " Its unit is assumed to be the metre (--crs changes that)."
-    return affine, crs or "m", [f"The scale and position are the picture's own.{unit}"]
-
-
-def _world(file: File) -> Affine:
-    with naming(file.stem + file.ending):
-        words = decode(file.content[:1000]).split()
-        if len(words) != 6:
-            raise InputError("a world file must hold six numbers")
-        a, d, b, e, x, y = (quantity("each line", word, PLAIN) for word in words)
-    return a, b, d, e, x - (a + b) / 2, y - (d + e) / 2
+    return (
+        affine,
+        crs or "m",
+        [f"The scale and position are the picture's own.{unit}", *image.notes],
+    )

@@ -17,6 +17,7 @@ from .raster import Class, Raster
 MAX_YAML = 100_000  # bytes
 CELL = 0.25  # metres: the default cell, fine enough for doors
 NOISE = 0.05  # square metres of unknown space amid free space
+UNKNOWN_GREY = 205
 FREE, OCCUPIED, UNKNOWN = range(3)
 
 
@@ -79,10 +80,12 @@ def read_ros(entries: dict[str, Any], picture: bytes, reading: Reading) -> Raste
 
     rows, columns = codes.shape
     notes = [f"A ROS map of {columns} × {rows} pixels of {resolution:g} m.", INDOORS]
-    if free > 50 / 255 and (codes[values == 205] == FREE).any():
+    # ROS 2 saves unknown space as this grey, and beside it a free_thresh that would call it free.
+    if mode == "trinary" and (codes[values == UNKNOWN_GREY] == FREE).any():
+        codes[np.abs(values - UNKNOWN_GREY) < 1] = UNKNOWN
         notes.append(
-            f"With free_thresh {free:g}, the grey that ROS saves for unknown space counts as free; "
-            "0.196 keeps it unknown."
+            f"Grey {UNKNOWN_GREY}, which ROS saves for unknown space, stays unknown in spite of "
+            f"free_thresh {free:g} (--ground unknown makes it floor)."
         )
     patches = measure.label(codes != FREE)
     is_noise = np.bincount(patches.ravel()) * resolution**2 < NOISE

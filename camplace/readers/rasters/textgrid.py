@@ -3,67 +3,95 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...settings import MAX_GRID
 from ..limits import MAX_CELLS, within
 from ..options import Reading
 from ..roles import WORDS
+from ..source import File
 from ..tables.table import split_rows
-from ..text import folded
-from ..values import PLAIN, quantity
-from .raster import Class, Raster, north_up
+from ..text import decode, folded
+from . import gdal
+from .raster import Affine, Class, Raster, north_up
 
 MAX_VALUES = 64
 _USUAL = WORDS | {
     **{"1": "ground", ".": "ground", "g": "ground", "t": "target", "m": "mount"},
     **{"#": "obstacle", "~": "water", "0": "ignore", "": "ignore"},
 }
-_ESRI = re.compile(
-    r"\s*(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|nodata_value)\s+(\S+)", re.I
-)
+_ESRI_KEYS = r"ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|d[xy]|nodata_value"
+_ESRI_HEADER = re.compile(rf"(?:\s*(?:{_ESRI_KEYS})[ \t]+\S+)+", re.I)
 
 
-def read_grid(text: str, reading: Reading) -> Raster:
+def read_grid(text: str, companions: list[File], reading: Reading) -> Raster:
     within(text.count("\n"), MAX_CELLS // 10, "lines")
+    if header := _ESRI_HEADER.match(text):
+        return _esri_grid(text, header.end(), companions, reading)
     within(sum(map(text.count, ",;\t")), MAX_CELLS, "cells")
-    header: dict[str, float] = {}
-    while (entry := _ESRI.match(text)) and entry[1].lower() not in header:
-        header[entry[1].lower()] = quantity(entry[1], entry[2], PLAIN)
-        text = text[entry.end() :]
     notes: list[str] = []
     rows = _without_labels(_cells(_without_titles(text, notes)), notes)
     spellings = list({cell for row in rows for cell in row})
-    if (
-        len(spellings) > 10 * MAX_VALUES
-        or len(values := sorted({*map(_value, spellings)})) > MAX_VALUES
-    ):
-        raise InputError(f"this is no grid of a site: it holds over {MAX_VALUES} different values")
+    _limit_values(len(spellings) / 10)
+    values = sorted({*map(_value, spellings)})
+    _limit_values(len(values))
     code = {cell: values.index(_value(cell)) for cell in spellings}
     codes = np.array([[code[cell] for cell in row] for row in rows], np.uint8)
-    if header and codes.shape != (header.get("nrows"), header.get("ncols")):
-        raise InputError(f"nrows and ncols do not match its {len(rows)} rows of {len(rows[0])}")
-
-    scale = reading.scale or header.get("cellsize")
-    if not scale or scale < 0:
+    if not reading.scale:
         raise InputError(
             f"read as a grid of {len(rows[0])} × {len(rows)} cells, it states no scale. Give the "
             "metres that one cell measures, as in --scale 5"
         )
-    west, south = (
-        header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", scale / 2) - scale / 2)
-        for axis in "xy"
-    )
-    usual = _USUAL | {folded(header.get("nodata_value", "")): "ignore"}
+    return _raster(codes, values, _USUAL, north_up(reading.scale, len(rows)), "m", notes)
+
+
+def _esri_grid(text: str, start: int, companions: list[File], reading: Reading) -> Raster:
+    contents = {".asc": text.lstrip().encode()}
+    contents |= {f.ending: decode(f.content).encode() for f in companions if f.ending == ".prj"}
+    # GDAL takes a word for 0, and overlooks values past the last row.
+    if word := re.search(r"[^\s\d.,e+-]+", re.sub("nan|null", "", text[start:].lower())):
+        raise InputError(f"an Esri grid holds only numbers between spaces, not {word[0]!r:.30}")
+    count = sum(len(line.split()) for line in text[start:].split("\n"))
+    within(count, MAX_CELLS, "cells")
+    try:
+        with gdal.opened("AAIGrid", contents, DATATYPE="Float64") as dataset:
+            if count != dataset.width * dataset.height:
+                raise InputError(f"nrows and ncols do not match its {count:,} values")
+            cells, no_data, (affine, crs) = dataset.read(1), dataset.nodata, gdal.place(dataset)
+    except OSError as error:
+        raise InputError(f"the Esri grid's header is incomplete ({gdal.reason(error)})") from None
+    if affine is None or (".prj" in contents and not (crs or reading.crs)):
+        raise InputError("cannot read where the grid lies; check its header, or give its --crs")
+    numbers, codes = np.unique(cells, return_inverse=True)
+    _limit_values(len(numbers))
+    if reading.scale:
+        affine = north_up(reading.scale, len(cells), affine[4], affine[5] + affine[3] * len(cells))
+    usual = _USUAL | {folded(no_data): "ignore", "nan": "ignore"}
+    values = [folded(float(number)) for number in numbers]
+    return _raster(codes.astype(np.uint8), values, usual, affine, reading.crs or crs or "m", [])
+
+
+def _limit_values(count: float) -> None:
+    if count > MAX_VALUES:
+        raise InputError(f"this is no grid of a site: it holds over {MAX_VALUES} different values")
+
+
+def _raster(
+    codes: NDArray[np.uint8],
+    values: list[str],
+    usual: dict[str, str],
+    affine: Affine,
+    crs: str,
+    notes: list[str],
+) -> Raster:
     classes = [
         Class(f"'{value:.30}'" if value else "empty", {"value": value or "empty"}, usual.get(value))
         for value in values
     ]
-    crs = (header and reading.crs) or "m"
-    unit = " m" if crs == "m" else ""
-    notes.append(f"A grid of {len(rows[0])} × {len(rows)} cells of {scale:g}{unit}, north first.")
-    grid = min(max(codes.shape), MAX_GRID)
-    return Raster(codes, classes, north_up(scale, len(rows), west, south), crs, notes, grid)
+    (rows, columns), unit = codes.shape, " m" if crs == "m" else ""
+    notes.append(f"A grid of {columns} × {rows} cells of {affine[0]:g}{unit}, north first.")
+    return Raster(codes, classes, affine, crs, notes, min(max(rows, columns), MAX_GRID))
 
 
 def _without_titles(text: str, notes: list[str]) -> str:

@@ -1,5 +1,6 @@
 """GeoJSON to shapes."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,21 @@ from ...site import parts
 from ..layer import Layer, Shape
 from ..limits import MAX_CROSSINGS, MAX_FEATURES, MAX_VERTICES, within
 from ..source import encodable
-from ..text import folded
+from ..text import folded, parse_json
 from ..values import numbers
+
+_NEXT_RECORD = re.compile(r"}([ \t]*\n\s*)(?={)")
+
+
+def parse_features(text: str) -> Any:
+    """A GeoJSON document, the site in a plan, or as a list the features of a GeoJSONSeq."""
+    text = text.replace("\x1e", "\n")
+    if '"features"' not in text and _NEXT_RECORD.search(text):
+        text = "[" + _NEXT_RECORD.sub(r"},\1", text) + "]"
+    document = parse_json(text)
+    if isinstance(document, dict) and "cameras" in document and "features" not in document:
+        return document.get("site")
+    return document
 
 
 def read_geojson(name: str, document: Any) -> Layer:
@@ -90,7 +104,11 @@ def _features(document: Any) -> list[Any]:
 def _about(document: Any) -> dict[str, Any]:
     if not isinstance(document, dict):
         return {}
-    about = {key: document[key] for key in ("grid", "coarse") if document.get(key) is not None}
+    about = {
+        key: document[key]
+        for key in ("grid", "coarse", "source_unit")
+        if document.get(key) is not None
+    }
     for key in ("name", "attribution"):
         if isinstance(document.get(key), str):
             about[key] = encodable(document[key])

@@ -1,0 +1,156 @@
+"""Which files make up a site: those given, those in a zip, and those that belong beside them."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, naming
+from ..site import Site
+from .archives import is_zip, unpack
+from .limits import MAX_BYTES, MAX_FILES, within
+from .options import MEANINGS, Reading
+from .rasters import ros
+from .rasters.images import WORLD_FILES, is_picture
+from .source import File, as_json, base_name, open_file
+from .text import folded
+
+# The paper's four places, in the two readings of docs/sites.md.
+CLOSE_SITES = ("sevit-islands", "gangjeong-weir", "incheon-quays", "busan-quays")
+WIDE_SITES = ("sevit", "gangjeong", "incheon", "busan")
+SITES = (*CLOSE_SITES, *WIDE_SITES)
+
+JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson")
+YAML = (".yaml", ".yml")
+PICTURES = (
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".tif",
+    ".tiff",
+    ".pgm",
+    ".pbm",
+    ".ppm",
+    ".bmp",
+    ".gif",
+    ".webp",
+)
+WORKBOOKS = (".xls", ".xlsx", ".ods")
+VECTORS = (*JSON, ".shp", ".gpkg", ".kml", ".dxf")
+_RASTERS = (*YAML, *PICTURES, ".asc", ".pdf")
+_ZIPS = (".zip", ".kmz")
+_SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")
+# The last five are indexes and metadata, which come along when a whole folder is given.
+SIDECARS = (*_SHAPEFILE, *WORLD_FILES, ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
+ENDINGS = (*VECTORS, *_RASTERS, *_ZIPS, *SIDECARS, ".csv", ".tsv", ".txt")
+
+
+def uploaded(files: Mapping[str, bytes]) -> list[File]:
+    for name, content in files.items():
+        if not isinstance(name, str) or not isinstance(content, bytes | bytearray):
+            raise InputError("uploads must be given as names and bytes")
+    return [open_file(content, base_name(name) or "upload") for name, content in files.items()]
+
+
+def gather(source: Any, reading: Reading) -> list[File]:
+    """The files given, those that options name, and those that belong beside them."""
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    within(len(sources), MAX_FILES, "files")
+    files = [_open(each) for each in sources]
+    paths = [os.fspath(each) for each in sources if isinstance(each, str | os.PathLike)]
+    for word in (word for meaning in MEANINGS for word in getattr(reading, meaning)):
+        is_file = File(word, b"").ending in (*VECTORS, *_ZIPS)
+        is_file = is_file and ("=" not in word or os.path.isfile(word))
+        is_given = any(Path(word).resolve() == Path(path).resolve() for path in paths)
+        if is_file and not is_given and word not in [base_name(file.name) for file in files]:
+            files.append(open_file(word))
+            paths.append(word)
+    for file in list(files):
+        if file.name in paths:
+            files += [each for each in _beside(file, files, reading) if each not in files]
+    return files
+
+
+def _open(source: Any) -> File:
+    if isinstance(source, Site):
+        source = source.to_geojson()
+    source = getattr(source, "__geo_interface__", source)
+    if isinstance(source, Mapping):
+        return File("site.geojson", as_json(source))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a site must be a name, a path or GeoJSON, not {source!r:.60}")
+    if isinstance(source, str):
+        if source in SITES or (source.lower() in SITES and not os.path.isfile(source)):
+            name = f"{source.lower()}.geojson"
+            return File(name, (resources.files("camplace.data") / name).read_bytes())
+        if not os.path.exists(source) and not any(mark in source for mark in "./\\"):
+            near = difflib.get_close_matches(source.lower(), SITES, n=1)
+            hint = f" Did you mean {near[0]}?" if near else ""
+            raise InputError(
+                f"unknown site {source!r:.60}: give {', '.join(SITES)} or a file.{hint}"
+            )
+    return open_file(source)
+
+
+def _beside(file: File, files: list[File], reading: Reading) -> list[File]:
+    """A ROS map's picture, a picture's YAML or world file, or the rest of a Shapefile."""
+    path = Path(file.name).expanduser()
+
+    def siblings(*endings: str) -> list[File]:
+        spellings = ([path.with_suffix(end), path.with_suffix(end.upper())] for end in endings)
+        found = (next(filter(os.path.isfile, places), None) for places in spellings)
+        return [open_file(place) for place in found if place and place.stat().st_size]
+
+    if file.ending in YAML:
+        with naming(base_name(file.name)):
+            image = ros.describe(file.content, reading.encoding)["image"]
+        if named(files, image):
+            return []
+        # Maps are often copied from the robot with the absolute path still in them.
+        places = [path.parent / image, path.parent / base_name(image)]
+        return [open_file(place) for place in places if os.path.isfile(place)][:1]
+    if file.ending in (".shp", ".asc"):
+        return siblings(*_SHAPEFILE) if file.ending == ".shp" else siblings(".prj")
+    if not is_picture(file.content) or reading.scale or any(f.ending in YAML for f in files):
+        return []
+    described = [] if reading.picture_kind else siblings(*YAML)
+    described = [each for each in described if base_name(file.name).encode() in each.content]
+    return described[:1] or siblings(*WORLD_FILES, ".prj")
+
+
+def named(files: list[File], path: str) -> File | None:
+    return next((f for f in files if folded(base_name(f.name)) == folded(base_name(path))), None)
+
+
+def companions(file: File, files: list[File]) -> list[File]:
+    """The sidecars of a file: those of its name, in its own folder if there are any."""
+    alike = [f for f in files if f.ending in SIDECARS and folded(f.stem) == folded(file.stem)]
+    return [f for f in alike if Path(f.name).parent == Path(file.name).parent] or alike
+
+
+def unpacked(files: list[File]) -> tuple[dict[File, str], list[str]]:
+    """Each file, or in place of a zip its members, with the name that it came under; and notes."""
+    origins: dict[File, str] = {}
+    notes = []
+    for file in files:
+        if not is_zip(file.content) or file.ending in WORKBOOKS:
+            origins[file] = file.name
+            continue
+        with naming(base_name(file.name)):
+            room = MAX_BYTES - sum(len(each.content) for each in origins)
+            members = unpack(file, (*VECTORS, *SIDECARS), room)
+            if not any(member.ending in VECTORS for member in members):
+                members = unpack(file, (*_RASTERS, *SIDECARS), room)
+            read = [base_name(each.name) for each in members if each.ending not in SIDECARS]
+            if not read:
+                raise InputError(
+                    "the zip holds no map, drawing or picture (nor is a zip in it read)"
+                )
+        if read == ["doc.kml"]:  # every KMZ calls its map so
+            members = [File(f"{file.name}/{file.stem}.kml", each.content) for each in members[:1]]
+        else:
+            notes.append(f"Read from {base_name(file.name)}: {', '.join(read):.300}.")
+        origins |= dict.fromkeys(members, file.name)
+    return origins, notes
