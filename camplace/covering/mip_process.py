@@ -28,7 +28,7 @@ class Report(NamedTuple):
     rows: list[int] | None = None  # unchecked: a solver that ran out of time may return anything
     bound: float | None = None
     infeasible: bool = False
-    failure: str = ""
+    failure: str = ""  # its cause
     last: bool = False
 
 
@@ -88,5 +88,5 @@ class SolverProcess:
         with suppress(*BROKEN):
             while True:
                 self._inbox.put(self._child.receive())
-        failure = "The solver's process ended without an answer; it may have run out of memory."
+        failure = "its process ended without an answer; it may have run out of memory"
         self._inbox.put(Report(failure=failure, last=True))

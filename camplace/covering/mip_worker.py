@@ -11,7 +11,6 @@ from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
-import highspy
 import numpy as np
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
@@ -19,22 +18,23 @@ from ..support.child import line_to_parent
 from .bip_model import build
 from .instance import Instance
 from .mip_process import Job, Report
+from .mip_watchers import WATCHED, Watcher
 
 Send = Callable[[Report], None]
 GAP_ZERO = ("HIGHS", "SCIP", "SCIPY", "GUROBI", "CPLEX")  # told below to prove the optimum exactly
 USUAL_GAP = 1e-4  # what the others may still call optimal
+EARLY_SECONDS = 0.05  # a solver that ends this long before its time was not ended by that
 
 
 def options(solver: str, seconds: float, seed: int) -> dict[str, Any]:
-    """Each solver's words for a time limit, a seed and no gap. The parent ends any other."""
-    seconds, seed = min(max(seconds, 0.01), 1e6), seed % 2**31
-    scip = {"limits/time": seconds, "randomization/randomseedshift": seed}
+    """Each solver's words for a seed, no gap and, unless its watcher sets that, a time limit."""
+    seed %= 2**31
     known: dict[str, dict[str, Any]] = {
         "HIGHS": {"time_limit": seconds, "random_seed": seed, "mip_rel_gap": 0, "mip_abs_gap": 0},
-        "SCIP": {"scip_params": scip},
+        "SCIP": {"scip_params": {"randomization/randomseedshift": seed}},
         "SCIPY": {"scipy_options": {"time_limit": seconds, "mip_rel_gap": 0}},
-        "GUROBI": {"TimeLimit": seconds, "MIPGap": 0},
-        "CPLEX": {"cplex_params": {"timelimit": seconds, "mip.tolerances.mipgap": 0}},
+        "GUROBI": {"MIPGap": 0},
+        "CPLEX": {"cplex_params": {"mip.tolerances.mipgap": 0}},
         "CBC": {"maximumSeconds": math.ceil(seconds)},
         "GLPK_MI": {"tm_lim": math.ceil(1000 * seconds)},
         "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
@@ -49,36 +49,42 @@ def solve(solver: str, job: Job, send: Send) -> Report:
     program, x = build(instance, job.literal)
     sign = 1 if job.instance.demand.is_min else -1  # solvers minimise, and report that figure
 
-    # Solvers ignore x.value. So force the start with a floor, solve, and lift the floor again.
-    floor = cp.Parameter(x.size, value=np.zeros(x.size))
-    program = cp.Problem(program.objective, [*program.constraints, x >= floor])
+    if solver == "HIGHS":  # it ignores x.value: force the start with a floor, then lift that
+        floor = cp.Parameter(x.size, value=np.zeros(x.size))
+        program = cp.Problem(program.objective, [*program.constraints, x >= floor])
+    first = program.get_problem_data(solver)[0][cp.settings.PARAM_PROB].var_id_to_col[x.id]
+    watcher = Watcher(send, slice(first, first + x.size), sign * unit, deadline, job.start)
 
     def run() -> None:
-        limits = options(solver, deadline - time.perf_counter(), job.seed)
-        program.solve(solver=solver, warm_start=True, **limits)
+        program.solve(solver=solver, warm_start=True, **options(solver, watcher.seconds, job.seed))
 
-    data = program.get_problem_data(solver)[0]
-    if job.start is not None and solver in ("HIGHS", "GUROBI", "CPLEX"):
-        floor.value = np.isin(np.arange(x.size), job.start).astype(float)
+    if solver == "HIGHS" and job.start is not None:
+        floor.value = np.array(watcher.start_values)
         run()
         floor.value = np.zeros(x.size)
-    first = data[cp.settings.PARAM_PROB].var_id_to_col[x.id]
-    _report_from_highs(slice(first, first + x.size), sign * unit, send)
-    run()
+    if solver in WATCHED:
+        WATCHED[solver](watcher)
+    try:
+        run()
+    except cp.SolverError:
+        if time.perf_counter() < deadline - EARLY_SECONDS:
+            raise
+        return Report(last=True)  # to CVXPY, running out of time with no plan is an error
 
     if program.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
         return Report(infeasible=True, last=True)
     stats: Any = program.solver_stats.extra_stats
-    bound = None
+    bound, failure = None, ""
     if program.status == cp.OPTIMAL:
         bound = program.value * (1 if solver in GAP_ZERO else 1 - sign * USUAL_GAP)
+    elif time.perf_counter() < deadline - EARLY_SECONDS - 0.05 * min(job.seconds, 1e6):
+        failure = f"it ended early, with the status {program.status}"
     if solver == "HIGHS":
         bound = sign * stats.mip_dual_bound
-    elif solver == "SCIP" and abs(stats["model"].getDualbound()) < 1e19:
-        bound = sign * stats["model"].getDualbound()
     elif solver == "SCIPY" and "mip_dual_bound" in (stats or {}):
         bound = sign * stats["mip_dual_bound"]
-    return Report(None if x.value is None else _rows(x.value), bound and bound * unit, last=True)
+    rows = None if x.value is None else np.flatnonzero(x.value > 0.5).tolist()
+    return Report(rows, bound and bound * unit, failure=failure, last=True)
 
 
 def _well_scaled(instance: Instance) -> tuple[Instance, float]:
@@ -96,31 +102,6 @@ def _well_scaled(instance: Instance) -> tuple[Instance, float]:
     ), price if old.is_min else weight
 
 
-def _rows(x: Any) -> list[int]:
-    return np.flatnonzero(np.asarray(x) > 0.5).tolist()
-
-
-def _report_from_highs(columns: slice, factor: float, send: Send) -> None:
-    """CVXPY has no way to hand HiGHS a callback, so the HiGHS that it makes brings its own."""
-    reported = [-math.inf]
-
-    def improved(event: Any) -> None:
-        send(Report(rows=_rows(event.data_out.mip_solution[columns])))
-
-    def bounded(event: Any) -> None:
-        if event.data_out.mip_dual_bound > reported[0] + 1e-3:
-            reported[0] = event.data_out.mip_dual_bound
-            send(Report(bound=factor * reported[0]))
-
-    class Reporting(highspy.Highs):
-        def __init__(self) -> None:
-            super().__init__()
-            self.cbMipImprovingSolution.subscribe(improved)
-            self.cbMipInterrupt.subscribe(bounded)
-
-    highspy.Highs = Reporting  # type: ignore[misc]
-
-
 def main() -> None:
     send = line_to_parent()
 
@@ -133,8 +114,8 @@ def main() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     try:
         send(solve(solver, job, send))
-    except (cp.SolverError, MemoryError):
-        send(Report(failure=f"{solver} gave up without an answer of its own.", last=True))
+    except Exception as error:  # each solver has errors of its own, such as for a licence
+        send(Report(failure=str(error) or type(error).__name__, last=True))
 
 
 if __name__ == "__main__":
