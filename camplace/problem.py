@@ -14,6 +14,7 @@ from .errors import InputError
 from .grid import Grid
 from .settings import Settings
 from .sight.candidates import Candidates
+from .sight.facades import settle_cameras
 from .sight.matrix import VisibilityMatrix
 from .sight.poses import Poses
 from .sight.recount import Recount
@@ -40,11 +41,16 @@ class Problem:
         self.site, self.start = site, tuple(camera for camera in start if not camera.installed)
         self.poses = Poses(settings)
         self.grid = Grid(site.bbox, fine_cells(site, settings, self.poses))
-        self.settings = replace(settings, grid=self.grid.cells, cell=None)
+        settled, self.installed_notes = settle_cameras(site, settings.installed)
+        # A camera may be given both as it was and as an earlier plan moved it.
+        pairs = list(zip(settings.installed, settled, strict=True))
+        moved = {now for given, now in pairs if now != given}
+        installed = tuple(now for given, now in pairs if given not in moved)
+        self.settings = replace(settings, grid=self.grid.cells, cell=None, installed=installed)
         self.targets = Targets(site, self.grid, settings.density, probes)
         self.total = float(self.targets.weight.sum())
         if not self.total:
-            raise InputError(self.targets.why_none(site))
+            raise InputError("\n".join([self.targets.why_none(site), *self.targets.notes]))
         if self.targets.density.min() > settings.density:
             self.poses = Poses(settings, float(self.targets.density.min()))
         kinds = [*self.poses.mountings, *settings.installed, *self.start]
@@ -56,14 +62,24 @@ class Problem:
 
     @cached_property
     def candidates(self) -> Candidates:
-        # A new camera beside an installed one would pass for a second position on what both see.
-        seen = (self.sight.of([camera])[0] for camera in self.settings.installed)
-        closing = (bool(self.demand.need[targets].any()) for targets in seen)
-        return Candidates(self.positions, self.poses, self.settings, closing)
+        several_views = bool((self.targets.views > 1).any())
+        return Candidates(self.positions, self.poses, self.settings, several_views)
+
+    @cached_property
+    def new_sight(self) -> Sight:
+        """The views that new cameras add to those of the installed ones."""
+        if not self.settings.installed or (self.targets.views == 1).all():
+            return self.sight
+        return self.sight.beside(self.settings.installed, self.demand.need)
 
     @cached_property
     def matrix(self) -> VisibilityMatrix:
-        return VisibilityMatrix(self.candidates, self.sight)
+        return VisibilityMatrix(self.candidates, self.new_sight)
+
+    @property
+    def can_prove(self) -> bool:
+        """Whether what holds for the candidates holds for all that was asked about."""
+        return not (self.settings.area or self.candidates.left_out.any())
 
     @cached_property
     def demand(self) -> Demand:
@@ -97,8 +113,7 @@ class Problem:
 
     def tally(self, candidates: Iterable[int] = ()) -> Tally:
         """A running count of coverage, starting with these candidates."""
-        poses = len(self.poses)
-        return Tally(self.demand, self.matrix.row_reader(), lambda each: each // poses, candidates)
+        return Tally(self.demand, self.matrix.row_reader(), self.candidates.place, candidates)
 
     def recount(self, cameras: Sequence[Camera]) -> Recount:
         """What the installed cameras and these see."""

@@ -46,7 +46,7 @@ class Result:
     status: str  # optimal, feasible or short
     bound: float | None  # least cost of new cameras (MIN) or most coverage (FIX)
     seconds: float
-    ended: str = "finished"  # or: time limit, iterations, stopped, running
+    ended: str = "finished"  # or: time limit, iterations, stopped, solver failed, running
     iterations: int | None = None  # of a search: a rerun with so many gives this plan again
     stages: tuple[Any, ...] = ()  # plans, of two-phase: phase 1, and the start of phase 2
     moves: tuple[Move, ...] = ()  # from the last stage to this plan

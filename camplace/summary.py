@@ -10,6 +10,7 @@ _ENDINGS = {
     "time limit": "ended by the time limit",
     "iterations": "ended by the iteration budget",
     "stopped": "stopped early",
+    "solver failed": "the solver failed",
     "running": "still running",
 }
 _ZONES_LISTED = 12
@@ -19,7 +20,7 @@ _WIDTH = 88
 def summary(plan: Result) -> str:
     """A few lines for a terminal or a notebook."""
     rows = facts(plan)
-    zones = [f"{printable(name, 40)}: {percent(share)}" for name, share in zone_shares(plan)]
+    zones = [f"{printable(name, 40)}: {words}" for name, words in least_seen_zones(plan)]
     if len(zones) > _ZONES_LISTED:
         zones[_ZONES_LISTED:] = [f"and {len(zones) - _ZONES_LISTED} more"]
     rows += [("" if index else "Zones", zone) for index, zone in enumerate(zones)]
@@ -111,11 +112,26 @@ def bound_words(plan: Result) -> str:
     return f"no choice among this grid's candidate positions and poses {claim}"
 
 
-def zone_shares(plan: Result) -> list[tuple[str, float]]:
-    """Each zone's name and the share of it that is seen, the least seen first."""
+def zone_shares(plan: Result) -> list[tuple[float | None, str]]:
+    """The share of each zone that is seen, and that in words which say how it was measured."""
     if not plan.site.zones:
         return []
-    return sorted(plan.recount.zones(), key=lambda zone: zone[1])
+    on_grid = plan.recount.zone_shares()
+    of_area = plan.true_area.zone_shares if plan.settings.area else [None] * len(on_grid)
+
+    def measured(grid: float | None, area: float | None) -> tuple[float | None, str]:
+        if area is not None:
+            return area, f"{percent(area)} of its area"
+        return grid, "no cell on this grid" if grid is None else f"{percent(grid)} on the grid"
+
+    return list(map(measured, on_grid, of_area))
+
+
+def least_seen_zones(plan: Result) -> list[tuple[str, str]]:
+    """The name and the share in words of each zone that has one, the least seen first."""
+    named = zip(plan.site.zone_names, zone_shares(plan), strict=True)
+    zones = [(share, name, words) for name, (share, words) in named if share is not None]
+    return [(name, words) for _, name, words in sorted(zones, key=lambda zone: zone[0])]
 
 
 def coverage_words(plan: Result, share: float) -> str:

@@ -139,14 +139,16 @@ def poles(*more):
     return Site((*(Feature(yard, "target") for yard in yards), mounts, *more), BOX)
 
 
-def test_an_installed_camera_leaves_its_pole_open_unless_views_would_be_counted_twice():
+def test_an_installed_camera_leaves_its_pole_open_but_gives_no_second_view_from_it():
     far = Feature(shapely.box(280, 10, 300, 30), "target", views=2)
     plan = camplace.solve(poles(far), coverage=1, grid=30, installed=[Camera(20, 21, 0, 3)])
     assert plan.coverage == 1 and any(each.x == 20 for each in plan.cameras[1:])
 
     near = Feature(shapely.box(30, 10, 40, 30), "target", "gate", views=2, required=True)
-    with pytest.raises(UnreachableError, match="installed cameras take up"):
+    with pytest.raises(UnreachableError, match="2 views are needed"):
         camplace.solve(poles(near), coverage=0.1, grid=30, installed=[Camera(20.01, 21, 0, 3)])
+    with pytest.raises(UnreachableError, match="Installed cameras take up"):
+        camplace.solve(poles(), grid=30, per_position=1, installed=[Camera(20.01, 21, 0, 3)])
 
 
 @pytest.mark.parametrize("method", ["search", "bip"])

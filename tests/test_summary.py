@@ -3,10 +3,14 @@
 from dataclasses import replace
 
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from oracle import field
 from sample_plans import AWKWARD, awkward, two_thirds
 
+import camplace
+from camplace import Camera, Feature
 from camplace.settings import Settings
 from camplace.summary import bound_words, coverage_words, status_words, summary
 from camplace.support.words import percent
@@ -62,6 +66,17 @@ def test_a_figure_is_shown_on_its_true_side_of_the_goal(claiming, millionths, of
 
 def test_percentages_are_rounded_down_but_not_by_float_noise():
     assert [percent(share) for share in (0.999999, 0.29, 1)] == ["99.99 %", "29.00 %", "100.00 %"]
+
+
+@pytest.mark.parametrize(
+    ("area", "words"), [(False, "bay: 100.00 % on the grid"), (True, "bay: 70.10 % of its area")]
+)
+def test_a_zones_share_says_how_it_was_measured(area, words):
+    """The view ends 7 · tan 83° = 57.01 m ahead, past the zone's one cell's centre."""
+    bay = Feature(shapely.box(50, 10, 60, 20), "target", "bay", weight=2)
+    door = Feature(shapely.Point(30, 15), "target", "door", weight=2)
+    plan = camplace.evaluate(field(100, 30, bay, door), [Camera(0, 15, 0, 3)], grid=10, area=area)
+    assert words in summary(plan) and "door: 100.00 % on the grid" in summary(plan)
 
 
 def test_cost_zones_and_notes_appear_only_when_there_are_any():

@@ -4,7 +4,7 @@ import math
 
 from camplace.plan import Plan
 from camplace.settings import CONTROLS
-from camplace.summary import bound_words, coverage_words, status_words, zone_shares
+from camplace.summary import bound_words, coverage_words, least_seen_zones, status_words
 from camplace.support.words import amount, counted, percent
 
 from ..state.solver import State
@@ -63,7 +63,7 @@ def status_html(state: State) -> str:
             state.error
         )
     lines = [state.remark or _activity(state, plan), *plan.notes]
-    shares = [f"{name}: {percent(share)} seen." for name, share in zone_shares(plan)]
+    shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
     details = "".join(f"<p>{safe(line)}</p>" for line in (*lines, *shares[:_MOST_ZONES]))
     return (
         f'<div class="status {plan.status}" data-state="{"busy" if state.busy else "done"}">'
@@ -104,8 +104,6 @@ def _activity(state: State, plan: Plan) -> str:
     method = METHODS.get(plan.settings.method, plan.settings.method)
     if state.busy:
         return f"{method} is still at work…"
-    if plan.ended == "time limit" and not plan.cameras:
-        return "Raise the time limit, under “Optics, time and seed”."
     how = {"time limit": "reached its time limit"} | dict.fromkeys(_CUT_SHORT, "was stopped")
     if plan.is_priced:  # the cost has taken the time's tile
         return f"{method} took {plan.seconds:.2f} s."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -127,11 +128,12 @@ class Solver:
 
     def _look(self, job: Job, request: Request) -> None:
         """A quick plan for a visitor who has to wait."""
+        deadline = time.monotonic() + FIRST_LOOK_SECONDS  # a time limit would let greedy finish
 
         def needless() -> bool:
-            return job.cancelled or job.started is not None
+            return job.cancelled or job.started is not None or time.monotonic() > deadline
 
-        quick = request.but(method="greedy", time_limit=FIRST_LOOK_SECONDS).settings
+        quick = request.but(method="greedy", time_limit=None).settings
         with suppress(InputError, UnreachableError):  # the solve itself will explain
             if not needless() and (plan := camplace.solve(request.site, stop=needless, **quick)):
                 state = State(request, busy=True, plan=plan, remark=FIRST_LOOK)

@@ -98,10 +98,13 @@ class Spans:
         kernels.column_steps(self.limits, self.runs, np.ones(len(self)), steps)
         return np.cumsum(steps[:-1]).astype(np.int64)
 
-    def views(self, position: NDArray[Any]) -> NDArray[np.int64]:
-        """From how many different positions each column is held, given each row's position."""
-        order = np.argsort(position, kind="stable")
-        counts, last = np.zeros(self.width, np.int64), np.full(self.width, -1, np.int64)
+    def views(self, position: NDArray[Any], last: NDArray | None = None) -> NDArray[np.int64]:
+        """From how many different positions each column is held, given each row's position.
+
+        `last` carries each column's latest position from one block of rows to the next.
+        """
+        order, counts = np.argsort(position, kind="stable"), np.zeros(self.width, np.int64)
+        last = np.full(self.width, -1, np.int64) if last is None else last
         groups = position[order].astype(np.int64)
         kernels.count_groups(self.limits[order], self.runs, groups, last, counts)
         return counts

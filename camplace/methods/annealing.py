@@ -21,7 +21,7 @@ def annealing(problem: Problem, seed: int, stop: Stop, progress: Progress) -> An
 
 
 def anneal(run: LocalSearch, start: list[int]) -> Iterator[tuple[list[int], float]]:
-    problem, poses = run.problem, len(run.problem.poses)
+    problem, place = run.problem, run.problem.candidates.place
     random = Random(int(run.random.integers(2**63)))  # quicker than NumPy for single numbers
     cameras, tally, step = list(start), run.tally(start), lru_cache(200_000)(problem.step)
     variables = ["x", "y", "pan"] * 2
@@ -49,8 +49,8 @@ def anneal(run: LocalSearch, start: list[int]) -> Iterator[tuple[list[int], floa
         index = random.randrange(len(cameras))
         old, new = cameras[index], neighbour(cameras[index])
         dearer = problem.candidates.cost([new]) - problem.candidates.cost([old])
-        others = len(tally.at[new // poses]) - (new // poses == old // poses)
-        if new == old or dearer > spare or others >= problem.candidates.room[new // poses]:
+        others = len(tally.at[place(new)]) - (place(new) == place(old))
+        if new == old or dearer > spare or others >= problem.candidates.room[place(new)]:
             continue
         before = worth()
         tally.remove(old)

@@ -11,6 +11,7 @@ from ..covering.presolve import presolve
 from ..errors import InputError
 from ..problem import Problem
 from ..support.stopping import Abandoned, Stop
+from ..support.words import printable
 from .feasibility import beyond_the_limits
 from .judging import Answer, Progress
 
@@ -39,7 +40,7 @@ def bip(
         try:
             instance = presolve(instance, stop.check, keep=warm)
         except Abandoned:
-            return first
+            return first._replace(notes=["It ended before the solver could start."])
         demand, best, bound = instance.demand, start_rows(), None
         notes: list[str] = []
         if not len(instance.spans):  # there is nothing left that a camera could see
@@ -47,15 +48,23 @@ def bip(
 
         def answer() -> Answer:
             cameras = problem.cameras(instance.candidates[best])
-            return Answer(cameras, problem.plan_bound(bound), notes=notes)
+            return Answer(cameras, problem.plan_bound(bound), notes=tuple(notes))
 
         usable = demand.is_feasible(instance.recount(best))
         job = Job(instance, best if usable else None, settings.literal, seed)
+        name, answered = settings.solver.upper(), False
         for report in solver.solve(job, spare_seconds):
             if report.infeasible and not usable:
-                raise beyond_the_limits(problem, answer().cameras)
+                if problem.can_prove:
+                    raise beyond_the_limits(problem, answer().cameras)
+                notes.append("No choice among this grid's candidates meets the goal.")
             before = best, bound
-            notes += [report.failure] if report.failure else []
+            if report.failure:
+                stop.reason, cause = "solver failed", printable(report.failure, 300).rstrip(".")
+                notes.append(f"{name} failed: {cause}.")
+            answered |= report.rows is not None and demand.is_feasible(
+                instance.recount(report.rows)
+            )
             if report.rows is not None and instance.rank(report.rows) < instance.rank(best):
                 best = report.rows
             score = instance.recount(best)
@@ -68,4 +77,7 @@ def bip(
                 progress(answer())
             if demand.proves(bound, score):
                 break
+    if not (answered or stop.told() or demand.proves(bound, instance.recount(best))):
+        origin = "greedy or given" if warm else "greedy"
+        notes.append(f"{name} gave no plan, so the {origin} one stands.")
     return answer()

@@ -6,6 +6,7 @@ from ..errors import InputError
 from ..plan import Move
 from ..problem import Problem
 from ..support.stopping import Stop
+from ..support.words import counted
 from .judging import Answer, Progress
 
 VARIABLES = ("x", "y", "pan", "tilt", "height", "type")
@@ -15,6 +16,7 @@ def climb(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer
     """Improve the cameras of `problem.start`, without changing their number."""
     if not problem.start:
         raise InputError("the climb needs a plan to start from: give one as start")
+    stop.enforce()  # the start is a first plan
     return hill_climb(problem, problem.snap(problem.start), seed, stop, progress)
 
 
@@ -22,14 +24,15 @@ def hill_climb(
     problem: Problem, start: list[int], seed: int, stop: Stop, progress: Progress
 ) -> Answer:
     random = np.random.default_rng(seed)
-    cameras, tally, poses = list(start), problem.tally(start), len(problem.poses)
+    cameras, tally = list(start), problem.tally(start)
     moves: list[Move] = []
     # With prices, a change of type may not make the plan dearer than was allowed or begun with.
     budget = problem.candidates.cost(start) if problem.demand.is_min else problem.demand.budget
     budget = max(budget, problem.candidates.cost(start)) * (1 + 1e-12)
 
     def allowed(candidate: int, spent: float) -> bool:
-        has_room = len(tally.at[candidate // poses]) < problem.candidates.room[candidate // poses]
+        place = problem.candidates.place(candidate)
+        has_room = len(tally.at[place]) < problem.candidates.room[place]
         return has_room and spent + problem.candidates.cost([candidate]) <= budget
 
     def quality_with(candidate: int) -> tuple[int, float]:
@@ -38,12 +41,18 @@ def hill_climb(
         tally.remove(candidate)
         return quality
 
+    def cut_short(sweeps: int) -> Answer:
+        note = f"The climb was cut short after {counted(sweeps, 'whole sweep')}, and may gain more."
+        return Answer(problem.cameras(cameras), moves=moves, notes=[note])
+
     sweep = idle_sweeps = 0
-    while idle_sweeps <= 1 and not stop.spent(sweep):
+    while idle_sweeps <= 1:
+        if cameras and stop.spent(sweep):
+            return cut_short(sweep)
         sweep, before = sweep + 1, tally.quality
         for index in range(len(cameras)):
             if stop():
-                break
+                return cut_short(sweep - 1)
             tally.remove(cameras[index])
             spent = problem.candidates.cost(cameras) - problem.candidates.cost([cameras[index]])
             for variable in VARIABLES:

@@ -22,15 +22,19 @@ def reachable(problem: Problem, checkpoint: Checkpoint = no_checkpoint) -> NDArr
 
     It looks at scattered positions first, and no further once the goal is within reach.
     """
-    demand, poses = problem.demand, len(problem.poses)
-    views = np.zeros(len(demand.need), np.int64)
-    waiting, count = scattered(problem.candidates.open_positions), 64
+    demand, offer, poses = problem.demand, problem.candidates, len(problem.poses)
+    views, last = np.zeros(len(demand.need), np.int64), np.full(len(demand.need), -1, np.int64)
+    waiting = scattered(np.flatnonzero((offer.room > 0) | offer.left_out))
+    turn = np.zeros(len(offer.places), np.int64)  # the positions of a place come together
+    turn[offer.places[waiting]] = np.arange(len(waiting))
+    waiting, count = waiting[np.argsort(turn[offer.places[waiting]], kind="stable")], 64
     while len(waiting) and not _meets_goal(problem, views >= demand.need):
         for block in problem.matrix.blocks(waiting[:count]):
             checkpoint()
-            by_position = demand.several_views
-            views += block.views(np.arange(len(block)) // poses) if by_position else block.counts()
-        waiting, count = waiting[count:], min(2 * count, 4096)
+            done, waiting = np.split(waiting, [len(block) // poses])
+            place = np.repeat(turn[offer.places[done]], poses)
+            views += block.views(place, last) if demand.several_views else block.counts()
+        count = min(2 * count, 4096)
     return views >= demand.need
 
 
@@ -61,8 +65,8 @@ def beyond_the_limits(problem: Problem, best: Sequence[Camera]) -> UnreachableEr
     zones = [f"; of {name!r}: {percent(share)}" for name, share in recount.zones() if share < 1]
     return UnreachableError(
         f"It is proved that the goal cannot be met within the limits on cameras "
-        f"({', '.join(limits)}).\nThe best plan found sees {percent(recount.coverage)}"
-        f"{''.join(zones)}.",
+        f"({', '.join(limits)}).\nOn the grid, the best plan found sees {percent(recount.coverage)}"
+        f"{''.join(zones)}.\n{_scope(problem)}",
         recount.coverage,
         recount.xy[~recount.seen],
         problem.grid,
@@ -93,7 +97,15 @@ def _explained(problem: Problem, seen: NDArray[np.bool_]) -> UnreachableError:
     if elsewhere.any():
         lines.append(_cause(problem, np.flatnonzero(elsewhere)))
     message = "\n".join(f"{line[0].upper()}{line[1:]}." for line in lines)
-    return UnreachableError(message, most, targets.xy[blind], problem.grid)
+    return UnreachableError(f"{message}\n{_scope(problem)}", most, targets.xy[blind], problem.grid)
+
+
+def _scope(problem: Problem) -> str:
+    """What a refusal rests on."""
+    scope = (
+        f"This holds for the positions of a grid of {problem.grid.cells}, and its pans and tilts."
+    )
+    return "\n".join([scope, *problem.positions.notes, *problem.installed_notes])
 
 
 def _meets_goal(problem: Problem, seen: NDArray[np.bool_]) -> bool:
@@ -126,7 +138,7 @@ def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
             causes.append(
                 f"{density:g} px/m needs a camera within {sharp:.1f} m, and no position is"
             )
-        elif not problem.candidates.room[nearest]:
+        elif not (problem.candidates.room[nearest] or problem.candidates.left_out[nearest]):
             causes.append("installed cameras take up the positions near it")
         elif views > 1:
             causes.append(f"{views} views are needed, and fewer positions have it in sight")

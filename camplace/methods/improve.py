@@ -43,8 +43,7 @@ class LocalSearch:
         return min(self._stop.elapsed / self._stop.seconds, 1 - 1e-9)
 
     def tally(self, cameras: Sequence[int]) -> Tally:
-        poses = len(self.problem.poses)
-        return Tally(self.problem.demand, self.sees, lambda each: each // poses, cameras)
+        return Tally(self.problem.demand, self.sees, self.problem.candidates.place, cameras)
 
     def allowance(self, cameras: Sequence[int]) -> float:
         """The most that these cameras may cost after a change of types."""

@@ -10,16 +10,15 @@ from functools import cache
 from importlib import metadata
 from typing import NamedTuple
 
-import numpy as np
-import shapely
-
 from ..camera import Camera
 from ..plan import Plan
 from ..problem import Problem
 from ..result import Move, meets
-from ..sight.recount import places
+from ..sight.facades import settle_cameras
+from ..sight.places import SAME_POSITION, company, standing
 from ..sight.true_area import SPECK, TrueArea
 from ..support.stopping import Stop
+from ..support.words import counted
 
 LIBRARIES = ("camplace", "cvxpy", "highspy", "numba", "numpy", "scipy", "shapely")
 
@@ -52,8 +51,10 @@ def version(library: str) -> str:
 
 
 def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finished") -> Plan:
-    settings, recount = problem.settings, problem.recount(answer.cameras)
-    cameras = (*settings.installed, *answer.cameras)
+    settings, new, moves = problem.settings, answer.cameras, list[str]()
+    if settings.method == "evaluate":
+        new, moves = settle_cameras(problem.site, new, len(settings.installed) + 1)
+    cameras, recount = (*settings.installed, *new), problem.recount(new)
     plan = Plan(
         site=problem.site,
         settings=settings,
@@ -61,7 +62,7 @@ def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finish
         cameras=cameras,
         coverage=recount.coverage,
         status="feasible",
-        bound=None if settings.area else answer.bound,  # a grid's bound says nothing of the area
+        bound=answer.bound if answer.bound is not None and problem.can_prove else None,
         seconds=seconds,
         ended=ended,
         iterations=answer.iterations,
@@ -82,7 +83,8 @@ def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finish
         plan = replace(plan, status="short")
     elif plan.gap is not None and plan.gap <= 1e-9:
         plan = replace(plan, status="optimal")
-    return replace(plan, notes=(*answer.notes, *faults, *_caveats(problem, plan)))
+    notes = (*answer.notes, *faults, *problem.installed_notes, *moves, *_caveats(problem, plan))
+    return replace(plan, notes=notes)
 
 
 def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
@@ -95,8 +97,15 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
         yield f"Left out, as no cell's centre lies there; use a finer grid: {', '.join(lost[:9])}."
     if settings.area and len(problem.targets.loose) and not site.target.is_empty:
         yield "Points and lines have no area: for a true-area goal they count only when required."
+    yield from problem.targets.notes
     if settings.method == "evaluate":
         return
+    yield from problem.positions.notes
+    if between := int(problem.candidates.left_out.sum()):
+        yield (
+            f"Cameras within {100 * SAME_POSITION:.0f} cm are one position, so "
+            f"{counted(between, 'position')} between others went unused, and there is no bound."
+        )
     if plan.status == "short" and settings.per_position:
         yield f"The limit of {settings.per_position} at a position may put the goal out of reach."
     elif plan.status == "short" and settings.area and settings.method != "search":
@@ -107,17 +116,14 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
 
 def _broken_limits(plan: Plan) -> list[str]:
     settings, faults = plan.settings, []
-    new = np.array([not camera.installed for camera in plan.cameras], bool)
-    if settings.cameras is not None and new.sum() > settings.cameras:
-        faults.append(f"It has {new.sum()} new cameras, more than the {settings.cameras} allowed.")
+    new = [camera for camera in plan.cameras if not camera.installed]
+    if settings.cameras is not None and len(new) > settings.cameras:
+        faults.append(f"It has {len(new)} new cameras, more than the {settings.cameras} allowed.")
     if settings.budget is not None and plan.cost > settings.budget * (1 + 1e-9):
         faults.append(f"It costs {plan.cost:g}, more than the budget of {settings.budget:g}.")
-    if settings.per_position and new.any():
-        place = places(plan.cameras)
-        if np.bincount(place)[place[new]].max() > settings.per_position:
-            faults.append(
-                f"A position holds more cameras than the {settings.per_position} allowed."
-            )
+    most = settings.per_position
+    if most and company(plan.cameras, standing(new)).max(initial=0) > most:
+        faults.append(f"A position holds more cameras than the {most} allowed.")
     return faults
 
 
@@ -126,8 +132,7 @@ def _blind_required(plan: Plan) -> list[str]:
     area = sum(blind.area for demands, _, blind in found if demands.required)
     if area > SPECK:
         return [f"{area:.3g} m² of the zones that must be seen is not."]
-    thin = [zone.geometry for zone in site.zones if zone.required and not zone.geometry.area]
-    blind = shapely.points(plan.recount.xy[~plan.recount.seen])
-    if thin and shapely.dwithin(shapely.union_all(thin), blind, 1e-6).any():
+    shares = zip(site.zones, plan.recount.zone_shares(), strict=True)
+    if any(z.required and not z.geometry.area and share not in (1, None) for z, share in shares):
         return ["Points or lines that must be seen are not."]
     return []

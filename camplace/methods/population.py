@@ -74,7 +74,9 @@ class Plans(VectorProblem):
         self._start = np.c_[
             problem.positions.cells[position], pose % self._pans, pose // self._pans
         ]
-        self._tree, self._allowance = KDTree(problem.positions.cells), run.allowance(start)
+        self._offered = np.flatnonzero(~problem.candidates.left_out)
+        self._tree = KDTree(problem.positions.cells[self._offered])
+        self._allowance = run.allowance(start)
         # A camera may go as far as it can see, turn any way, and take any mounting.
         reach = problem.matrix.shapes[:, REACH].max()
         limits = np.tile([reach, reach, self._pans / 2, self._mountings], len(start))
@@ -83,7 +85,7 @@ class Plans(VectorProblem):
 
     def _evaluate(self, x: NDArray[np.float64], out: dict[str, Any], *_: Any, **__: Any) -> None:
         values = self._start + x.reshape(len(x), -1, 4)
-        position = self._tree.query(values[..., :2])[1]
+        position = self._offered[self._tree.query(values[..., :2])[1]]
         pan = np.rint(values[..., 2]).astype(int) % self._pans
         mounting = np.rint(values[..., 3]).astype(int) % self._mountings
         losses = np.full(len(x), self.best[0] + 1)  # for those there is no budget left to score
@@ -106,7 +108,8 @@ class Plans(VectorProblem):
             met = demand.need == 0
             met[np.concatenate([self._run.sees(each) for each in listed])] = True
         seen, missing = float(demand.open_weight @ met), int((demand.required & ~met).sum())
-        crowded = (np.bincount(position)[position] > problem.candidates.room[position]).any()
+        place = problem.candidates.places[position]
+        crowded = (np.bincount(place)[place] > problem.candidates.room[place]).any()
         broken = crowded or problem.candidates.pose_cost[pose].sum() > self._allowance
         # No coverage makes up for a required target, and nothing for a broken limit.
         return (broken * (len(met) + 1) + missing) * (problem.total + 1) - seen, listed, seen

@@ -19,6 +19,7 @@ def run_method(
     latest: list[tuple[Answer, Plan]] = []
 
     def record(answer: Answer | Iterable[Camera]) -> Plan:
+        stop.enforce()
         answer = answer if isinstance(answer, Answer) else Answer(tuple(answer))
         # Judging can mean work on polygons, so the same answer is not judged twice.
         same = latest and latest[0][0] == answer
@@ -35,15 +36,25 @@ def run_method(
         if progress is not None:
             progress(plan)
 
+    stop.defer()
     try:
         with suppress(Abandoned):
             require_reachable(problem, stop.check)
+            if not getattr(method, "__module__", "").startswith(f"{__package__}."):
+                stop.enforce()  # a user's method may report nothing until it is stopped
             record(method(problem, problem.settings.seed, stop, report))
     except KeyboardInterrupt:
         if not latest:
             raise
         stop.reason = "stopped"
-    plan = latest[0][1] if latest else record(Answer((), notes=["It ended before a first plan."]))
+    if not latest:
+        record(Answer(()))
+    answer, plan = latest[0]
     if plan.status == "short" and plan.bound is not None and refutes(problem, plan.bound):
-        raise beyond_the_limits(problem, latest[0][0].cameras)
-    return replace(plan, seconds=stop.elapsed, ended=stop.reason)
+        raise beyond_the_limits(problem, answer.cameras)
+    notes, needless = [], plan.status != "short" and problem.demand.is_min
+    if not (answer.cameras or needless) and stop.reason in ("stopped", "time limit"):
+        notes = ["It ended before a first plan."]
+    elif stop.overran:
+        notes = [f"It overran the time limit of {stop.seconds:g} s to finish a first plan."]
+    return replace(plan, seconds=stop.elapsed, ended=stop.reason, notes=(*notes, *plan.notes))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, UnreachableError
 from ..problem import Problem
 from ..support.stopping import Stop
 from .bip import bip
@@ -17,27 +17,34 @@ CLIMB_SHARE, CLIMB_SECONDS = 0.2, 2.0  # of the time limit, the lesser is kept f
 
 
 def two_phase(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer:
-    coarse, notes = _coarse_problem(problem)
+    coarse, notes = _coarse_problem(problem, stop)
+    latest = [Answer(())]
 
     def carried_over(answer: Answer) -> None:
+        latest[0] = answer
         progress(Answer(problem.cameras(problem.snap(answer.cameras)), notes=notes))
 
-    kept = min(CLIMB_SHARE * stop.seconds, CLIMB_SECONDS)
-    phase_one = judge(coarse, bip(coarse, seed, stop, carried_over, kept), 0.0)
-    phase_one = replace(phase_one, seconds=stop.elapsed, ended=stop.reason)
+    try:
+        found = bip(
+            coarse, seed, stop, carried_over, min(CLIMB_SHARE * stop.seconds, CLIMB_SECONDS)
+        )
+    except UnreachableError:  # which proves nothing of the fine grid
+        found = Answer(latest[0].cameras, notes=["No plan on the coarse grid meets the goal."])
+    notes = [*notes, *(f"Phase 1: {note}" for note in found.notes)]
+    phase_one = replace(judge(coarse, found, 0.0), seconds=stop.elapsed, ended=stop.reason)
 
     start = problem.snap([camera for camera in phase_one.cameras if not camera.installed])
     stages = (phase_one, judge(problem, Answer(problem.cameras(start)), stop.elapsed))
 
     def with_stages(answer: Answer) -> Answer:
-        return answer._replace(stages=stages, notes=notes)
+        return answer._replace(stages=stages, notes=[*notes, *answer.notes])
 
     progress(with_stages(Answer(problem.cameras(start))))
     climbed = hill_climb(problem, start, seed, stop, lambda better: progress(with_stages(better)))
     return with_stages(climbed)
 
 
-def _coarse_problem(problem: Problem) -> tuple[Problem, list[str]]:
+def _coarse_problem(problem: Problem, stop: Stop) -> tuple[Problem, list[str]]:
     """The problem of phase 1, asking no more than its grid can give."""
     settings = problem.settings
     assert settings.coarse is not None
@@ -51,7 +58,7 @@ def _coarse_problem(problem: Problem) -> tuple[Problem, list[str]]:
             coarse.demand, goal=0.0, required=np.zeros_like(coarse.demand.required)
         )
         return coarse, ["The installed cameras meet the goal on the fine grid."]
-    demand, seen = coarse.demand, reachable(coarse)
+    demand, seen = coarse.demand, reachable(coarse, stop.check)
     most = float(demand.open_weight[seen].sum()) * (1 - 1e-12)
     goal = min(demand.goal, most) if demand.is_min else demand.goal
     if goal == demand.goal and seen[demand.required].all():

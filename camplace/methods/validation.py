@@ -15,7 +15,8 @@ def check_solvable(problem: Problem) -> None:
         raise InputError(problem.poses.why_none())
     check_pixels(problem, [*problem.poses.mountings, *problem.settings.installed])
     if not len(problem.positions):
-        raise InputError(_why_no_positions(problem.site, problem.grid))
+        why = _why_no_positions(problem.site, problem.grid)
+        raise InputError("\n".join([why, *problem.positions.notes]))
     cheapest = problem.candidates.pose_cost.min()
     if problem.settings.budget is not None and problem.settings.budget < cheapest * (1 - 1e-12):
         raise InputError(

@@ -51,6 +51,7 @@ def cover(
         asked = replace(asked, time_limit=DEFAULT_SECONDS)
     with interruptible(stop) as told:
         rule = Stop(asked.time_limit, asked.iterations, told)
+        rule.defer()
         spans = _spans(matrix)
         prices = _prices(cost, len(spans))
         free = np.flatnonzero(prices == 0)
@@ -65,6 +66,7 @@ def cover(
             return Cover(chosen, total, seen / spans.width, found.bound, status, rule.elapsed)
 
         for found in improvements(instance, asked.seed, rule):
+            rule.enforce()
             if progress is not None:
                 progress(result(found))
         return result(found)

@@ -7,28 +7,34 @@ from numpy.typing import NDArray
 
 from ..camera import Camera
 from ..settings import Settings
+from .places import company, group
 from .poses import Poses
 from .sampling import Positions
 
 UNLIMITED = 2**31
-SAME_POSITION = 0.1  # metres, between an installed camera and a mounting position
 
 
 class Candidates:
-    """Candidate number c is pose c % len(poses) at position c // len(poses)."""
+    """Candidate number c is pose c % len(poses) at position c // len(poses).
+
+    Positions that are close enough to be one share a place, which has the number of one of them.
+    """
 
     def __init__(
-        self, positions: Positions, poses: Poses, settings: Settings, closing: Iterable[bool]
+        self, positions: Positions, poses: Poses, settings: Settings, several_views: bool
     ) -> None:
-        """`closing` says of each installed camera whether it closes its position to new ones."""
         self.positions, self.poses, self._installed = positions, poses, len(settings.installed)
         prices = [1.0 if settings.cameras else each.price for each in poses.mountings]
         self.pose_cost = np.repeat(prices, len(poses.pans))
-        room = np.full(len(positions), settings.per_position or UNLIMITED)
-        for camera, closes in zip(settings.installed, closing, strict=True):
-            here = np.hypot(*(positions.xy - (camera.x, camera.y)).T) <= SAME_POSITION
-            room[here] -= UNLIMITED if closes else 1
-        self.room: NDArray[np.int64] = room.clip(min=0)  # how many new cameras each position takes
+        count = len(positions)
+        self.places, self.left_out = np.arange(count), np.zeros(count, bool)  # of each position
+        if several_views or settings.per_position:
+            self.places, self.left_out = group(positions.xy, self.places >= positions.centres)
+        room = np.full(count, settings.per_position or UNLIMITED)
+        if settings.per_position and settings.installed:
+            np.minimum.at(room, self.places, room - company(settings.installed, positions.xy))
+        # How many new cameras each place takes.
+        self.room: NDArray[np.int64] = room[self.places].clip(min=0) * ~self.left_out
         self.open_positions = np.flatnonzero(self.room)
 
     def __len__(self) -> int:
@@ -38,6 +44,9 @@ class Candidates:
         position, pose = divmod(int(candidate), len(self.poses))
         return self.poses.at(pose, *self.positions.xy[position])
 
+    def place(self, candidate: int) -> int:
+        return self.places.item(candidate // len(self.poses))
+
     def cost(self, candidates: Iterable[int]) -> float:
         return float(sum(self.pose_cost[each % len(self.poses)] for each in candidates))
 
@@ -45,10 +54,11 @@ class Candidates:
         room, candidates = self.room.copy(), []
         spread = len(cameras) + self._installed if room.min() < UNLIMITED / 2 else 1
         for camera in cameras:
-            for position in self.positions.nearest(camera.x, camera.y, spread):
-                if room[position]:
-                    room[position] -= 1
-                    candidates.append(int(position) * len(self.poses) + self.poses.nearest(camera))
+            for count in (spread, len(self.positions)):
+                near = self.positions.nearest(camera.x, camera.y, count)
+                if len(free := near[room[self.places[near]] > 0]):
+                    room[self.places[free[0]]] -= 1
+                    candidates.append(int(free[0]) * len(self.poses) + self.poses.nearest(camera))
                     break
         return candidates
 
@@ -57,6 +67,8 @@ class Candidates:
         if variable in ("x", "y"):
             east, north = (direction, 0) if variable == "x" else (0, direction)
             moved = self.positions.step(position, east, north)
+            while moved is not None and self.left_out[moved]:
+                moved = self.positions.step(moved, east, north)
             return None if moved is None else moved * len(self.poses) + pose
         turned = self.poses.step(pose, variable, direction)
         return None if turned is None else position * len(self.poses) + turned

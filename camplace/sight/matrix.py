@@ -80,5 +80,9 @@ class VisibilityMatrix:
             checkpoint()
         candidates = (positions[:, None] * len(self.shapes) + poses).ravel()
         position, pose = np.divmod(candidates, len(self.shapes))
-        spans, cost = Spans.stack(blocks, width), offer.pose_cost[pose]
-        return Instance(spans, cost, demand, position, offer.room, candidates, np.arange(width))
+        spans, cost, place = (
+            Spans.stack(blocks, width),
+            offer.pose_cost[pose],
+            offer.places[position],
+        )
+        return Instance(spans, cost, demand, place, offer.room, candidates, np.arange(width))

@@ -15,18 +15,15 @@ from .sampling import Targets
 from .visibility import Sight
 
 
-def places(cameras: Sequence[Camera]) -> NDArray[np.intp]:
-    """A number for each camera, shared by those that stand at the same position."""
-    points = np.array([(camera.x, camera.y) for camera in cameras]).reshape(-1, 2)
-    return np.unique(points.round(3), axis=0, return_inverse=True)[1].ravel()
-
-
 class Recount:
     def __init__(self, site: Site, sight: Sight, cameras: Sequence[Camera]) -> None:
         self._site, self._targets, self._spans = site, sight.targets, sight.of(cameras)
         self.counts = self._spans.counts()  # of the cameras that see each target
-        several = (self._targets.views > 1).any()
-        self.views = self._spans.views(places(cameras)) if several else self.counts
+        self.views = self.counts
+        if (self._targets.views > 1).any():
+            self.views = np.zeros_like(self.counts)
+            for targets in sight.own_views(cameras, self._spans):
+                self.views[targets] += 1
         self.seen = self.views >= self._targets.views
 
     @classmethod

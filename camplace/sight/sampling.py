@@ -13,6 +13,7 @@ from ..footprint import EDGE
 from ..grid import Grid
 from ..settings import Settings
 from ..site import Site, parts
+from .facades import about, settle_points
 
 MAX_POINTS = 2_000_000  # sampled along lines
 
@@ -21,17 +22,19 @@ class Targets:
     """The target cells, row by row from the south-west, then the targets that are off the grid.
 
     Those are points, and samples along lines, one for each cell's length. Each counts as a cell.
-    `probes` are further points that must be seen and count for nothing.
+    `probes` are further points that must be seen and count for nothing. `notes` say which points
+    were moved or left out.
     """
 
     def __init__(
         self, site: Site, grid: Grid, density: float = 0.0, probes: NDArray | None = None
     ) -> None:
         self.grid, self.mask = grid, grid.inside(site.target)
-        thin = _thin_points(site, "target", grid)
-        loose = thin if probes is None else np.r_[thin, probes]
+        thin, drawn, self.notes = _thin_points(site, "target", grid)
+        loose, drawn = (each if probes is None else np.r_[each, probes] for each in (thin, drawn))
         order = np.argsort(loose[:, 1], kind="stable")
         self.loose = loose[order]
+        either = shapely.points(np.stack([self.loose, drawn[order]]))
         row, column = np.nonzero(self.mask)
         self.cells = np.r_[np.c_[column, row], grid.to_cells(self.loose)]
         count = len(self.cells)
@@ -43,7 +46,7 @@ class Targets:
         self.members: list[NDArray[np.intp]] = []  # of each zone
         for zone in site.zones:  # where zones overlap, the greatest demand holds
             on_grid = grid.inside(parts(zone.geometry, 2))[self.mask]
-            off_grid = shapely.dwithin(zone.geometry, shapely.points(self.loose), 10 * EDGE)
+            off_grid = shapely.dwithin(zone.geometry, either, 10 * EDGE).any(axis=0)
             members = np.flatnonzero(np.r_[on_grid, off_grid])
             self.members.append(members)
             self.views[members] = np.maximum(self.views[members], zone.views)
@@ -80,7 +83,8 @@ class Positions:
     def __init__(self, site: Site, grid: Grid, settings: Settings) -> None:
         self.grid = grid
         row, column = np.nonzero(grid.inside(site.mount))
-        loose = _thin_points(site, "mount", grid)
+        loose, _, self.notes = _thin_points(site, "mount", grid)
+        self.centres = len(row)  # how many of the positions are cells' centres
         if settings.wall_mounts:
             faces = parts(shapely.boundary(site.solid) & shapely.box(*site.bbox), 1)
             loose = np.r_[loose, _along(shapely.line_merge(faces), grid.size)]
@@ -90,6 +94,8 @@ class Positions:
             self.cells, self.xy = np.r_[self.cells, grid.to_cells(loose)], np.r_[self.xy, loose]
             once = np.sort(np.unique(self.cells.round(6), axis=0, return_index=True)[1])
             self.cells, self.xy = self.cells[once], self.xy[once]
+        if not settings.area:
+            self.notes += _missed_mounts(site, grid)
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -118,17 +124,43 @@ class Positions:
         return int(self.in_cell[row, column])
 
 
-def _thin_points(site: Site, role: str, grid: Grid) -> NDArray[np.float64]:
+def _missed_mounts(site: Site, grid: Grid) -> list[str]:
+    """A note on the mount areas that fall between the cells' centres, if there are any."""
+    areas = shapely.get_parts([parts(feature.geometry, 2) for feature in site.having("mount")])
+    areas = areas[shapely.intersects(areas, shapely.box(*site.bbox))]
+    spots = shapely.get_coordinates(shapely.point_on_surface(areas))
+    nearest = grid.to_metres(np.column_stack(grid.cell_of(spots)[::-1]))
+    doubtful = ~shapely.intersects_xy(areas, *nearest.T)
+
+    def is_missed(area: shapely.Geometry) -> bool:
+        (bottom, top), (left, right) = grid.cell_of(np.reshape(area.bounds, (2, 2)))
+        cells = np.mgrid[left : right + 1, bottom : top + 1].reshape(2, -1).T
+        return not shapely.intersects_xy(area.buffer(EDGE), *grid.to_metres(cells).T).any()
+
+    missed = [
+        spot for spot, area in zip(spots[doubtful], areas[doubtful], strict=True) if is_missed(area)
+    ]
+    what = "Left out, as no cell's centre lies there; use a finer grid, or mount points"
+    return [about(what, "mount area", np.array(missed))] if missed else []
+
+
+def _thin_points(
+    site: Site, role: str, grid: Grid
+) -> tuple[NDArray[np.float64], NDArray[np.float64], list[str]]:
+    """Points, and samples along lines: where they count, where they were drawn, and notes."""
     extent = shapely.box(*site.bbox)
     points, lines = site.thin(role, 0), site.thin(role, 1)
     if points.is_empty and lines.is_empty:
-        return np.empty((0, 2))
+        return np.empty((0, 2)), np.empty((0, 2)), []
     found = np.r_[
         shapely.get_coordinates(points & extent),
         _along(shapely.line_merge(parts(lines & extent, 1)), grid.size),
     ]
-    walled_in = shapely.contains_xy(site.solid.buffer(-1e-3), *found.T)
-    return found[~walled_in]
+    settled, drawn, notes = settle_points(site, role, found)
+    beyond = np.r_[shapely.get_parts(points - extent), shapely.get_parts(lines - extent)]
+    if len(spots := shapely.get_coordinates(shapely.centroid(beyond))):
+        notes.append(about("Left out, as outside the extent", f"{role} shape", spots))
+    return settled, drawn, notes
 
 
 def _along(lines: shapely.Geometry, spacing: float) -> NDArray[np.float64]:

@@ -10,6 +10,8 @@ import shapely
 from ..camera import Camera
 from ..footprint import EDGE, radius
 from ..site import Site, parts
+from .facades import settle_shape
+from .places import own_views
 from .shadows import visible_outline
 
 SPECK = 1e-6  # square metres of blind area that are put down to rounding
@@ -39,15 +41,18 @@ class TrueArea:
         """Each part of the target with demands of its own, and what is blind of it."""
         found = []
         for demands, patch in patches(self.site).items():
-            by_place = defaultdict(list)
+            cameras, views = [], []
             for camera, seen in zip(self.cameras, self.footprints, strict=True):
                 if not seen.intersects(patch.envelope.buffer(EDGE)):
                     continue
                 if demands.density > self.density and camera.pixels:
                     sharp = radius(camera, demands.density)
                     seen &= shapely.Point(camera.x, camera.y).buffer(sharp, 90)
-                by_place[round(camera.x, 3), round(camera.y, 3)].append(parts(seen, 2))
-            found.append((demands, patch, patch - _seen_by(demands.views, list(by_place.values()))))
+                cameras.append(camera)
+                views.append(parts(seen, 2))
+            if demands.views > 1:
+                views = own_views(cameras, views, lambda view, other: parts(view - other, 2))
+            found.append((demands, patch, patch - _seen_by(demands.views, views)))
         return found
 
     @property
@@ -62,6 +67,17 @@ class TrueArea:
             self._share = min(max(seen / total, 0.0), 1.0) if total else 0.0
         return self._share
 
+    @cached_property
+    def zone_shares(self) -> list[float | None]:
+        """The share of each zone's area that is seen; None when it has no area to be watched."""
+        shares = []
+        for zone in self.site.zones:
+            shape = parts(zone.geometry, 2)
+            whole = sum((patch & shape).area for _, patch, _ in self.patches)
+            blind = sum((blind & shape).area for _, _, blind in self.patches)
+            shares.append(max(1 - blind * (blind > SPECK) / whole, 0.0) if whole else None)
+        return shares
+
     @property
     def blind(self) -> shapely.Geometry:
         """The part of the target that lacks the views or the pixels it needs."""
@@ -74,7 +90,8 @@ def patches(site: Site) -> dict[Demands, shapely.Geometry]:
     whole = parts(site.target & extent, 2)
     for dimension in (1, 0):
         if whole.is_empty:
-            whole = parts((site.thin("target", dimension) & extent) - site.solid, dimension)
+            thin = settle_shape(site, site.thin("target", dimension))
+            whole = parts((thin & extent) - site.solid, dimension)
     dimension, found = shapely.get_dimensions(whole), {Demands(): whole}
     for zone in site.zones:
         own = (
@@ -83,7 +100,9 @@ def patches(site: Site) -> dict[Demands, shapely.Geometry]:
             zone.density,
             zone.required,
         )
-        shape = parts(zone.geometry, 2) if dimension == 2 else zone.geometry.buffer(10 * EDGE)
+        shape = parts(zone.geometry, 2)
+        if dimension < 2:
+            shape = settle_shape(site, zone.geometry).buffer(10 * EDGE)
         split = defaultdict(list)
         for demands, patch in found.items():
             split[demands].append(parts(patch - shape, dimension))
@@ -93,13 +112,12 @@ def patches(site: Site) -> dict[Demands, shapely.Geometry]:
     return found
 
 
-def _seen_by(views: int, places: list[list[shapely.Geometry]]) -> shapely.Geometry:
-    """The ground that is seen from at least `views` of the places."""
+def _seen_by(views: int, footprints: list[shapely.Geometry]) -> shapely.Geometry:
+    """The ground that lies in at least `views` of the footprints."""
     if views == 1:
-        return shapely.union_all([shapely.Polygon(), *(seen for place in places for seen in place)])
+        return shapely.union_all([shapely.Polygon(), *footprints])
     at_least = [shapely.Polygon()] * views
-    for place in places:
-        seen = shapely.union_all(place)
+    for seen in footprints:
         for level in reversed(range(views)):
             at_least[level] |= parts(at_least[level - 1] & seen, 2) if level else seen
     return at_least[-1]

@@ -1,5 +1,8 @@
 """Who sees what: one stencil for each pose, stamped at every position."""
 
+from __future__ import annotations
+
+import copy
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
@@ -14,6 +17,7 @@ from ..covering.spans import Spans
 from ..footprint import EDGE, half_planes, outline_ahead, radius, trapezoid
 from ..site import Site
 from . import visibility_kernels as kernels
+from .places import SAME_POSITION, own_views, standing
 from .sampling import Targets
 from .shadows import barriers
 from .shadows_kernels import View
@@ -42,7 +46,30 @@ class Sight:
             targets.cells[:, 1].copy(),
             targets.density if graded else np.empty(0),
             barriers(site.walls, self.grid, highest, reach + self.grid.size),
+            kernels.Taken(np.empty((0, 2)), np.empty((0, 0), np.int32), 0.0),
         )
+
+    def beside(self, installed: Sequence[Camera], need: NDArray[np.int32]) -> Sight:
+        """What a new camera adds: no second view of what is seen from its position already."""
+        seen = self.own_views(installed, self.of(installed))
+        given = [(camera, row[need[row] > 0]) for camera, row in zip(installed, seen, strict=True)]
+        if not (given := [(camera, row) for camera, row in given if len(row)]):
+            return self
+        most = np.bincount(np.concatenate([row for _, row in given])).max()
+        viewers, count = np.full((len(need), most), -1, np.int32), np.zeros(len(need), int)
+        for number, (_, row) in enumerate(given):
+            viewers[row, count[row]] = number
+            count[row] += 1
+        cells = self.grid.to_cells(standing([camera for camera, _ in given]))
+        taken = kernels.Taken(np.ascontiguousarray(cells), viewers, SAME_POSITION / self.grid.size)
+        sight = copy.copy(self)
+        sight.scene = self.scene._replace(taken=taken)
+        return sight
+
+    @staticmethod
+    def own_views(cameras: Sequence[Camera], seen: Spans) -> list[NDArray[np.int32]]:
+        """The targets for which each camera's view counts."""
+        return own_views(cameras, [seen[row] for row in range(len(seen))], np.setdiff1d)
 
     def scratch(self) -> kernels.Scratch:
         """Working memory, which each thread needs its own of."""
@@ -80,8 +107,7 @@ class Sight:
 
     def of(self, cameras: Sequence[Camera]) -> Spans:
         """What each camera sees, wherever it stands."""
-        points = np.array([(camera.x, camera.y) for camera in cameras]).reshape(-1, 2)
-        rows = map(self.viewer(), self.shapes(cameras), self.grid.to_cells(points))
+        rows = map(self.viewer(), self.shapes(cameras), self.grid.to_cells(standing(cameras)))
         return Spans.stack(list(rows), len(self.targets))
 
     def blocks(self, points: NDArray[np.float64], shapes: NDArray[np.float64]) -> Iterator[Spans]:

@@ -18,12 +18,21 @@ from .shadows_kernels import Barriers, View, in_sight, look_around
 RADIUS, HEIGHT, FOCAL, REACH, PAN, CORNERS, SHAPE_SIZE = 12, 13, 14, 15, 16, 17, 25
 
 
+class Taken(NamedTuple):
+    """The views of installed cameras, which no camera at the same position gives again."""
+
+    cameras: NDArray[np.float64]  # their (x, y)
+    viewers: NDArray[np.int32]  # [target, view]: the camera that gives it, or -1
+    within: float  # the distance that makes one position
+
+
 class Scene(NamedTuple):
     before: NDArray[np.int32]  # [row, column]: the number of targets that come before the cell
     x: NDArray[np.float64]  # of each target; those off the grid come last, sorted by y
     y: NDArray[np.float64]
     density: NDArray[np.float64]  # of each target; empty when all need the same
     barriers: Barriers
+    taken: Taken
 
 
 class Scratch(NamedTuple):
@@ -99,6 +108,21 @@ def _sharp_enough(scene: Scene, shape: NDArray, x: float, y: float, target: int)
 
 
 @kernel
+def _beside(taken: Taken, camera: int, x: float, y: float) -> bool:
+    dx, dy = taken.cameras[camera, 0] - x, taken.cameras[camera, 1] - y
+    return dx * dx + dy * dy <= taken.within**2
+
+
+@kernel
+def _is_taken(taken: Taken, x: float, y: float, target: int) -> bool:
+    for view in range(taken.viewers.shape[1]):
+        camera = np.int64(taken.viewers[target, view])
+        if camera >= 0 and _beside(taken, camera, x, y):
+            return True
+    return False
+
+
+@kernel
 def _stamp(
     scene: Scene, shape: NDArray, pan: float, x: float, y: float, stencil: NDArray,
     bottom: int, top: int, up: int, across: int, view: View, runs: NDArray, first: int,
@@ -107,20 +131,25 @@ def _stamp(
     before, count = scene.before, first
     rows, columns = before.shape[0], before.shape[1] - 1
     walled, graded = len(scene.barriers.pieces) > 0, len(scene.density) > 0
+    shared = False
+    for camera in range(len(scene.taken.cameras)):
+        shared |= _beside(scene.taken, camera, x, y)
     for row in range(max(bottom + up, 0), min(top + up, rows)):
         low = min(max(stencil[0, row - up] + across, 0), columns)
         high = min(max(stencil[1, row - up] + across, 0), columns)
-        if not (walled or graded):
+        if not (walled or graded or shared):
             count = _append(runs, first, count, before[row, low], before[row, high])
             continue
         for span in range(view.lengths[row] if walled else 1):
             left = max(low, int(view.spans[row, span, 0])) if walled else low
             right = min(high, int(view.spans[row, span, 1])) if walled else high
-            if not graded:
+            if not (graded or shared):
                 count = _append(runs, first, count, before[row, left], before[row, right])
                 continue
             for target in range(before[row, left], before[row, right]):
-                if _sharp_enough(scene, shape, x, y, target):
+                if shared and _is_taken(scene.taken, x, y, target):
+                    continue
+                if not graded or _sharp_enough(scene, shape, x, y, target):
                     count = _append(runs, first, count, target, target + 1)
 
     low, high = before[rows - 1, columns], len(scene.y)
@@ -139,6 +168,8 @@ def _stamp(
             a, b, c = _turned(shape, plane, cos, sin)
             seen &= a * dx + b * dy <= c
         if not seen or (graded and not _sharp_enough(scene, shape, x, y, target)):
+            continue
+        if shared and _is_taken(scene.taken, x, y, target):
             continue
         if not walled or in_sight(scene.barriers, x, y, shape[HEIGHT], dx, dy):
             count = _append(runs, first, count, target, target + 1)

@@ -33,7 +33,16 @@ class Stop:
         self.seconds = math.inf if seconds is None else seconds
         self.iterations = iterations  # counted by the method, in its own unit
         self.reason = "finished"
-        self._told, self._start = told, compiler.now()
+        self.overran = False  # whether the time ran out while the limit was deferred
+        self._told, self._start, self._deferred = told, compiler.now(), False
+
+    def defer(self) -> None:
+        """Let the time limit wait, as there is no plan yet. Being told to stop never waits."""
+        self._deferred = True
+
+    def enforce(self) -> None:
+        self.overran |= self._deferred and self.remaining == 0
+        self._deferred = False
 
     @property
     def elapsed(self) -> float:
@@ -52,9 +61,9 @@ class Stop:
     def __call__(self) -> bool:
         if self.told():
             return True
-        if self.remaining == 0:
+        if late := self.remaining == 0 and not self._deferred:
             self.reason = "time limit"
-        return self.remaining == 0
+        return late
 
     def spent(self, iterations: int) -> bool:
         """Whether to stop, after so many iterations."""

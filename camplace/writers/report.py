@@ -14,7 +14,7 @@ from ..pictures.layers import Scene
 from ..pictures.live import figure
 from ..plan import Plan
 from ..site import Feature
-from ..support.words import amount, percent, printable
+from ..support.words import amount, printable
 from .schedule import schedule
 
 _MAP_SIZE = 680
@@ -98,8 +98,7 @@ def _order(plan: Plan) -> list[dict[str, str]]:
 def _zones(plan: Plan) -> list[dict[str, str]]:
     if not plan.site.zones:
         return []
-    shares = plan.recount.zone_shares()
-    words = ["no cell on this grid" if each is None else percent(each) for each in shares]
+    words = [words for _, words in summary.zone_shares(plan)]
     return [
         {"Zone": name, "Demands": _demands(zone), "Seen": seen}
         for zone, name, seen in zip(plan.site.zones, plan.site.zone_names, words, strict=True)

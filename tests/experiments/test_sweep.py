@@ -206,9 +206,8 @@ def test_failures_and_crashes_end_only_their_own_run(sweep, tmp_path, capsys):
     assert "2 of 4 runs failed" in capsys.readouterr().err
 
 
-def test_a_run_with_no_time_for_a_plan_is_not_kept(sweep, tmp_path):
-    assert "before a first plan" in sweep(time_limit=1e-9).error[0]
-    assert not stamps(tmp_path / "runs")
+def test_a_run_with_no_time_still_finishes_its_first_plan(sweep):
+    assert sweep(time_limit=1e-9).cameras[0] > 0
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ class Chain:
     def count_on(self, raster: Problem, margin: float = -EDGE) -> None:
         """Count on this grid from the next `load` on, with footprints shrunk by `margin`."""
         self.raster, problem = raster, self._problem
-        demand, scene = raster.demand, raster.sight.scene
+        demand, scene = raster.demand, raster.new_sight.scene
         shapes = raster.sight.shapes(problem.poses.mountings, margin)
         rows = min(2 * int(shapes[:, REACH].max()) + 2, raster.grid.shape[0])
         pieces, loose = len(scene.barriers.pieces), len(raster.targets.loose)
@@ -43,7 +43,8 @@ class Chain:
             demand.several_views,
             100.0 + loose + (60 * rows + 2 * len(scene.barriers.low) if pieces else 0),
         )
-        self._most_runs = rows * (RUNS_PER_ROW if pieces or len(scene.density) else 1) + loose
+        cut_up = pieces or len(scene.density) or len(scene.taken.cameras)
+        self._most_runs = rows * (RUNS_PER_ROW if cut_up else 1) + loose
         self._penalty = first_penalties(demand).astype(np.float32)
         self._lists = np.empty((kernels.LISTS, len(demand.need) // 2 + 2, 2), np.int32)
         self._unseen = np.zeros(len(demand.need) + 1, np.int32)

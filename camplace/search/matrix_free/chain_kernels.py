@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...sight.visibility_kernels import Scene, Scratch, see
 from ...support.compiling import kernel
 from ..shared_kernels import Totals, below, meets_goal, note_if_best, uniform, view_share
-from .moves_kernels import CAMERA_SIZE, MOUNTING, PAN, POSITION, MountingArea, X, Y, aim, vary
+from .moves_kernels import CAMERA_SIZE, MOUNTING, PAN, PLACE, MountingArea, X, Y, aim, vary
 
 FRESH, LOST, WON, OLD, NEW, SPARE, LISTS = 0, 1, 2, 3, 4, 5, 6  # the lists of runs of one move
 JUMP_SHARE, TRIES = 0.03, 24  # of moves that go to a blind spot; cameras tried for each one added
@@ -78,12 +78,12 @@ def _copy(runs: NDArray, count: int, out: NDArray) -> None:
 
 @kernel
 def _own_views(
-    state: State, runs: NDArray, count: int, position: float, slot: int, out: NDArray
+    state: State, runs: NDArray, count: int, place: float, slot: int, out: NDArray
 ) -> int:
     """Runs, less what the other cameras at the same position see."""
     _copy(runs, count, out)
     for other in range(int(state.totals.cameras)):
-        if other != slot and state.cameras[other, POSITION] == position:
+        if other != slot and state.cameras[other, PLACE] == place:
             count = _minus(out, count, state.runs[other], state.lengths[other], state.lists[SPARE])
             _copy(state.lists[SPARE], count, out)
     return count
@@ -115,9 +115,9 @@ def _try(raster: Raster, state: State, slot: int, camera: NDArray, present: bool
     """What is gained when `camera` (if present) takes the place of number `slot` (if not -1)."""
     lists, counts, new = state.lists, state.counts, 0
     if present:
-        position = int(camera[POSITION])
-        stays = slot >= 0 and state.cameras[slot, POSITION] == position
-        if position >= 0 and state.room[position] <= 0 and not stays:
+        place = int(camera[PLACE])
+        stays = slot >= 0 and state.cameras[slot, PLACE] == place
+        if place >= 0 and state.room[place] <= 0 and not stays:
             return -math.inf
         x, y, zoom = camera[X], camera[Y], raster.zoom
         if zoom != 1:
@@ -134,8 +134,8 @@ def _try(raster: Raster, state: State, slot: int, camera: NDArray, present: bool
         lists[FRESH],
     )
     if raster.several_views:
-        old = _own_views(state, old_runs, old, state.cameras[slot, POSITION], slot, lists[OLD])
-        new = _own_views(state, new_runs, new, camera[POSITION], slot, lists[NEW])
+        old = _own_views(state, old_runs, old, state.cameras[slot, PLACE], slot, lists[OLD])
+        new = _own_views(state, new_runs, new, camera[PLACE], slot, lists[NEW])
         old_runs, new_runs = lists[OLD], lists[NEW]
     counts[LOST] = _minus(old_runs, old, new_runs, new, lists[LOST])
     counts[WON] = _minus(new_runs, new, old_runs, old, lists[WON])
@@ -180,8 +180,8 @@ def _commit(
 def _update_totals(mounts: MountingArea, state: State, camera: NDArray, sign: int) -> None:
     state.totals.cameras += sign
     state.totals.cost += sign * mounts.cost[int(camera[MOUNTING])]
-    if camera[POSITION] >= 0:
-        state.room[int(camera[POSITION])] -= sign
+    if camera[PLACE] >= 0:
+        state.room[int(camera[PLACE])] -= sign
 
 
 @kernel

@@ -13,7 +13,7 @@ from ...footprint import outline_ahead
 from ...problem import Problem
 from ...sight.shadows import barriers
 from ...site import Walls
-from .moves_kernels import CAMERA_SIZE, MOUNTING, PAN, POSITION, MountingArea, X, Y
+from .moves_kernels import CAMERA_SIZE, MOUNTING, PAN, PLACE, POSITION, MountingArea, X, Y
 
 CameraRows = NDArray[np.float64]  # cameras, as rows for the kernels
 
@@ -23,9 +23,9 @@ def mounting_area(problem: Problem) -> MountingArea:
     settings, grid = problem.settings, problem.grid
     positions, poses = problem.positions, problem.poses
     in_cell = positions.in_cell
-    closest = ndimage.distance_transform_edt(
-        in_cell < 0, return_distances=False, return_indices=True
-    )
+    empty = np.ones(grid.shape, bool)
+    empty[grid.cell_of(positions.xy[~problem.candidates.left_out])] = False
+    closest = ndimage.distance_transform_edt(empty, return_distances=False, return_indices=True)
     cell = np.ravel_multi_index(grid.cell_of(positions.xy), grid.shape)
     order = np.argsort(cell, kind="stable")
     following, after = np.empty(len(order), np.int32), np.roll(order, -1)
@@ -38,6 +38,7 @@ def mounting_area(problem: Problem) -> MountingArea:
     span = np.sqrt(shapely.area(outlines)) / grid.size
     return MountingArea(
         positions=np.ascontiguousarray(positions.cells),
+        places=problem.candidates.places,
         nearest=in_cell[tuple(closest)],
         following=following,
         boundary=barriers(Walls(mountable), grid, 0.0, grid.size),
@@ -54,9 +55,8 @@ def from_candidates(problem: Problem, candidates: ArrayLike) -> CameraRows:
     position, pose = np.divmod(np.asarray(candidates, np.int64), len(problem.poses))
     mounting, pan = np.divmod(pose, len(problem.poses.pans))
     pans = np.array(problem.poses.pans)[pan]
-    return np.c_[problem.positions.cells[position], pans, mounting, position].reshape(
-        -1, CAMERA_SIZE
-    )
+    cells, place = problem.positions.cells[position], problem.candidates.places[position]
+    return np.c_[cells, pans, mounting, position, place].reshape(-1, CAMERA_SIZE)
 
 
 def from_cameras(problem: Problem, mounts: MountingArea, cameras: Sequence[Camera]) -> CameraRows:
@@ -67,7 +67,7 @@ def from_cameras(problem: Problem, mounts: MountingArea, cameras: Sequence[Camer
             row[PAN] = camera.pan
             point = np.array([camera.x, camera.y])
             if len(mounts.boundary.pieces) and shapely.Point(point).within(problem.site.mount):
-                row[[X, Y]], row[POSITION] = problem.grid.to_cells(point), -1
+                row[[X, Y]], row[[POSITION, PLACE]] = problem.grid.to_cells(point), -1
     return placed
 
 

@@ -2,8 +2,8 @@
 
 A camera shifts, turns, or changes its tilt, height or type. Steps are spread evenly over all
 scales up to a limit that shrinks as the chain cools, so that moves stay acceptable; Corana and
-others (1987) adapt the step to the same end. A camera is a row (x, y, pan, mounting, position): x
-and y in cells of the plan's grid, the pan in degrees, and position -1 when it stands off the grid.
+others (1987) adapt the step to the same end. A camera is a row (x, y, pan, mounting, position,
+place): x and y in cells of the plan's grid, the pan in degrees, and the last two -1 off the grid.
 """
 
 import math
@@ -16,11 +16,12 @@ from ...sight.shadows_kernels import Barriers
 from ...support.compiling import kernel
 from ..shared_kernels import below, uniform
 
-X, Y, PAN, MOUNTING, POSITION, CAMERA_SIZE = 0, 1, 2, 3, 4, 5
+X, Y, PAN, MOUNTING, POSITION, PLACE, CAMERA_SIZE = range(7)
 
 
 class MountingArea(NamedTuple):
     positions: NDArray[np.float64]
+    places: NDArray[np.intp]  # shared by positions that count as one
     nearest: NDArray[np.int32]  # [row, column]: a position in or near each cell
     following: NDArray[np.int32]  # the next position in the same cell, in a ring
     boundary: Barriers  # the edges of the mountable area, when cameras may leave the grid
@@ -47,7 +48,7 @@ def _inside(boundary: Barriers, x: float, y: float) -> bool:
 @kernel
 def _stand(mounts: MountingArea, rng: NDArray, x: float, y: float, camera: NDArray) -> None:
     if _inside(mounts.boundary, x, y):
-        camera[X], camera[Y], camera[POSITION] = x, y, -1
+        camera[X], camera[Y], camera[POSITION], camera[PLACE] = x, y, -1, -1
         return
     rows, columns = mounts.nearest.shape
     row, column = int(min(max(y + 0.5, 0), rows - 1)), int(min(max(x + 0.5, 0), columns - 1))
@@ -55,7 +56,7 @@ def _stand(mounts: MountingArea, rng: NDArray, x: float, y: float, camera: NDArr
     while mounts.following[position] != position and uniform(rng) < 0.6:
         position = mounts.following[position]
     camera[X], camera[Y] = mounts.positions[position, 0], mounts.positions[position, 1]
-    camera[POSITION] = position
+    camera[POSITION], camera[PLACE] = position, mounts.places[position]
 
 
 @kernel

@@ -45,7 +45,7 @@ def sample(problem: Problem, checkpoint: Checkpoint) -> tuple[Instance, Problem]
         SAMPLE_ENTRIES / each, min(POSITIONS_PER_FOOTPRINT * footprints, MOST_ENTRIES / each)
     )
     positions = np.sort(scattered(problem.candidates.open_positions, int(count) + 1))
-    matrix = VisibilityMatrix(problem.candidates, raster.sight)
+    matrix = VisibilityMatrix(problem.candidates, raster.new_sight)
     return matrix.part(positions, poses, raster.demand, checkpoint), raster
 
 

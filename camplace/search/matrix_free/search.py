@@ -54,11 +54,13 @@ class Worker:
             self._fine.count_on(rasters[-1], area_check.MARGIN * rasters[-1].grid.size)
         self.demand, self.budget = rasters[-1].demand, problem.demand.budget
         self.result: Result | None = None
+        self.has_tried = False  # whether it has had a fair try at a first plan
         self._examined: Score | None = None
 
     def attempts(self, start: CameraRows) -> Iterator[None]:
         """Meet the goal quickly, then anneal again and again, more slowly each time."""
         yield from self._polish(start, 0)
+        self.has_tried = not self.demand.is_min
         sweeps, minimise = float(FIRST_SWEEPS), True
         while True:
             cameras = self._fine.cameras
@@ -69,7 +71,7 @@ class Worker:
                 self._rough.goal = self._rough.raster.demand.goal if minimise else math.inf
                 yield from self._rough.cool(sweeps, HOT, WARM, minimise)
                 yield from self._polish(self._rough.cameras, sweeps * POLISH_SHARE)
-            sweeps, minimise = sweeps * GROWTH, False
+            sweeps, minimise, self.has_tried = sweeps * GROWTH, False, True
 
     def _polish(self, cameras: CameraRows, sweeps: float) -> Iterator[None]:
         yield from self._fine.load(cameras, self.budget)
@@ -175,5 +177,7 @@ def improvements(problem: Problem, seed: int, stop: Stop) -> Iterator[Found]:
             yield answer(best.cameras, done)
         if fine.demand.proves(proved, best.score):
             return
+        if any(worker.has_tried for worker in workers):
+            stop.enforce()  # though the plan may be short
     if shown is None:
         yield answer(best.cameras, done)

@@ -1,0 +1,69 @@
+"""When two cameras stand at one position, and what that does to their views."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
+
+from ..camera import Camera
+
+SAME_POSITION = 0.1 + 1e-6  # metres; the excess keeps rounding from deciding at exactly 10 cm
+
+View = TypeVar("View")
+
+
+def standing(cameras: Sequence[Camera]) -> NDArray[np.float64]:
+    """The (x, y) of each camera."""
+    return np.array([(camera.x, camera.y) for camera in cameras]).reshape(-1, 2)
+
+
+def company(cameras: Sequence[Camera], points: ArrayLike) -> NDArray[np.intp]:
+    """For each point, how many of the cameras stand at its position."""
+    return KDTree(standing(cameras)).query_ball_point(points, SAME_POSITION, return_length=True)
+
+
+def own_views(
+    cameras: Sequence[Camera], views: Sequence[View], less: Callable[[View, View], View]
+) -> list[View]:
+    """Each camera's view, less what is already seen from its position.
+
+    So the views that count for a target come from cameras that all stand apart. Installed cameras
+    count first, so that no new one takes a view from them; the order of the list plays no part.
+    """
+    points, own = standing(cameras), dict[int, View]()
+    beside = KDTree(points).query_ball_point(points, SAME_POSITION)
+    for index in np.lexsort((*points.T, [not camera.installed for camera in cameras])).tolist():
+        view = views[index]
+        for other in own.keys() & beside[index]:
+            view = less(view, own[other])
+        own[index] = view
+    return [own[index] for index in range(len(cameras))]
+
+
+def group(
+    points: NDArray[np.float64], preferred: NDArray[np.bool_]
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """For each point, the one that stands for its position; and which points are left out.
+
+    Two of the points that stay are in one group exactly when they are one position. In a dense
+    row or grid, that takes leaving out those that lie between two groups.
+    """
+    tree, leader = KDTree(points, balanced_tree=False), np.arange(len(points))
+    kept = tree.query(points, [2], distance_upper_bound=SAME_POSITION)[0][:, 0] == np.inf
+    close = np.flatnonzero(~kept)
+    close = close[np.lexsort((*points[close].T, ~preferred[close]))]
+    leaders_near = np.zeros(len(points), int)
+    for point in close:
+        if not leaders_near[point]:
+            kept[point] = True
+            leaders_near[tree.query_ball_point(points[point], SAME_POSITION)] += 1
+    size = np.ones(len(points), int)
+    for point in close[~kept[close] & (leaders_near[close] == 1)]:
+        near = np.array(tree.query_ball_point(points[point], SAME_POSITION))
+        groups = leader[near[kept[near]]]
+        if (groups == groups[0]).all() and len(groups) == size[groups[0]]:
+            leader[point], kept[point] = groups[0], True
+            size[groups[0]] += 1
+    return leader, ~kept
