@@ -63,6 +63,12 @@ def test_layers_are_selectors(selector):
     assert site.target.contains(shapely.Point(10, 8))
 
 
+def test_a_drawing_that_an_editor_saved_again_reads_the_same():
+    text = saved(house())["a.dxf"].decode()
+    for content in (text.encode("utf-16"), text.replace("\n", " \r").encode()):
+        assert read_site({"a.dxf": content}) == read_site({"a.dxf": text.encode()})
+
+
 def test_an_absurd_or_missing_unit_is_questioned():
     inches = saved(house(1 / 0.0254))
     with pytest.raises(InputError, match=r"says mm.*0\.488 × 0\.409 m.*--crs in \(12\.4 × 10\.4 m"):

@@ -27,6 +27,7 @@ _ESRI_HEADER = re.compile(rf"(?:\s*(?:{_ESRI_KEYS})[ \t]+\S+)+", re.I)
 
 def read_grid(text: str, companions: list[File], reading: Reading) -> Raster:
     within(text.count("\n"), MAX_CELLS // 10, "lines")
+    text = text.replace("\xa0", " ")
     if header := _ESRI_HEADER.match(text):
         return _esri_grid(text, header.end(), companions, reading)
     within(sum(map(text.count, ",;\t")), MAX_CELLS, "cells")

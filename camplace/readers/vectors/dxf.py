@@ -1,5 +1,6 @@
 """A DXF drawing's lines, through ezdxf: GDAL's reader loses the units and the hidden layers."""
 
+import codecs
 import io
 import logging
 from collections import Counter
@@ -10,6 +11,7 @@ from ...errors import InputError
 from ..drawing import Drawing
 from ..limits import MAX_FEATURES, MAX_NESTING, MAX_VERTICES, within
 from ..source import File, base_name
+from ..text import decode
 from .geojson import read_geojson
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 21: "ft"}  # by $INSUNITS
@@ -47,9 +49,12 @@ def _load(content: bytes) -> Any:
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
     if content.startswith(b"AutoCAD Binary DXF"):
         return Document.load(binary_tags_loader(content))
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF8)):
+        content = decode(content).encode()  # an editor has saved it again
+    content = b"\n".join(line.rstrip() for line in content.splitlines())
     if b"EOF" not in content[-1000:]:  # ezdxf would recover the part that is there
         raise InputError("the drawing is cut short, or is no DXF")
-    return recover.read(io.BytesIO(content.removeprefix(b"\xef\xbb\xbf")))[0]
+    return recover.read(io.BytesIO(content))[0]
 
 
 class _Walker:

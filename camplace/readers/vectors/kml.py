@@ -23,7 +23,8 @@ _DISPLAY = ("id", "tessellate", "extrude", "visibility", "altitudeMode")
 
 
 def placemarks_only(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    text = decode(content, encoding, notes).lstrip()
+    stated = re.match(rb"<\?xml[^>]*encoding=.(?!utf)([\w-]+)", content, re.IGNORECASE)
+    text = decode(content, encoding or (stated[1].decode() if stated else None), notes).lstrip()
     if "<!ENTITY" in text:
         raise InputError("a KML file may declare no entities")
     try:
