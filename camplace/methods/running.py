@@ -40,7 +40,7 @@ def run_method(
     try:
         with suppress(Abandoned):
             require_reachable(problem, stop.check)
-            if not getattr(method, "__module__", "").startswith(f"{__package__}."):
+            if not str(getattr(method, "__module__", "")).startswith(f"{__package__}."):
                 stop.enforce()  # a user's method may report nothing until it is stopped
             record(method(problem, problem.settings.seed, stop, report))
     except KeyboardInterrupt:

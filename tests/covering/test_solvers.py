@@ -62,7 +62,7 @@ def test_plans_and_bounds_arrive_before_the_solver_has_ended(solver):
     assert matrix[rows].sum(axis=0).all() and bound < len(rows)
 
 
-def test_scips_time_limit_leaves_out_the_time_taken_to_build_its_model(monkeypatch):
+def test_scip_gets_only_the_time_that_is_left_once_its_model_is_built(monkeypatch):
     from pyscipopt import scip
 
     monkeypatch.setattr(scip, "Model", scip.Model)  # to be put back
