@@ -62,7 +62,7 @@ def overlay(site: Site, layers: list[Layer]) -> bytes | None:
             marked.add_artist(PathPatch(path, fc=(colour, 0.55), ec=colour, lw=0.7))
             legend.append(Patch(fc=(colour, 0.55), ec=colour, label=label))
     if dropped is not None and dropped.any():
-        ink = np.where(dropped[..., None], np.float32(to_rgba(_DROPPED)), np.float32(0))
+        ink = np.where(dropped[..., None], to_rgba(_DROPPED), 0)
         marked.imshow(ink, extent=(0, columns, rows, 0), zorder=2)
         legend.append(Patch(fc=_DROPPED, label="dropped: not a wall"))
     figure.legend(handles=legend, loc="outside lower center", ncols=5, frameon=False)

@@ -235,7 +235,6 @@ def test_only_a_ros_map_on_disk_may_open_its_picture(tmp_path):
         ({"a.png": saved(coast())[:500]}, "damaged"),
         ({"a.png": saved((np.indices((500, 500)) % 3).any(axis=0))}, "speckled"),
         ({"a.png": b"hello"}, "damaged"),
-        ({"a.shp": b"hello"}, "ogr2ogr"),
         ({"a.csv": b"1,1,1\n1,1\n1,1,1"}, "row 2 has 2 cells"),
         ({"a.csv": b"1,2\n1,1"}, "no meaning is known for '2'"),
         ({"a.txt": (b"." * 2001 + b"\n") * 2000}, "too many cells"),

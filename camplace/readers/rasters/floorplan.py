@@ -14,11 +14,12 @@ from .outlines import Mask
 
 PERSON = 0.55  # metres; a sealed space that is narrower is the inside of a wall or a column
 CAVITY = 0.35  # metres; two lines so close are one wall, even if its ends are open
-WALL = 0.075  # metres; thinner ink is a line, which may be many things
+WALL = 0.085  # metres; thinner ink is a line, which may be many things, a door's leaf too
+SOFA = 3.0  # metres; the longest seat
 TINT = 0.8  # metres; dark colour that is wider is a room's tint, and not a wall
 COARSEST = 0.2  # metres a pixel, beyond which a door's gap and a letter's cannot be told apart
 FINEST = 0.008  # metres a pixel; more detail only takes longer
-MOST_PIXELS = 8_000_000
+MOST_PIXELS = 9_000_000
 LITERALLY = "--picture-kind literal takes all that is dark for a wall"
 _DROPPED = {
     "marks": "lettering, dashes and small marks",
@@ -67,21 +68,25 @@ def interpret(dark: Mask, pixel: float, *, keeps_outside: bool = False) -> Floor
 
 
 def _interpret(ink: Mask, metre: float, sheet: tuple[int, ...], keeps_outside: bool) -> FloorPlan:
-    pen = max(round(WALL * metre), 3)
+    pen = max(WALL * metre, 2.6)  # the least disc is a cross of five pixels
     cavities = _cavities(ink, pen, metre)
     marks, columns = plan_marks.loose_marks(ink | cavities, metre)
-    drawn = _with_pockets((ink | cavities | columns) & ~marks, pen, metre)
+    drawn = _with_pockets((ink | cavities | columns) & ~marks, ink, pen, metre)
     frame, may_be_frame = plan_marks.frame(drawn, marks, sheet)
     drawn &= ~frame
     walls, light, dropped = _walls(drawn, ink, marks, pen, metre)
     dropped["frame"] = frame
 
     outside, doubts = _outside(walls, light, marks, metre)
+    walls |= _piers(dropped["furniture"], walls, outside, metre)
+    outside &= ~walls
+    cramped = masks.narrow(~walls & ~outside, PERSON * metre)
+    outside |= masks.touching(masks.spaces(cramped), ndimage.binary_dilation(outside))
+    walls |= cramped & ~outside
     if outside.any() and not keeps_outside:
         dropped["outside"] = walls & ~_building(walls, outside, pen)
         walls &= ~dropped["outside"]
         outside |= masks.touching(masks.spaces(dropped["outside"] | outside), outside)
-    walls |= masks.pockets(walls, PERSON * metre) & ~outside
     floor = ~walls & ~outside
     if not floor.any():
         return literal(ink)._replace(notes=[_doubt("no room is wide enough; is --scale right?")])
@@ -94,12 +99,15 @@ def _interpret(ink: Mask, metre: float, sheet: tuple[int, ...], keeps_outside: b
         notes.append(f"{filled:,.2f} m² inside walls, columns and small pockets is not floor.")
     if notes:
         notes.append(f"--preview shows what was kept and dropped; {LITERALLY}.")
+    fence = walls | masks.grown(dropped["marks"] | dropped["swings"], plan_marks.GAP * metre / 2)
+    if (area := (outside & ~fence & ~masks.beyond(fence)).sum() / metre**2) > 4:
+        doubts.append(f"{area:,.0f} m² that only dashes or doors enclose count as outside")
     if may_be_frame:
         doubts.append("the outermost rectangle counts as a wall; if it is a frame, crop it off")
     if (length := morphology.skeletonize(light & walls).sum() / metre) > plan_strokes.LONG:
         doubts.append(f"about {length:,.0f} m of thin lines count as walls, but may be furniture")
-    if (walls & ~ink).sum() > 0.3 * floor.sum():
-        doubts.append("much is too narrow to be floor; tiles, hatching or a wrong --scale do that")
+    if area := _patterns(walls & ~_thick(ink, pen), metre).sum() / metre**2:
+        doubts.append(f"{area:,.0f} m² of close lines count as solid, but may be stairs or tiles")
     if (ink & ~walls & ~outside).sum() > (ink & walls).sum():
         doubts.append("more ink was dropped from the floor than was kept as walls")
     return FloorPlan(walls, outside, notes + [_doubt(doubt) for doubt in doubts])
@@ -109,13 +117,18 @@ def _doubt(reason: str) -> str:
     return f"Doubtful reading: {reason}."
 
 
-def _thick(ink: Mask, pen: int) -> Mask:
-    offsets = np.arange(pen) - (pen - 1) / 2
+def _thick(ink: Mask, pen: float) -> Mask:
+    offsets = np.arange(round(pen)) - (round(pen) - 1) / 2
     disc = np.hypot(offsets, offsets[:, None]) <= pen / 2
     return masks.grown(ndimage.binary_opening(ink, disc), 1) & ink
 
 
-def _cavities(ink: Mask, pen: int, metre: float) -> Mask:
+def _patterns(hollow: Mask, metre: float) -> Mask:
+    """What is far wider than any wall."""
+    return ndimage.grey_opening(hollow, size=round(metre))
+
+
+def _cavities(ink: Mask, pen: float, metre: float) -> Mask:
     """The long and narrow spaces between two thin lines."""
     thin = masks.blots(ink & ~_thick(ink, pen))
     lines = masks.chosen(thin, masks.extents(thin) > max(1.2 * metre, 40))
@@ -124,9 +137,9 @@ def _cavities(ink: Mask, pen: int, metre: float) -> Mask:
     return masks.chosen(narrow, masks.extents(narrow) > metre)
 
 
-def _with_pockets(drawn: Mask, pen: int, metre: float) -> Mask:
-    pockets = masks.pockets(drawn, PERSON * metre)
-    if _thick(drawn, pen).sum() > 3 * pockets.sum():
+def _with_pockets(drawn: Mask, ink: Mask, pen: float, metre: float) -> Mask:
+    pockets = masks.narrow(~drawn & ~masks.beyond(drawn), PERSON * metre)
+    if _thick(drawn & ink, pen).sum() > 3 * (pockets | drawn & ~ink).sum():
         # Where walls are solid, a tiny pocket is no hatching, but the eye of a letter.
         labels = masks.spaces(pockets)
         pockets = masks.chosen(labels, masks.extents(labels) > plan_strokes.SHORT * metre)
@@ -134,7 +147,7 @@ def _with_pockets(drawn: Mask, pen: int, metre: float) -> Mask:
 
 
 def _walls(
-    drawn: Mask, ink: Mask, marks: Mask, pen: int, metre: float
+    drawn: Mask, ink: Mask, marks: Mask, pen: float, metre: float
 ) -> tuple[Mask, Mask, dict[str, Mask]]:
     """The walls, those of them that are only light lines, and what else was found."""
     thick = masks.blots(_thick(drawn, pen))
@@ -150,8 +163,10 @@ def _walls(
     blots = masks.blots(rest)
     is_hollow = np.bincount(blots.ravel(), ink.ravel()) < 0.6 * masks.areas(blots)
     extents = masks.extents(blots)
-    chairs = masks.chosen(blots, is_hollow & (extents < metre))
-    chairs &= masks.touching(blots, masks.grown(found["furniture"], plan_marks.GAP * metre))
+    at_table = masks.grown(found["furniture"], plan_marks.GAP * metre)
+    chairs = masks.chosen(blots, is_hollow & (extents < metre)) & masks.touching(blots, at_table)
+    sofas = masks.chosen(blots, is_hollow & (extents < SOFA * metre))
+    chairs |= sofas & masks.touching(blots, masks.grown(found["furniture"], 1))
     leftovers = masks.chosen(blots, extents < 1.5 * plan_strokes.SHORT * metre)
     leftovers &= masks.touching(blots, masks.grown(drawn & ~rest, 1))
     walls = rest & ~chairs & ~leftovers
@@ -178,18 +193,36 @@ def _outside(walls: Mask, light: Mask, marks: Mask, metre: float) -> tuple[Mask,
     is_building &= np.bincount(parts.ravel(), heavy.ravel()) > 0
     is_building[floors.argmax()] = True
     indoors = masks.chosen(parts, is_building)
-    step = max(1, max(walls.shape) // 500)
-    built = masks.shrunk(indoors | heavy, step)
-    if (
-        not indoors.any()
-        or indoors.sum() < 0.3 * step**2 * morphology.convex_hull_image(built).sum()
-    ):
+    if not _is_enclosure(indoors, walls, heavy):
         return nothing, ["the walls enclose no building, so the whole picture counts as floor"]
     count = is_building.sum()
     return ~indoors & ~walls, [f"{count} separate buildings count as floor"] * int(count > 1)
 
 
-def _building(walls: Mask, outside: Mask, pen: int) -> Mask:
+def _is_enclosure(indoors: Mask, walls: Mask, heavy: Mask) -> bool:
+    """Unlike a lone closet, the aisles between racks, or a yard amid solid blocks."""
+    floor = indoors & ~walls
+    if floor.sum() <= (indoors & walls).sum():
+        return False
+    step = max(1, max(walls.shape) // 500)
+    hull = morphology.convex_hull_image(masks.shrunk(indoors | heavy, step))
+    rim = indoors & masks.grown(masks.beyond(indoors), 1)
+    return bool(
+        indoors.sum() > 0.3 * step**2 * hull.sum() and (rim & floor).sum() <= 0.3 * rim.sum()
+    )
+
+
+def _piers(outlines: Mask, walls: Mask, outside: Mask, metre: float) -> Mask:
+    """An outline that is both indoors and outside is no furniture, but part of the outer wall."""
+    blots = masks.blots(outlines)
+    piers = masks.touching(blots, outside) & masks.touching(blots, ~outside)
+    if not piers.any():
+        return piers
+    insides = masks.spaces(masks.narrow(~walls & ~piers, metre))
+    return piers | masks.touching(insides, masks.grown(piers, 1))
+
+
+def _building(walls: Mask, outside: Mask, pen: float) -> Mask:
     """The walls that border on the floor, without the lines that lead away from them."""
     indoors = masks.grown(~walls & ~outside, pen)
     return masks.touching(masks.blots(walls & (indoors | _thick(walls, pen))), indoors)

@@ -62,17 +62,22 @@ def beyond(barrier: Mask) -> Mask:
     return labels[1:-1, 1:-1] == labels[0, 0]
 
 
-def pockets(ink: Mask, width: float) -> Mask:
-    """Sealed spaces that hold no disc of this width."""
-    sealed = spaces(~ink & ~beyond(ink))
-    return chosen(sealed, 2 * largest(sealed, depth(~ink)) - 1 < width)
+def narrow(paper: Mask, width: float) -> Mask:
+    """The spaces that hold no disc of this width."""
+    labels = spaces(paper)
+    return chosen(labels, 2 * largest(labels, depth(paper)) - 1 < width)
 
 
 def weight(ink: Mask, percentile: float = 50) -> float:
     """The width of the ink's strokes, taken along their middles."""
     middles = morphology.skeletonize(ink)
-    widths = 2 * depth(np.pad(ink, 1))[1:-1, 1:-1][middles] - 0.5
-    return float(np.percentile(widths, percentile)) if widths.size else 0.0
+    if not middles.any():
+        return 0.0
+    # Depth cannot tell one pixel from two, so hairlines are found apart.
+    is_hairline = ~ndimage.binary_opening(ink, np.ones((2, 2)))[middles]
+    widths = 2 * depth(np.pad(ink, 1))[1:-1, 1:-1][middles] - is_hairline
+    widths = np.where(widths > 2, widths - 0.5, widths)
+    return float(np.percentile(widths, percentile))
 
 
 def shrunk(mask: Mask, step: int) -> Mask:

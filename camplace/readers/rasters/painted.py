@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .images import Image
-from .raster import Class
+from .raster import EXACT_SIDE, Class
 
 Codes = NDArray[np.uint8]
 DARK = 0.6  # above a half, as smoothing spreads a thin line over two pixels
@@ -43,8 +43,13 @@ def kind_of(image: Image) -> str:
     if is_grey and opaque.mean() < 0.4 and pixels.max() < 255 * DARK:
         return "plan"  # dark lines on a transparent sheet
     if is_grey and (pixels.min(axis=1) > 180).mean() > 0.6 and (colours > 2 or opaque.all()):
-        return "mask" if 2 < colours <= 4 else "plan"
-    if len(tints := walled_colours(image)) and (tints.min(axis=1) >= _PALE).mean() > 0.9:
+        greys = (rgb[..., 0] > pixels[:, 0].min()) & (rgb[..., 0] < pixels[:, 0].max())
+        return (
+            "mask"
+            if 2 < colours <= 4 and (_patches(greys, 5).any() or len(rgb) <= EXACT_SIDE)
+            else "plan"
+        )
+    if signs_of_tints(image) == 2:
         return "plan"
     if colours <= MAX_COLOURS:
         return "mask"
@@ -57,8 +62,8 @@ def kind_of(image: Image) -> str:
     return "mask" if is_flat and shares[:8].sum() > 0.8 else "satellite"
 
 
-def walled_colours(image: Image) -> NDArray[np.uint8]:
-    """The pixels of coloured patches, if dark lines run round most of them, as round rooms."""
+def signs_of_tints(image: Image) -> int:
+    """Of two signs that colours only tint rooms: they are pale, and dark lines run round them."""
     from scipy import ndimage
 
     rgb = image.rgb()
@@ -67,7 +72,9 @@ def walled_colours(image: Image) -> NDArray[np.uint8]:
     rgb, lines = rgb[::step, ::step], lines[::step, ::step]
     patches = _patches((np.ptp(rgb, axis=2) > _TINT) & image.opaque[::step, ::step], 7)
     rim = patches & ~ndimage.binary_erosion(patches)
-    return rgb[patches & ((rim & lines).sum() > 0.6 * rim.sum())]
+    if not rim.any() or not lines.any():
+        return 0
+    return int((rgb[patches].min(axis=1) >= _PALE).mean() > 0.9) + int(lines[rim].mean() > 0.6)
 
 
 def ink(image: Image, threshold: float | None, tint: int | None = None) -> NDArray[np.bool_]:

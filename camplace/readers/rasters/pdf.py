@@ -14,7 +14,7 @@ from .images import Image
 from .raster import Affine
 
 PIXEL = 0.0125  # metres of the building, unless the page is too large for that
-MOST_PIXELS = 12_000_000
+MOST_PIXELS = 8_000_000
 MOST_SIDE = 10_000
 _POINT = 0.0254 / 72  # metres of paper
 _SCALE = re.compile(

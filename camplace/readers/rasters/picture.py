@@ -22,6 +22,10 @@ from .raster import EXACT_SIDE, Affine, Class, Raster
 INDOORS = "Indoors, give the cameras' --height (the default is 7 m) and --footprint pinhole."
 _PLAN_WORDS = {"dark", "light", "black", "white", "outside", "rest", "extent"}
 _KINDS = {"mask": "a painted mask", "plan": "a floor plan", "satellite": "a satellite picture"}
+_IF_COLOURED = {
+    "mask": "Doubtful reading: if the colours only tint rooms, give --picture-kind plan.",
+    "plan": "The colours are taken for tints of the floor; --picture-kind mask gives them roles.",
+}
 _PLAN_CLASSES = [
     Class("light", {"tone": "light", "colour": "white"}, "blank"),
     Class("dark", {"tone": "dark", "colour": "black"}, "obstacle"),
@@ -50,11 +54,8 @@ def read_picture(file: File, companions: list[File], reading: Reading) -> Raster
         if kind == "plan" and (reading.water or not set(map(folded, words)) <= _PLAN_WORDS):
             kind = "mask"
         notes.append(f"Assumed to be {_KINDS[kind]} (--picture-kind mask, plan or satellite).")
-        if kind == "mask" and not words and len(painted.walled_colours(image)):
-            notes.append(
-                "Doubtful reading: dark lines run round the colours. If these are only the "
-                "tints of rooms, give --picture-kind plan."
-            )
+        if kind in _IF_COLOURED and not words and painted.signs_of_tints(drawing):
+            notes.append(_IF_COLOURED[kind])
     grid: int | None = min(max(rows, columns), EXACT_SIDE)
     thumbnail = image.thumbnail(stretched=kind == "satellite")
     if kind == "satellite":

@@ -36,7 +36,7 @@ def loose_marks(ink: Mask, metre: float) -> tuple[Mask, Mask]:
     extents = masks.extents(labels)
     letter = max(LETTER * metre, 40)
     is_speck = extents < max(0.08 * metre, 2)
-    within(np.count_nonzero(~is_speck), MAX_PATCHES, "separate marks (try another --threshold)")
+    within(int((~is_speck).sum()), MAX_PATCHES, "separate marks (try another --threshold)")
     strokes = 2 * masks.largest(labels, masks.depth(ink)) - 1
     is_mark, is_column, is_small = is_speck.copy(), *np.zeros((2, len(extents)), bool)
     small = []
@@ -57,17 +57,27 @@ def loose_marks(ink: Mask, metre: float) -> tuple[Mask, Mask]:
     for blot in small:
         by_row.setdefault(row_of[blot.label], []).append(blot)
     low, high = (size * metre for size in COLUMN)
+    heights = [blot.length for blot in small if not blot.is_convex]
+    tallest = 1.3 * np.median(heights) if len(heights) > 5 else 0
     for row in by_row.values():
-        stroke = np.median([blot.stroke for blot in row])
+        # A table, or a piece of wall, may stand beside a word.
+        length, stroke = np.median([(blot.length, blot.stroke) for blot in row], axis=0)
+        strangers = [blot for blot in row if blot.length > 2.2 * length]
+        if len(strangers) > 2 or all(b.is_convex and b.width < BLOCK * metre for b in row):
+            strangers = []  # long dashes among dots
+        strangers += [blot for blot in row if blot.stroke > 3 * stroke + 2]
         letters = np.array([blot.length for blot in row if not blot.is_convex])
         is_short_word = len(row) == 2 and letters.size and max(b.length for b in row) < 0.6 * letter
         for blot in row:
             is_compact = blot.width >= low and blot.length <= min(high, 2 * blot.width)
             is_an_o = (np.abs(np.log2(letters / blot.length)) < 0.7).any()
-            if blot.is_convex and is_compact and not is_an_o:
+            is_lone_letter = 2 * blot.stroke < blot.width < 0.9 * blot.length < tallest
+            if is_lone_letter and blot.is_convex:
+                is_mark[blot.label] = True
+            elif blot.is_convex and is_compact and not is_an_o:
                 is_column[blot.label] = True
-            elif len(row) > 2 or is_short_word:
-                is_mark[blot.label] = blot.stroke < 3 * stroke + 2  # or it is a piece of wall
+            elif (len(row) > 2 or is_short_word) and blot not in strangers:
+                is_mark[blot.label] = True
             else:
                 is_mark[blot.label] = blot.is_intricate or blot.length < low
     columns = ~masks.beyond(is_column[labels])

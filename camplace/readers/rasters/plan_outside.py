@@ -1,6 +1,7 @@
 """What lies outside a building, though its doors stand open. `metre` is pixels in a metre."""
 
 import numpy as np
+from scipy import ndimage
 from skimage import morphology, segmentation
 
 from . import masks
@@ -9,27 +10,24 @@ from .outlines import Mask
 DOORWAY = 3.0  # metres; any gap up to this leads indoors
 GATE = 8.0  # metres; a gap up to this does, if the space behind it is wider
 PASSAGE = 0.8  # metres; the narrowest corridor
-STRIP = 2.5  # metres; the widest strip between a building and its dimension lines
+STRIP = (0.3, 2.5)  # metres between a building and its dimension lines; a window's sill is less
 _CELL = 0.06  # metres; fine enough to find a doorway
 
 
 def outside(walls: Mask, light: Mask, metre: float) -> Mask:
     """The paper outside the walls. Of these, the `light` ones enclose no mere strip."""
-    out = masks.beyond(walls | _thresholds(walls, metre))
+    out = _outdoors(walls, metre)
     if light.any():
         heavy = walls & ~light
-        rooms = masks.spaces(~walls & ~out)
-        is_narrow = 2 * masks.largest(rooms, masks.depth(rooms > 0)) < STRIP * metre
-        exposed = masks.beyond(heavy | _thresholds(heavy, metre))
-        is_exposed = np.bincount(rooms.ravel(), exposed.ravel()) > masks.areas(rooms) / 2
-        strips = masks.chosen(rooms, is_narrow & is_exposed)
+        exposed = _outdoors(heavy, metre) & ~walls & ~out
+        strips = masks.narrow(exposed, STRIP[1] * metre) & ~masks.narrow(exposed, STRIP[0] * metre)
         across_lines = masks.grown(out | strips, max(0.05 * metre, 2)) & ~heavy
         out |= strips & masks.touching(masks.spaces(across_lines), out)
     return out
 
 
-def _thresholds(walls: Mask, metre: float) -> Mask:
-    """Plugs for the outer doorways: the narrowest places on the ways in."""
+def _outdoors(walls: Mask, metre: float) -> Mask:
+    """The paper round the walls, up to the narrowest place on each way in."""
     step = max(1, round(_CELL * metre), max(walls.shape) // 800)
     metre /= step
     margin = round(GATE * metre / 2) + 3
@@ -47,5 +45,8 @@ def _thresholds(walls: Mask, metre: float) -> Mask:
     corridors &= ~masks.touching(bays, rooms)
     markers = np.where(rooms | corridors, 2, (afar > 0) | (way_in >= GATE * metre / 2))
     sides = segmentation.watershed(-clearance, markers, mask=~blocked)
-    plugs = masks.grown(masks.grown(sides == 1, 1) & (sides == 2), 1)
-    return masks.enlarged(plugs[margin:, margin:], step, walls.shape)
+    out, indoors = (
+        masks.enlarged(side[margin:, margin:], step, walls.shape)
+        for side in (sides == 1, (sides != 1) & ~blocked)
+    )
+    return ndimage.binary_dilation(out, iterations=3 * step, mask=~walls & ~indoors)

@@ -40,6 +40,7 @@ class Strokes:
         bends = shapely.hausdorff_distance(self.lines, shapely.linestrings(self.ends))
         self.is_straight = bends <= self.slack
         self.is_long = self.lengths >= LONG
+        self.ends_on_bodies = self.at(masks.grown(bodies, 2 * self.slack / pixel), self.ends)
 
         self.labels = np.zeros(thin.shape, np.int32)  # for each pixel its stroke, from 1
         for label, path in enumerate(paths, 1):
@@ -130,27 +131,35 @@ def _swings(strokes: Strokes) -> Mask:
         if not (is_arc and DOOR[0] < radius < DOOR[1]):
             continue
         spokes = hinge + np.linspace(0.2, 1, 9)[:, None, None] * (path[[0, -1]] - hinge)
-        if strokes.at(drawn, spokes).all(axis=0).any() or strokes.is_light[index]:
+        if strokes.at(drawn, spokes).all(axis=0).any():
             sectors.append(shapely.MultiPoint([hinge, *path]).convex_hull.buffer(0.15 * radius))
     return strokes.within(sectors) & ((strokes.lengths > SHORT) | strokes.is_light)
 
 
 def _dimensions(strokes: Strokes, marks: Mask) -> Mask:
-    """Straight lines with a tick or an arrow at both ends, or light ones that bear a figure."""
+    """Straight lines with a tick or an arrow at both ends, or that bear a figure."""
     tips = shapely.points(strokes.ends)
     _, node, degrees = np.unique(
         strokes.ends.reshape(-1, 2), axis=0, return_inverse=True, return_counts=True
     )
-    is_free = (degrees[node] == 1).reshape(-1, 2).any(axis=1)
-    ticks = shapely.STRtree(strokes.lines[is_free & (strokes.lengths < 1.5 * SHORT)])
-    end, _ = ticks.query(tips.ravel(), "dwithin", 4 * strokes.slack)
-    ticks_at = np.bincount(end, minlength=tips.size).reshape(-1, 2)
-    is_ticked = ticks_at.min(axis=1) >= np.where(strokes.is_light, 1, 2)
+    is_free = ((degrees[node] == 1).reshape(-1, 2) & ~strokes.ends_on_bodies).any(axis=1)
+    ticks = np.flatnonzero(is_free & (strokes.lengths < 1.5 * SHORT))
+    end, tick = shapely.STRtree(strokes.lines[ticks]).query(
+        tips.ravel(), "dwithin", 4 * strokes.slack
+    )
+    cosines = np.abs((strokes.directions[end // 2] * strokes.directions[ticks[tick]]).sum(axis=1))
+    # One square stub may be a door's jamb, but one slanting stub on a light line is a tick.
+    is_slanting = (cosines > 0.4) & (cosines < 0.97) & strokes.is_light[end // 2]
+    ticks_at = np.bincount(end, 1 + is_slanting, tips.size).reshape(-1, 2)
+    is_ticked = ticks_at.min(axis=1) >= 2
 
     # A figure stands over the middle of its line, or in a gap there, and runs along it.
     words = masks.blots(masks.grown(marks, SHORT / 2 / strokes.pixel))
     is_figured = np.zeros(len(strokes.paths), bool)
-    candidates = np.flatnonzero(strokes.is_light & strokes.is_long & strokes.is_straight)
+    meeting, _ = shapely.STRtree(tips.ravel()).query(tips.ravel(), "dwithin", 2 * strokes.slack)
+    is_crossed = np.bincount(meeting, minlength=tips.size).reshape(-1, 2).min(axis=1) >= 4
+    may_be = (strokes.is_light | is_crossed) & strokes.is_long & strokes.is_straight
+    candidates = np.flatnonzero(may_be)
     for box in ndimage.find_objects(words):
         low, high = np.array([(side.start, side.stop) for side in box]).T * strokes.pixel
         offsets = (low + high) / 2 - strokes.ends[candidates].mean(axis=1)
@@ -202,10 +211,11 @@ def _scraps(strokes: Strokes, short: Mask, marks: Mask) -> Mask:
         return np.hypot(share(np.cos(angles)), share(np.sin(angles))) > 0.95
 
     # From one wall to another, a window runs straight; a door's leaves make a V.
-    beside_body = masks.grown(strokes.bodies, 2 * strokes.slack / strokes.pixel)
-    is_bridge = share(strokes.at(beside_body, strokes.ends).any(axis=1)) > 0.9
+    is_bridge = share(strokes.ends_on_bodies.sum(axis=1) > 0) > 0.9
     is_square = np.where(is_bridge, agree(2), agree(4))
     is_plain = share(strokes.is_straight & (strokes.lengths >= SHORT)) > 0.7
     is_light = share(strokes.is_light) > 0.5
-    is_by_marks = share(strokes.near(marks, SHORT)) > 0.4
-    return short & np.where(is_light, is_by_marks | ~is_plain | ~is_square, is_by_marks & ~is_plain)
+    by_marks = share(strokes.near(marks, SHORT))
+    is_last_dash = (by_marks > 0) & agree(2) & (share(strokes.ends_on_bodies.sum(axis=1)) < 1.5)
+    is_light_scrap = (by_marks > 0.4) | is_last_dash | ~is_plain | ~is_square
+    return short & np.where(is_light, is_light_scrap, (by_marks > 0.4) & ~is_plain)
