@@ -14,6 +14,8 @@ from .methods.running import run_method
 from .methods.validation import check_pixels, check_solvable
 from .plan import Plan
 from .problem import Problem
+from .readers.tables.account import Noted
+from .readers.tables.columns import Columns, assigning
 from .settings import ALTERNATIVES, SETTINGS, Settings
 from .sight.resolution import coarse_cells
 from .site import Site
@@ -29,24 +31,32 @@ def solve(
     start: Cameras | None = None,
     stop: Callable[[], bool] | None = None,
     progress: Callable[[Plan], None] | None = None,
+    columns: Columns = None,
     **settings: Any,
 ) -> Plan:
     """Place cameras on a site, given by name, as a file, as GeoJSON or as a Site.
 
     The keywords are the command's flags, such as `coverage`, `cameras`, `grid` and `time_limit`.
     `start` is a plan to begin from, `progress` is called with each better plan, and when `stop`
-    returns true, or at Ctrl-C, the best plan so far is returned.
+    returns true, or at Ctrl-C, the best plan so far is returned. `columns` says what the titles in
+    tables of cameras mean, as for `load_catalogue`.
     """
     site = readers.load_site(site)
     name = getattr(method, "__name__", "custom") if callable(method) else method
-    asked = read_settings(site, method=name, **settings)
+    with assigning(columns) as assigned:
+        settings = _with_tables(site, settings, assigned)
+        asked = Settings.from_dict(settings | {"method": name})
+        begin = read_cameras(() if start is None else start, site, asked.catalogue, assigned)
+    warnings = _warnings(*settings.values(), begin)
     run = method if callable(method) else methods.find(asked.method)
     if asked.time_limit is None and not callable(method):
         # Iterations do not end a MIP solver, so its time limit stays.
         timed = asked.iterations is None or name in ("bip", "two-phase")
         asked = replace(asked, time_limit=methods.METHODS[name].time_limit if timed else None)
-    begin = read_cameras(() if start is None else start, site, asked.catalogue)
     versions()  # read from disk before the clock starts
+
+    def warned(plan: Plan) -> Plan:
+        return replace(plan, notes=(*warnings, *plan.notes))
 
     with interruptible(stop) as told:
         rule = Stop(asked.time_limit, asked.iterations, told)
@@ -55,10 +65,11 @@ def solve(
         if name == "two-phase" and asked.coarse is None:
             coarse = coarse_cells(site, problem.grid.cells)
             problem.settings = replace(problem.settings, coarse=min(coarse, problem.grid.cells))
-        return run_method(run, problem, rule, progress)
+        report = None if progress is None else lambda plan: progress(warned(plan))
+        return warned(run_method(run, problem, rule, report))
 
 
-def evaluate(site: Any, cameras: Cameras, /, **settings: Any) -> Plan:
+def evaluate(site: Any, cameras: Cameras, /, *, columns: Columns = None, **settings: Any) -> Plan:
     """Score cameras as they stand. A Plan brings its own grid and goal, unless others are given."""
     site = readers.load_site(site)
     if isinstance(cameras, Plan):
@@ -66,15 +77,17 @@ def evaluate(site: Any, cameras: Cameras, /, **settings: Any) -> Plan:
         given = given.union(*(group for group in ALTERNATIVES if given.intersection(group)))
         kept = [name for name, each in SETTINGS.items() if each.scoring and name not in given]
         settings |= {name: getattr(cameras.settings, name) for name in kept}
-    asked = read_settings(site, **settings | {"method": "evaluate"})
-    placed = read_cameras(cameras, site, asked.catalogue)
+    with assigning(columns) as assigned:
+        settings = _with_tables(site, settings, assigned)
+        asked = Settings.from_dict(settings | {"method": "evaluate"})
+        placed = read_cameras(cameras, site, asked.catalogue, assigned)
     own_installed = (each for each in placed if each.installed and each not in asked.installed)
     installed = (*asked.installed, *own_installed)
     new = [camera for camera in placed if not camera.installed]
     rule = Stop()
     problem = Problem(site, replace(asked, installed=installed), new)
     check_pixels(problem, placed)
-    notes = [
+    notes = _warnings(*settings.values(), placed) + [
         f"Camera {number} sees nothing: its pose has no footprint."
         for number, camera in enumerate((*installed, *new), 1)
         if not has_footprint(camera)
@@ -82,20 +95,35 @@ def evaluate(site: Any, cameras: Cameras, /, **settings: Any) -> Plan:
     return replace(judge(problem, Answer(new, notes=notes), 0.0), seconds=rule.elapsed)
 
 
-def read_settings(site: Site, **values: Any) -> Settings:
-    if isinstance(values.get("catalogue"), str | os.PathLike):
-        values["catalogue"] = readers.load_catalogue(values["catalogue"])
-    if isinstance(values.get("installed"), str | os.PathLike | Plan):
-        values["installed"] = read_cameras(values["installed"], site, values.get("catalogue"))
-    return Settings.from_dict(values)
+def read_settings(site: Site, columns: Columns = None, **values: Any) -> Settings:
+    with assigning(columns) as assigned:
+        return Settings.from_dict(_with_tables(site, values, assigned))
 
 
-def read_cameras(source: Cameras, site: Site, catalogue: Any) -> tuple[Camera, ...]:
+def read_cameras(
+    source: Cameras, site: Site, catalogue: Any, columns: Columns = None
+) -> tuple[Camera, ...]:
     if isinstance(source, str | os.PathLike):
-        return readers.load_cameras(source, site, catalogue=catalogue or ())
+        return readers.load_cameras(source, site, catalogue=catalogue or (), columns=columns)
     if isinstance(source, Plan):
         return source.cameras
     cameras = tuple(source) if isinstance(source, Iterable) else (source,)
     if not all(isinstance(camera, Camera) for camera in cameras):
         raise InputError("cameras must be given as a Plan, a file or a list of Camera")
-    return cameras
+    return source if isinstance(source, tuple) else cameras  # a table's own tuple has its notes
+
+
+def _with_tables(site: Site, values: dict[str, Any], columns: Columns) -> dict[str, Any]:
+    """The settings, with what the files among them hold."""
+    values = dict(values)
+    if isinstance(values.get("catalogue"), str | os.PathLike):
+        values["catalogue"] = readers.load_catalogue(values["catalogue"], columns=columns)
+    if isinstance(installed := values.get("installed"), str | os.PathLike | Plan):
+        values["installed"] = read_cameras(installed, site, values.get("catalogue"), columns)
+    return values
+
+
+def _warnings(*inputs: Any) -> list[str]:
+    """Those of the inputs that were read from tables."""
+    tables = (each for each in inputs if isinstance(each, Noted))
+    return list(dict.fromkeys(warning for table in tables for warning in table.warnings))

@@ -183,7 +183,9 @@ class Controls:
                 select.options = select.options | {"Your catalogue": OWN}
             self.set(catalogue=name)
             self._follow("catalogue")
-        self.catalogue_note.object = ""
+        notes, warnings = (getattr(kinds, each, ()) for each in ("notes", "warnings"))
+        kind = "wait" if warnings else "good"
+        self.catalogue_note.object = widgets.notice("\n".join(notes), kind)
 
     def _read_catalogue(self, files: dict[str, bytes]) -> None:
         for content in list(files.values())[-1:]:

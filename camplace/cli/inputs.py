@@ -43,17 +43,29 @@ def read_site(sources: list[str], reading: dict[str, Any]) -> Site:
     return site
 
 
-def read_catalogue(source: str | None, reading: dict[str, Any]) -> tuple[CameraType, ...]:
-    from ..readers import load_catalogue
+def read_tables(
+    site: Site,
+    catalogue: str | None,
+    lists: list[str | None],
+    column: list[str] | None,
+    reading: dict[str, Any],
+) -> tuple[tuple[CameraType, ...], list[tuple[Camera, ...]]]:
+    """The catalogue and each list of cameras, with how they were read told to the user."""
+    from ..readers import load_cameras, load_catalogue
+    from ..readers.tables.columns import assigning
 
-    return () if source is None else load_catalogue(source, encoding=reading.get("encoding"))
-
-
-def read_cameras(
-    source: str | None, site: Site, types: tuple[CameraType, ...], reading: dict[str, Any]
-) -> tuple[Camera, ...]:
-    from ..readers import load_cameras
-
-    if source is None:
-        return ()
-    return load_cameras(source, site, catalogue=types, encoding=reading.get("encoding"))
+    for each in column or ():
+        if "=" not in each:
+            raise InputError(f'--column takes TITLE=NAME, as in "IR distance=range", not {each!r}')
+    pairs = (each.rpartition("=") for each in column or ())
+    with assigning({title: name for title, _, name in pairs}) as columns:
+        how: dict[str, Any] = {"encoding": reading.get("encoding"), "columns": columns}
+        types = () if catalogue is None else load_catalogue(catalogue, **how)
+        placed: list[tuple[Camera, ...]] = [
+            () if source is None else load_cameras(source, site, catalogue=types, **how)
+            for source in lists
+        ]
+    for table in (types, *placed):
+        for note in getattr(table, "notes", ()):
+            complain(f"Note: {note}")
+    return types, placed

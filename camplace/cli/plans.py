@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..readers.options import OPTIONS
 from ..settings import CAMERAS, GOALS, SETTINGS
 from . import options
-from .inputs import checked, read_cameras, read_catalogue, read_site, site_files
+from .inputs import checked, read_site, read_tables, site_files
 from .options import with_flags
 from .outputs import plan_outputs, save_plan, tell
 from .terminal import busy, compile_note
@@ -29,7 +29,8 @@ _SCORING = {name: each for name, each in SETTINGS.items() if each.scoring and na
 def evaluate(
     sources: options.Sources,
     cameras: Annotated[
-        str, typer.Argument(metavar="PLAN_OR_CSV", help="A saved plan, or a CSV file of cameras.")
+        str,
+        typer.Argument(metavar="PLAN_OR_CSV", help="A saved plan, or cameras as CSV or GeoJSON."),
     ],
     *,
     out: options.Out = None,
@@ -38,6 +39,7 @@ def evaluate(
         str | None,
         options.option(CAMERAS, "CSV", "The camera types that the rows name, or generic."),
     ] = None,
+    column: options.Column = None,
     flags: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
@@ -47,7 +49,7 @@ def evaluate(
     settings = checked(flags)
     paths = plan_outputs(out, picture, [*site_files(sources, reading), cameras, catalogue])
     site = read_site(sources, reading)
-    placed = read_cameras(cameras, site, read_catalogue(catalogue, reading), reading)
+    _, (placed,) = read_tables(site, catalogue, [cameras], column, reading)
     with compile_note():
         with busy("Counting what the cameras see"):
             plan = camplace.evaluate(site, _with_its_goal(cameras, placed), **settings)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from ..errors import UnreachableError
 from ..readers.options import OPTIONS
 from ..settings import METHOD, SETTINGS
-from ..writers import PICTURES, kind_of
+from ..writers import PICTURES, check_kind, kind_of
 from . import options
-from .inputs import checked, read_cameras, read_catalogue, read_site, site_files
+from .inputs import checked, read_site, read_tables, site_files
 from .interrupts import DeferredInterrupt, leave
 from .options import option, with_flags
 from .outputs import plan_outputs, save_plan, save_scene, tell
@@ -31,6 +31,7 @@ def solve(
     start: Annotated[
         str | None, option(METHOD, "PLAN", "Start from the cameras of a saved plan or a CSV file.")
     ] = None,
+    column: options.Column = None,
     flags: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
@@ -41,10 +42,11 @@ def solve(
     settings = checked(flags)
     paths = plan_outputs(out, picture, [*site_files(sources, reading), start, catalogue, installed])
     site = read_site(sources, reading)
-    types = read_catalogue(catalogue, reading)
-    settings |= {"catalogue": types, "installed": read_cameras(installed, site, types, reading)}
-    first = read_cameras(start, site, types, reading) or None
-    work = partial(camplace.solve, site, start=first, **settings)
+    for path in paths:
+        check_kind(site, kind_of(path))
+    types, (placed, first) = read_tables(site, catalogue, [installed, start], column, reading)
+    settings |= {"catalogue": types, "installed": placed}
+    work = partial(camplace.solve, site, start=first or None, **settings)
     plan_files = [path for path in paths if kind_of(path) == "json"]
     try:
         # The plan is on disk before a first Ctrl-C can end anything.

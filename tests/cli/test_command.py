@@ -173,3 +173,21 @@ def test_help_loads_no_heavy_library():
     heavy = {b"bokeh", b"cvxpy", b"holoviews", b"matplotlib", b"numba", b"pandas", b"panel"}
     assert b"camplace.cli.solve" in done.stdout.split()
     assert not heavy & set(done.stdout.split())
+
+
+def test_tables_say_how_they_were_read_and_column_settles_the_rest(run):
+    Path("types.csv").write_text("Model,hfov,vfov,Reach\ndome,90,50,20")
+    Path("old.csv").write_text("type,x,y,azimuth,tilt\ndome,1,2,45,30")
+    for line in ("evaluate yard.geojson", "solve yard.geojson --method greedy --installed"):
+        line += " old.csv --catalogue types.csv --out p.json"
+        status, _, err = run(line)
+        assert status == 0 and "Note: types.csv: Read 'Model' as name, hfov, vfov. Ignored" in err
+        reach, tilt, *_ = camplace.load_plan("p.json").notes
+        assert "Reach=range" in reach and "tilt=down" in tilt
+        assert run(f"{line} --column Reach=range --column tilt=down")[0] == 0
+        plan = camplace.load_plan("p.json")
+        assert (plan.cameras[0].range, plan.cameras[0].tilt) == (20, 35)
+        assert not [note for note in plan.notes if ".csv" in note]
+    for column, cause in [("Reach", "TITLE=NAME"), ("Raech=range", "no table has")]:
+        status, _, err = run(f"{line} --column {column}")
+        assert status == 2 and cause in err

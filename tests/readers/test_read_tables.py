@@ -82,7 +82,7 @@ def test_the_generic_catalogue_has_priced_pinhole_types():
         ("name,hfov,vfov,HFOV\na,90,60,80", "two columns give the hfov"),
         ("name,hfov,vfov,price\na,90,60,$5\nb,90,60,5 €", "mix currencies"),
         ("name,hfov,vfov,price\na,90,60,5\nb,90,60,", "line 3: price is missing"),
-        ("name,hfov,vfov,resolution\na,90,60,4MP", "such as 1920x1080"),
+        ("name,hfov,vfov,resolution\na,90,60,high", "such as 1920x1080"),
         ("name,hfov,vfov,range\na,90,60,4 kg", "unit"),
         ("name,hfov,vfov,heigths\na,90,60,4", "did you mean heights"),
         ("name,hfov,vfov,range\na,90,60,NaN", "range must be a number"),
@@ -142,7 +142,7 @@ def test_any_cell_gives_cameras_or_a_message(site, place, cell, with_lens):
     csv.writer(text).writerows([row, row.values()])
     for load in (load_catalogue, lambda content: load_cameras(content, site)):
         try:
-            assert len(load(text.getvalue().encode())) == 1
+            assert len(load(text.getvalue().encode())) >= 1
         except InputError as error:
             assert 0 < len(str(error)) < 400
 

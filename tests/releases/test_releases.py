@@ -6,6 +6,7 @@ its notebooks and its manual's examples are as released, without their prose and
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -49,7 +50,9 @@ def test_a_site_opens_whole(path):
 @each("plan.json")
 def test_a_catalogue_and_a_schedule_give_what_their_plan_holds(path):
     plan = camplace.load_plan(path)
-    assert camplace.load_catalogue(path.with_name("catalogue.csv")) == plan.settings.catalogue
+    # The file gives no vfov, and the release derived more than a wide lens sees.
+    corrected = tuple(replace(kind, vfov=kind.hfov * 9 / 16) for kind in plan.settings.catalogue)
+    assert camplace.load_catalogue(path.with_name("catalogue.csv")) == corrected
     assert camplace.evaluate(plan.site, path.with_name("schedule.csv")).cameras == plan.cameras
 
 

@@ -1,10 +1,11 @@
-"""Cameras that exist already: a CSV of them, or a saved plan."""
+"""Cameras that exist already: a table of them, points on a map, or a saved plan."""
 
-import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 import shapely
 
 from ... import projection
@@ -13,43 +14,25 @@ from ...errors import InputError, naming
 from ...plan import Plan
 from ...settings import MAX_CAMERAS
 from ...site import Site
+from ..coordinates import declared
 from ..limits import within
 from ..plans import plan_from_dict
-from ..source import File, Source, as_json, base_name, open_file
-from ..text import decode, folded, parse_json
-from ..values import DEGREES, METRES, PLAIN, yes_or_no
-from .catalogue import detection_range
-from .optics import COLUMNS, optics
-from .table import Row, read_table
-
-NEAR = 1000.0  # metres beyond the site's extent, past which a camera must be misplaced
-_COLUMNS = {
-    "x": "",
-    "y": "",
-    "longitude": "lon lng long 경도",
-    "latitude": "lat 위도",
-    "easting": "east",
-    "northing": "north",
-    "pan": "",
-    "bearing": "compass_bearing azimuth heading direction 방위각 방향",
-    "tilt": "",
-    "down": "downtilt depression",
-    "height": "mounting_height mount_height z 높이 설치높이",
-    "type": "camera_type model 모델",
-    "installed": "",
-    **COLUMNS,
-}
-_POINTS = (
-    *("n", "nne", "ne", "ene", "e", "ese", "se", "sse"),
-    *("s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"),
-)
+from ..source import Source, as_json, base_name, open_file
+from ..text import decode, parse_json
+from . import positions
+from .account import Noted, noted, refuse_misspellings
+from .columns import OF_CAMERAS, Columns, assigning
+from .listed import listed_cameras
+from .points import read_points
+from .rows import Table
+from .table import read_table
 
 
 def load_plan(source: Source | Mapping[str, Any]) -> Plan:
     """A saved plan, from its path, its bytes or its JSON as a dict."""
     file = open_file(as_json(source) if isinstance(source, Mapping) else source, "the plan")
     with naming(base_name(file.name)):
-        return plan_from_dict(_plan_document(decode(file.content)))
+        return plan_from_dict(_plan_document(parse_json(decode(file.content))))
 
 
 def load_cameras(
@@ -58,20 +41,47 @@ def load_cameras(
     *,
     catalogue: Iterable[CameraType] = (),
     encoding: str | None = None,
-) -> tuple[Camera, ...]:
-    """The cameras of a CSV file or a plan, in the site's metres.
+    columns: Columns = None,
+) -> Noted[Camera]:
+    """The cameras of a CSV file, a GeoJSON file or a plan, in the site's metres.
 
-    A row whose `type` is in the `catalogue` takes from there the optics that it lacks.
+    A row whose `type` is in the `catalogue` takes from there the optics that it lacks. `columns`
+    and the tuple's `notes` are as for `load_catalogue`.
     """
     file = open_file(source, "the cameras")
-    with naming(base_name(file.name)):
-        if file.ending == ".json" or b"{" in file.content[:8]:
-            return _of_plan(_plan_document(decode(file.content, encoding)), site)
-        return _of_table(file, site, {folded(kind.name): kind for kind in catalogue}, encoding)
+    name = base_name(file.name)
+    with naming(name), assigning(columns) as assigned:
+        start = file.content[:200].replace(b"\0", b"")
+        if file.ending in (".json", ".geojson") or re.match(rb"[^\w\"]*\{", start):
+            document = parse_json(decode(file.content, encoding))
+            if isinstance(document, dict) and "cameras" in document:
+                return Noted(_of_plan(_plan_document(document), site))
+            table, given = read_points(document, assigned)
+            if not given:  # the export of a plan with no cameras
+                return Noted()
+            _set_others_aside(table)
+            points = positions.of_geometry(table, site, np.array(given), declared(document))
+        else:
+            table = read_table(file, OF_CAMERAS, assigned, encoding)
+            _set_others_aside(table)
+            refuse_misspellings(table)
+            points = positions.of_columns(table, site) if table.rows else np.empty((0, 2))
+        cameras = noted(listed_cameras(table, points, site, catalogue), table, name)
+    if isinstance(catalogue, Noted):
+        cameras.warnings = (*catalogue.warnings, *cameras.warnings)
+    return cameras
 
 
-def _plan_document(text: str) -> dict[str, Any]:
-    document = parse_json(text)
+def _set_others_aside(table: Table) -> None:
+    """In a city's list, "Location" may be an address, and "Installed" a date."""
+    for index, title in table.meaning("point", "installed"):
+        cells = table.cells(index)
+        is_date = any(re.search(r"\d\d", cell) for cell in cells)
+        if is_date if title.column == "installed" else not any(map(positions.holds_point, cells)):
+            table.set_aside(index)
+
+
+def _plan_document(document: Any) -> dict[str, Any]:
     if not isinstance(document, dict) or not isinstance(document.get("cameras"), list):
         raise InputError('this is not a plan: it has no list of "cameras"')
     within(len(document["cameras"]), MAX_CAMERAS, "cameras")
@@ -97,111 +107,3 @@ def _of_plan(document: dict[str, Any], site: Site) -> tuple[Camera, ...]:
                 camera = replace(camera, x=point.x, y=point.y, pan=pan)
             cameras.append(camera)
     return tuple(cameras)
-
-
-def _of_table(
-    file: File, site: Site, types: dict[str, CameraType], encoding: str | None
-) -> tuple[Camera, ...]:
-    cameras = []
-    for row in read_table(file, _COLUMNS, encoding):
-        with naming(f"line {row.line}"):
-            cameras.append(_camera(row, site, types))
-    return tuple(cameras)
-
-
-def _camera(row: Row, site: Site, types: dict[str, CameraType]) -> Camera:
-    x, y = _position(row, site)
-    values = optics(row)
-    name = row.text("type")
-    if kind := types.get(folded(name)):
-        shared = ("hfov", "vfov", "range", "price", "pixels", "footprint")
-        values = {key: getattr(kind, key) for key in shared} | values
-        if len(kind.heights) == 1 or "height" in row:
-            values["height"] = kind.heights[0]
-        else:
-            raise InputError(f"height is missing, and {kind.name!r:.60} has several")
-    elif "hfov" not in values and folded(name) not in ("", "paper"):
-        raise InputError(f"type {name!r:.60} is in no --catalogue, and the row gives no hfov")
-    if "height" in row:
-        values["height"] = row.number("height", METRES)
-    if "installed" in row:
-        values["installed"] = yes_or_no("installed", row.cells["installed"])
-    vfov = values.get("vfov", Camera.vfov)
-    if "tilt" in row:
-        tilt = row.number("tilt", DEGREES)
-    elif "down" in row:
-        tilt = 90 - row.number("down", DEGREES) - vfov / 2
-    else:
-        raise InputError(
-            "give tilt (from straight down to the near edge of the view) or down (from the "
-            "horizon to its middle)"
-        )
-    # Optics of its own make a real camera; a row without any is the paper's.
-    is_paper = (values.get("hfov", Camera.hfov), vfov) == (Camera.hfov, Camera.vfov)
-    values.setdefault("footprint", "paper" if is_paper and "pixels" not in values else "pinhole")
-    label = name or ("paper" if is_paper else "camera")
-    camera = Camera(x, y, _pan(row, site, x, y), tilt, type=label, **values)
-    if "range" in values or camera.pixels is None:
-        return camera
-    return replace(camera, range=detection_range(camera.pixels, camera.hfov))
-
-
-def _pan(row: Row, site: Site, x: float, y: float) -> float:
-    if "bearing" not in row:
-        if "pan" in row:
-            return row.number("pan", DEGREES)
-        raise InputError("give pan (counter-clockwise from east) or bearing (clockwise from north)")
-    word = folded(row.cells["bearing"]).replace("-", "").replace(" ", "")
-    for name in ("north", "east", "south", "west"):
-        word = word.replace(name, name[0])
-    bearing = 22.5 * _POINTS.index(word) if word in _POINTS else row.number("bearing", DEGREES)
-    turned = projection.pan(site, x, y, bearing)
-    pan = row.number("pan", DEGREES) if "pan" in row else turned
-    if abs(math.remainder(pan - turned, 360)) > 1:
-        raise InputError(f"pan {pan:g} and bearing {bearing:g} disagree: delete one of them")
-    return pan
-
-
-def _position(row: Row, site: Site) -> tuple[float, float]:
-    """The site's metres from x and y, from longitude and latitude, or from the site's own CRS."""
-    if "x" in row or "y" in row:
-        east, north = (row.number(axis, METRES, thousands=True) for axis in "xy")
-        if site.crs and "longitude" in row:
-            place = shapely.Point([row.number(axis, DEGREES) for axis in ("longitude", "latitude")])
-            if projection.from_lonlat(site, place).distance(shapely.Point(east, north)) > 1:
-                raise InputError("x and y disagree with longitude and latitude: delete one pair")
-            return east, north
-        # GIS programs call any coordinates x and y, so the map's reading counts if it fits.
-        ways = [projection.from_source, projection.from_lonlat] if site.crs else []
-        for way in ways:
-            if point := _near(site, way, east, north):
-                return point
-        ways.append(_unchanged)
-    elif "longitude" in row or "latitude" in row:
-        east, north = (row.number(axis, DEGREES) for axis in ("longitude", "latitude"))
-        ways = [projection.from_lonlat]
-        projection.from_lonlat(site, shapely.Point())  # refuses a site in plain metres
-    elif "easting" in row or "northing" in row:
-        east, north = (row.number(axis, PLAIN, thousands=True) for axis in ("easting", "northing"))
-        ways = [projection.from_source]
-    else:
-        raise InputError("give x and y, longitude and latitude, or easting and northing")
-    if point := _near(site, ways[-1], east, north):
-        return point
-    swapped = any(_near(site, way, north, east) for way in ways)
-    hint = "; its coordinates seem swapped" if swapped else ""
-    raise InputError(f"({east:.10g}, {north:.10g}) is over {NEAR:,.0f} m from the site{hint}")
-
-
-def _unchanged(site: Site, geometry: shapely.Geometry) -> shapely.Geometry:
-    return geometry
-
-
-def _near(site: Site, way: Any, east: float, north: float) -> tuple[float, float] | None:
-    try:
-        x, y = way(site, shapely.Point(east, north)).coords[0]
-    except InputError:
-        return None
-    left, bottom, right, top = site.bbox
-    distance = math.hypot(max(left - x, x - right, 0), max(bottom - y, y - top, 0))
-    return (x, y) if distance <= NEAR else None

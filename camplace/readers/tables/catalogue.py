@@ -1,81 +1,124 @@
 """A catalogue of camera types, from CSV."""
 
-import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 from importlib import resources
 from typing import Any
 
-from ...camera import DORI, MAX_LENGTH, CameraType
+from ...camera import CameraType
 from ...errors import InputError, naming
 from ..limits import within
 from ..source import Source, base_name, open_file
-from ..values import METRES, without_currency
-from .optics import COLUMNS, optics
-from .table import Row, read_table
+from ..text import folded
+from ..values import METRES, quantity, without_currency
+from .account import Noted, columns_read, noted, refuse_misspellings
+from .columns import OF_TYPES, Columns, assigning
+from .optics import HIGHEST, LOWEST, default_range, optics, question
+from .rows import Row, Table
+from .table import read_table
 
 MAX_TYPES = 1000
-_COLUMNS = {
-    "name": "model type camera 이름 모델 모델명",
-    **COLUMNS,
-    "heights": "height mounting_heights mounting_height mount_heights mount_height 높이 설치높이",
-}
 
 
-def load_catalogue(source: Source, *, encoding: str | None = None) -> tuple[CameraType, ...]:
-    """The camera types in a CSV file or its bytes; "generic" gives the project's own."""
+def load_catalogue(
+    source: Source, *, encoding: str | None = None, columns: Columns = None
+) -> Noted[CameraType]:
+    """The camera types in a CSV file or its bytes; "generic" gives the project's own.
+
+    They come as a tuple, whose `notes` say how the file was read. `columns` says what titles
+    mean, as in `{"IR distance": "range", "Height": "ignore"}`.
+    """
     if source == "generic":
-        source = (resources.files("camplace.data") / "catalogue.csv").read_bytes()
+        own = (resources.files("camplace.data") / "catalogue.csv").read_bytes()
+        with assigning(columns):
+            return Noted(load_catalogue(own))
     file = open_file(source, "the catalogue")
-    with naming(base_name(file.name)):
-        rows = read_table(file, _COLUMNS, encoding)
-        within(len(rows), MAX_TYPES, "camera types")
-        if not rows:
-            raise InputError("there is no camera type under the header")
-        currencies = {without_currency(row.cells.get("price", ""))[1] for row in rows} - {""}
-        if len(currencies) > 1:
-            raise InputError(f"the prices mix currencies: {', '.join(sorted(currencies))}")
-        types: dict[str, CameraType] = {}
-        for count, row in enumerate(rows, 1):
-            with naming(f"line {row.line}"):
-                kind = _camera_type(row, f"type {count}")
-                if "price" not in row and any("price" in other for other in rows):
-                    raise InputError("price is missing, though other types have one")
-                if kind.name in types:
-                    raise InputError(f"the name {kind.name!r:.60} is used twice")
-                types[kind.name] = kind
-    return tuple(types.values())
+    name = base_name(file.name)
+    with naming(name), assigning(columns) as assigned:
+        table = read_table(file, OF_TYPES, assigned, encoding)
+        within(len(table.records), MAX_TYPES, "camera types")
+        _set_housing_aside(table)
+        refuse_misspellings(table)
+        return noted(_camera_types(table), table, name)
+
+
+def _set_housing_aside(table: Table) -> None:
+    """In a datasheet, a plain "Height" is that of the camera's body."""
+    sides = r"(?<!sensor.)\b(width|depth|length|diameter|breite)\b(?<!focal.length)|^(폭|너비)"
+    has_sides = any(re.search(sides, folded(each.text)) for each in table.titles if not each.column)
+    for index, title in table.meaning("heights"):
+        if re.search(r"heights|mount|install|pole|mast|post|설치|montage", folded(title.text)):
+            continue
+        with suppress(InputError):  # several in a cell are mounting heights
+            sizes = [quantity("", cell, unit=title.unit) for cell in table.cells(index)]
+            is_unitless = not title.unit and all(cell[-1].isdigit() for cell in table.cells(index))
+            if (has_sides and is_unitless) or not any(LOWEST <= each <= HIGHEST for each in sizes):
+                table.set_aside(index)
+
+
+def _camera_types(table: Table) -> list[CameraType]:
+    rows = []
+    for row in table.rows:
+        if row.cells.keys() <= {"name"}:
+            row.doubt("heading", "a row that gives no figure was left out")
+        else:
+            rows.append(row)
+    if not rows:
+        raise InputError(f"there is no camera type under the header. {columns_read(table)}")
+    currencies = {without_currency(row.cells.get("price", ""))[1] for row in rows} - {""}
+    if len(currencies) > 1:
+        raise InputError(f"the prices mix currencies: {', '.join(sorted(currencies))}")
+    types: dict[str, CameraType] = {}
+    for count, row in enumerate(rows, 1):
+        with naming(row.place):
+            kind = _camera_type(row, f"type {count}")
+            if "price" not in row and any("price" in other for other in rows):
+                raise InputError("price is missing, though other types have one")
+            if kind.name in types:
+                raise InputError(f"the name {kind.name!r:.60} is used twice")
+            types[kind.name] = kind
+    return list(types.values())
 
 
 def _camera_type(row: Row, unnamed: str) -> CameraType:
     fields: dict[str, Any] = {"footprint": "pinhole"} | optics(row)
     if "hfov" not in fields:
-        raise InputError("give the angles of view (hfov and vfov), or the lens and the sensor")
+        raise InputError(
+            "give the angles of view (hfov and vfov), or the lens and the sensor. "
+            + columns_read(row.table)
+        )
     if "heights" in row:
         fields["heights"] = _heights(row)
     kind = CameraType(row.text("name", unnamed), **fields)
-    if "range" in row or kind.pixels is None:
-        return kind
-    return replace(kind, range=detection_range(kind.pixels, kind.hfov))
-
-
-def detection_range(pixels: int, hfov: float) -> float:
-    """The distance at which the image still has enough pixels per metre to detect a person."""
-    focal = pixels / (2 * math.tan(math.radians(hfov) / 2))
-    return min(focal / DORI["detect"], MAX_LENGTH)
+    if "range" not in fields:
+        kind = replace(kind, range=default_range(row, kind))
+    for field, column, default in (
+        ("heights", "heights", f"{kind.heights[0]:g} m"),
+        ("price", "price", f"{kind.price:g}"),
+        ("pixels", "resolution", "unknown"),
+    ):
+        if field not in fields:
+            row.table.defaults[column] = default
+    question(row, kind)
+    return kind
 
 
 def _heights(row: Row) -> tuple[float, ...]:
-    """Several in one cell: "3; 4,5", "3 4.5 6 m", "3 m, 6 m"."""
-    text = row.cells["heights"].strip("[]() ")[:1000]
-    is_list = "." in text or re.search(r",\d+,", text) or (row.decimal == "." and ";" not in text)
-    if re.fullmatch(r"\d+,\d+\D*", text) and row.decimal != ",":
+    """Several in one cell: "3; 4,5", "3 4.5 6 m", "3 m, 6 m", or the two ends of "3-6 m"."""
+    text, decimal = row.cells["heights"][:1000], row.table.decimal
+    text = re.sub(r"(?<=m)\s*\([^()]*(ft|feet)\.?\)", "", text).strip("[]() ")
+    text, spans = re.subn(r"(?<=[\dmt])\s*(?:[-–~]|to)\s*(?=\d)", " ", text)
+    if spans:
+        row.doubt("span", f"{row.quoted('heights')} was read as its two ends, and none between")
+    is_list = "." in text or re.search(r",\d+,", text) or (decimal == "." and ";" not in text)
+    if re.fullmatch(r"\d+,\d+\D*", text) and decimal != ",":
         first, second = re.findall(r"\d+", text)
         raise InputError(
             f"heights {text!r} is ambiguous: write {first}.{second} for one height, or "
             f"{first} {second} for two"
         )
-    separators = r"[;|/]|,(?!\d)|\s+(?=\d)" + ("|," if is_list else "")
+    separators = r"[;|/]|,(?!\d)|(?<!')\s+(?=\d)" + ("|," if is_list and not spans else "")
     items = [item.strip() for item in re.split(separators, text) if item.strip()]
     last_unit = re.sub(r"^[\d.,\s]*", "", items[-1]) if items else ""
     shared = last_unit if last_unit in METRES else ""

@@ -1,99 +1,102 @@
-"""The columns that describe a camera's optics and price, in a catalogue or a schedule."""
+"""A camera's optics and price from a row of a table, and whether they are credible."""
 
 import math
 import re
 from typing import Any
 
-from ...errors import InputError, number
+from ...camera import DORI, MAX_LENGTH, Camera, CameraType
+from ...errors import InputError
 from ..text import folded
-from ..values import DEGREES, METRES, MILLIMETRES, PIXELS, PLAIN, without_currency
-from .table import Row
+from ..values import PLAIN, without_currency
+from . import datasheet
+from .rows import Row
 
-COLUMNS = {
-    "hfov": "horizontal_fov fov_h horizontal_angle horizontal_angle_of_view fov 수평화각 화각",
-    "vfov": "vertical_fov fov_v vertical_angle vertical_angle_of_view 수직화각",
-    "lens": "focal_length focal 초점거리 렌즈",
-    "sensor": "sensor_size sensor_format 센서",
-    "sensor_width": "sensor_w",
-    "sensor_height": "sensor_h",
-    "resolution": "해상도",
-    "pixels": "horizontal_pixels pixels_h pixels_x resolution_x resolution_h",
-    "vertical_pixels": "pixels_v pixels_y resolution_y resolution_v",
-    "range": "max_range max_distance distance 거리",
-    "price": "unit_price cost 가격 단가",
-    "footprint": "",
-}
-_NAMED_RESOLUTIONS = {"720p": (1280, 720), "1080p": (1920, 1080), "1440p": (2560, 1440)}
-_NAMED_RESOLUTIONS |= {"2160p": (3840, 2160), "4k": (3840, 2160)}
-# A sensor of the format 1/n" has a diagonal of about 18/n mm, or 16/n mm from 1/2" up.
-_SMALL_INCH, _LARGE_INCH = 18.0, 16.0
-_BY = re.compile(r"\s*[x×*]\s*")
+LOWEST, HIGHEST = 0.5, 50.0  # metres: a camera mounted beyond these is questioned
+_SHORTEST, _LONGEST = 3.0, 2000.0  # metres of range, likewise
+_NARROWEST = 3.2  # degrees; any angle in radians is below it
 
 
-def optics(row: Row) -> dict[str, Any]:
+def optics(row: Row, usual_aspect: float | None = None) -> dict[str, Any]:
     """Those of hfov, vfov, pixels, range, price and footprint that the row gives or implies."""
-    found: dict[str, Any] = {}
-    across, down = _resolution(row)
-    aspect = down / across if across and down else None
+    across, aspect = datasheet.resolution(row)
+    found = _angles(row, aspect, usual_aspect)
     if across:
         found["pixels"] = across
-    if "lens" in row and not ("hfov" in row and ("vfov" in row or aspect)):
-        lens = number("lens", row.number("lens", MILLIMETRES), 0, above=True)
-        for name, side in zip(("hfov", "vfov"), _sensor(row, aspect), strict=True):
-            found[name] = 2 * math.degrees(math.atan(side / 2 / lens))
-    found |= {name: row.number(name, DEGREES) for name in ("hfov", "vfov") if name in row}
-    if "hfov" in found and "vfov" not in found:
-        if aspect is None:
-            raise InputError("give vfov too, or a resolution such as 1920x1080 to derive it from")
-        half = math.tan(math.radians(found["hfov"]) / 2)
-        found["vfov"] = 2 * math.degrees(math.atan(half * aspect))
-    if "range" in row:
-        found["range"] = row.number("range", METRES, thousands=True)
+    # Under an infrared range, these say that there is no lamp.
+    if "range" in row and not (
+        folded(row.cells["range"]) in ("0", "no", "no ir", "없음")
+        and row.called("range") != "range"
+    ):
+        found["range"] = datasheet.length(row, "range", thousands=True)
     if "price" in row:
-        amount = without_currency(row.cells["price"])[0]
+        amount = without_currency(row.cells["price"][:200])[0]
+        amount = re.sub(r"[\s(/]*((ex|excl|inc|incl|\+)\.? ?vat|each|ea|net)\)?$", "", amount)
         found["price"] = row.parse("price", amount, PLAIN, thousands=True)
     if "footprint" in row:
         found["footprint"] = folded(row.cells["footprint"])
     return found
 
 
-def _resolution(row: Row) -> tuple[float | None, float | None]:
-    column = "resolution" if "resolution" in row else "pixels"
-    if column not in row:
-        return None, None
-    text = folded(row.cells[column])
-    if text in _NAMED_RESOLUTIONS:
-        return _NAMED_RESOLUTIONS[text]
-    sides = _BY.split(text.removesuffix("px").removesuffix("pixels"))
-    if "vertical_pixels" in row and len(sides) == 1:
-        sides.append(row.cells["vertical_pixels"])
-    # Pixels are whole, so any mark in them groups thousands.
-    sides = [re.sub(r"[.,](?=\d{3}$)", "", side) for side in sides]
-    if len(sides) <= 2 and "mp" not in text:
-        across, *down = (row.parse(column, side, PIXELS) for side in sides)
-        if min([across, *down]) >= 64:
-            return across, down[0] if down else None
-    raise InputError(f"{column} must be pixels, such as 1920x1080, not {row.cells[column]!r:.40}")
+def _angles(row: Row, aspect: float | None, usual_aspect: float | None) -> dict[str, Any]:
+    """Wide lenses bend lines, so their angles are nearly in proportion to the picture's sides.
+
+    A pinhole's tangents would give more than such a lens sees.
+    """
+    stated = datasheet.angles(row)
+    hfov, vfov, diagonal = (stated.get(axis) for axis in "HVD")
+    if hfov is None and diagonal is not None:
+        if aspect := aspect or usual_aspect:
+            hfov = diagonal / math.hypot(1, aspect)
+        elif vfov is not None and diagonal > vfov > 0:
+            hfov = math.sqrt(diagonal**2 - vfov**2)
+        else:
+            raise InputError("a diagonal angle needs a resolution such as 1920x1080")
+        row.doubt("diagonal", f"the diagonal angle of {diagonal:g}° was taken as hfov {hfov:.0f}°")
+    has_sensor = "sensor" in row or "sensor_width" in row
+    if "lens" in row and (hfov is None or (vfov is None and aspect is None and has_sensor)):
+        lens = datasheet.focal_length(row)
+        wide, tall = (
+            2 * math.degrees(math.atan(s / 2 / lens)) for s in datasheet.sensor(row, aspect)
+        )
+        row.table.defaults["hfov" if hfov is None else "vfov"] = "from the lens and the sensor"
+        hfov, vfov = wide if hfov is None else hfov, tall if vfov is None else vfov
+    if hfov is not None and hfov > 179:
+        raise InputError(
+            f"hfov must be above 0 and at most 179, not {hfov:g}: fisheye and panoramic lenses "
+            "cannot be modelled"
+        )
+    if hfov is not None and vfov is None:
+        if not (aspect := aspect or usual_aspect):
+            raise InputError("give vfov too, or a resolution such as 1920x1080 to derive it from")
+        vfov = hfov * aspect
+        row.table.defaults["vfov"] = "from hfov"
+        row.doubt("vfov", f"no vfov is given, so it is hfov × the picture's aspect, {vfov:.0f}°")
+    return {name: each for name, each in (("hfov", hfov), ("vfov", vfov)) if each is not None}
 
 
-def _sensor(row: Row, aspect: float | None) -> tuple[float, float]:
-    """Its width and height in millimetres."""
-    column = "sensor" if "sensor" in row else "sensor_width"
-    if column not in row:
-        raise InputError('a lens needs its sensor: 5.6x3.2 (mm) or a format such as 1/2.8"')
-    text = folded(row.cells[column])
-    inches = re.fullmatch(r"(\d)(?:/([\d.,]+)\s*(?:\"|”|′′|''|in|inch)?|\s*(?:\"|”|inch))", text)
-    if inches:
-        size = int(inches[1]) / number(column, row.parse(column, inches[2] or "1", PLAIN), 0.1)
-        if aspect is None:
-            raise InputError("a sensor format needs a resolution such as 1920x1080")
-        sides = [size * (_SMALL_INCH if size < 0.5 else _LARGE_INCH) / math.hypot(1, aspect)]
-    else:
-        sides = [row.parse(column, side, MILLIMETRES) for side in _BY.split(text, 1)]
-    if len(sides) == 1 and "sensor_height" in row:
-        sides.append(row.number("sensor_height", MILLIMETRES))
-    if len(sides) == 2:
-        return sides[0], sides[1]
-    if aspect is None:
-        raise InputError("give the sensor's height too, or a resolution such as 1920x1080")
-    return sides[0], sides[0] * aspect
+def default_range(row: Row, camera: Camera | CameraType) -> float:
+    """Where the image still has enough pixels per metre to detect a person, if that is known."""
+    if camera.pixels is None:
+        row.table.defaults["range"] = f"{camera.range:g} m"
+        return camera.range
+    row.table.defaults["range"] = f"where the image falls to {DORI['detect']:g} px/m"
+    focal = camera.pixels / (2 * math.tan(math.radians(camera.hfov) / 2))
+    return min(focal / DORI["detect"], MAX_LENGTH)
+
+
+def question(row: Row, camera: Camera | CameraType) -> None:
+    """Warn of values that are possible, but more likely a wrong unit or a wrong column."""
+    heights = (camera.height,) if isinstance(camera, Camera) else camera.heights
+    for column in {"height", "heights"} & row.cells.keys():
+        for height in (each for each in heights if not LOWEST <= each <= HIGHEST):
+            hangs = f"{row.quoted(column)} hangs a camera {height:g} m above the ground"
+            row.doubt("height", f"{hangs}: check its unit, and that it is the mounting height")
+    if "range" in row and not _SHORTEST <= camera.range <= _LONGEST:
+        row.doubt(
+            "range", f"{row.quoted('range')} is a range of {camera.range:g} m: check its unit"
+        )
+    if min(camera.hfov, camera.vfov) < _NARROWEST:
+        view = f"{camera.hfov:.3g}° × {camera.vfov:.3g}°"
+        row.doubt("narrow", f"the view is only {view}: check its unit")
+    elif camera.vfov > camera.hfov:
+        row.doubt("tall", f"vfov {camera.vfov:g}° exceeds hfov {camera.hfov:g}°: check their order")

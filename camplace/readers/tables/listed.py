@@ -1,0 +1,171 @@
+"""The cameras that the rows of a list describe, without those that cannot matter to the site."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from ...camera import Camera, CameraType
+from ...errors import InputError
+from ...footprint import has_footprint
+from ...site import Site
+from ..text import folded
+from ..values import yes_or_no
+from . import directions
+from .account import columns_read
+from .columns import IGNORE
+from .datasheet import WIDESCREEN, length
+from .optics import HIGHEST, LOWEST, default_range, optics, question
+from .positions import NEAR, Points, beyond
+from .rows import Row, Table, option
+
+_FIXED = ("fixed", "static", "고정", "고정형")
+_TURNING = ("panning", "ptz", "회전", "회전형")
+_ASKED = {
+    "position": "x and y, longitude and latitude, or easting and northing",
+    "direction": "pan (counter-clockwise from east) or bearing (clockwise from north)",
+    "tilt": "tilt (from straight down to the near edge of the view) or down (from the horizon to "
+    "its middle)",
+}
+
+
+def listed_cameras(
+    table: Table, points: Points, site: Site, catalogue: Iterable[CameraType]
+) -> list[Camera]:
+    types = {folded(kind.name): kind for kind in catalogue}
+    cameras: list[Camera] = []
+    lacking: dict[str, None] = {}
+    faults: list[str] = []
+    for row, (x, y), away in zip(table.rows, points.tolist(), beyond(site, points), strict=True):
+        if math.isnan(away):
+            row.doubt("position", "a row that gives no position was left out")
+            continue
+        said = dict(table.defaults), dict(table.doubts)
+        found: list[Camera] = []
+        missing, fault = [], None
+        if away <= NEAR:
+            try:
+                pans = directions.pans(row, site, x, y)
+                missing = ["direction"] * (not pans) + ["tilt"] * (not directions.has_tilt(row))
+                found = [] if missing else _cameras(row, x, y, pans, types)
+            except InputError as error:
+                fault = error
+        is_outside = away > (_reach(found[0]) if found else Camera.range)
+        if found and not is_outside:
+            cameras += found
+            continue
+        table.defaults, table.doubts = said  # nothing is assumed of a row that is left out
+        if is_outside:
+            row.doubt("outside", "a camera too far outside the site to see it was left out")
+        elif fault is None:
+            lacking |= dict.fromkeys(missing)
+            row.doubt(f"no {missing}", f"a row that gives no {' or '.join(missing)} was left out")
+        else:
+            faults.append(f"{row.place}: {fault}")
+            if not directions.is_from_openstreetmap(table):  # whose tags are not the user's to mend
+                raise InputError(faults[0])
+            row.doubt("unreadable", f"a camera was left out, as {fault}")
+    if table.rows and not cameras:
+        raise InputError(faults[0] if faults else _why_none(table, list(lacking)))
+    return cameras
+
+
+def _reach(camera: Camera) -> float:
+    """The paper's range bounds the middle of the far edge, and not its corners."""
+    is_paper = camera.footprint == "paper"
+    return camera.range / (math.cos(math.radians(camera.hfov) / 2) if is_paper else 1)
+
+
+def _why_none(table: Table, lacking: list[str]) -> str:
+    """All that is missing, so that the list need be mended only once."""
+    if not lacking and "outside" in table.doubts:
+        return "every camera is too far from the site to see it: check their coordinates"
+    columns = table.sources.keys()
+    if not lacking:
+        lacking = ["position"] + ["direction"] * (not columns & {"pan", "bearing"})
+        lacking += ["tilt"] * (not columns & {"tilt", "down"})
+    optional = ["height"] * ("height" not in columns)
+    if not columns & {"hfov", "fov", "dfov", "lens", "type", "model"}:
+        optional += ["hfov", "vfov"] + ["range"] * ("range" not in columns)
+    return (
+        f"no camera at the site has a usable {' or '.join(lacking)}: "
+        + "; ".join(f"give {_ASKED[what]}" for what in lacking)
+        + f". Also missing, though they have defaults: {', '.join(optional)}" * bool(optional)
+        + f'. {columns_read(table)} To read another, give --column "TITLE=NAME"'
+    )
+
+
+def _cameras(
+    row: Row, x: float, y: float, pans: list[float], types: dict[str, CameraType]
+) -> list[Camera]:
+    name, values = _model(row, types)
+    if "height" in row:
+        values["height"] = _height(row)
+    if "installed" in row:
+        values["installed"] = yes_or_no("installed", row.cells["installed"])
+    hfov, vfov = values.get("hfov", Camera.hfov), values.get("vfov", Camera.vfov)
+    # Optics of its own make a real camera; a row without any is the paper's.
+    is_paper = (hfov, vfov) == (Camera.hfov, Camera.vfov)
+    usual: dict[str, Any] = {
+        "footprint": "paper" if is_paper and "pixels" not in values else "pinhole"
+    }
+    label = name or ("paper" if is_paper else "camera")
+    camera = Camera(x, y, pans[0], directions.tilt(row, vfov), type=label, **usual | values)
+    # The paper's trapezoid cannot reach the horizon, as most real views do.
+    if "footprint" not in values and "tilt" not in row and not has_footprint(camera):
+        camera = replace(camera, footprint="pinhole")
+    if "range" not in values:
+        camera = replace(camera, range=default_range(row, camera))
+    for column, unit in (("height", " m"), ("hfov", "°"), ("vfov", "°")):
+        if column not in values:
+            row.table.defaults[column] = f"{getattr(camera, column):g}{unit}"
+    if "hfov" not in values and not ("pan" in row and "tilt" in row):
+        view = f"{hfov:g}° × {vfov:g}°, with a range of {camera.range:.0f} m"
+        row.doubt("optics", f"no optics are given, so the view is {view}; add hfov, vfov and range")
+    if row.text("count").isdecimal() and float(row.text("count")) > len(pans):
+        row.doubt("count", f"{row.quoted('count')} was scored as one camera for each direction")
+    question(row, camera)
+    return [replace(camera, pan=pan) for pan in pans]
+
+
+def _model(row: Row, types: dict[str, CameraType]) -> tuple[str, dict[str, Any]]:
+    """Its name, and the row's optics over those of its type in the catalogue."""
+    values = optics(row, WIDESCREEN)
+    named = [column for column in ("type", "model") if column in row]
+    if not named:
+        return "", values
+    column = next((each for each in named if folded(row.text(each)) in types), named[0])
+    name, title = row.text(column), row.table.title(column).text
+    if kind := types.get(folded(name)):
+        if len(kind.heights) > 1 and "height" not in row:
+            raise InputError(f"height is missing, and {kind.name!r:.60} has several")
+        if "height" not in row:
+            row.table.defaults["height"] = "that of the type"
+        shared = ("hfov", "vfov", "range", "price", "pixels", "footprint")
+        return name, {key: getattr(kind, key) for key in shared} | {
+            "height": kind.heights[0]
+        } | values
+    is_tag = directions.is_from_openstreetmap(row.table)
+    if folded(name) in _TURNING or (is_tag and name == "dome"):
+        row.doubt("turning", f"{row.quoted(column)} can turn, but was scored in one direction")
+    elif "hfov" not in values and not is_tag and folded(name) not in ("paper", *_FIXED):
+        raise InputError(
+            f"type {name!r:.60} is in no --catalogue, and the row gives no hfov; for default "
+            f"optics, give {option(title, IGNORE)}"
+        )
+    return name, values
+
+
+def _height(row: Row) -> float:
+    height, title = length(row, "height"), row.table.title("height")
+    if folded(title.text).startswith("z") and not title.told:
+        fixes = f"{option(title.text, IGNORE)}, or if it is not, {option(title.text, 'height')}"
+        if not LOWEST <= height <= HIGHEST:
+            raise InputError(
+                f"{row.quoted('height')} seems to be an altitude, and not a height above "
+                f"the ground: add a column height, or give {fixes}"
+            )
+        row.table.doubt(
+            "z", f"{title.text!r:.40} was read as the height; if an altitude, give {fixes}"
+        )
+    return height
