@@ -263,3 +263,14 @@ def test_a_port_in_use_is_refused(capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert main(["dashboard", "--no-browser", "--port", str(taken.getsockname()[1])]) == 2
     assert "is in use" in capsys.readouterr().err
+
+
+def test_an_uploaded_catalogue_says_how_it_was_read_and_warns_the_plan():
+    visit = ByHand()
+    controls = Controls(visit, lambda: None)
+    controls.use_site(YARD)
+    controls._read_catalogue({"types.csv": b"Model,hfov,vfov,Reach\ndome,90,50,20"})
+    visit.run_until(lambda: controls.catalogue_note.object)
+    assert "as name" in controls.catalogue_note.object
+    request = controls.request().but(method="greedy", grid=8, coarse=None)
+    assert "Reach=range" in camplace.solve(request.site, **request.settings).notes[0]
