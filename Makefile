@@ -14,7 +14,7 @@ INSTALLED := $(VENV)/installed
 TESTING := $(INSTALLED)-test+lab+dask
 # The command and the notebooks share their finished runs.
 STORE := CAMPLACE_STORE="$(CURDIR)/out/runs"
-QUICK := tests/test_*.py tests/sight tests/readers --ignore tests/readers/test_read_rasters.py
+QUICK := tests/test_*.py tests/sight $(wildcard tests/readers/test_*json.py tests/readers/test_*tables.py)
 
 .PHONY: help run test quick lint docs dashboard lab reproduce bench clean
 

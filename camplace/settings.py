@@ -96,7 +96,7 @@ class Settings:
         check=pixel_density, scoring=True,
         control=Control("Pixel density", REAL, choices=_DENSITIES))
     installed: tuple[Camera, ...] = setting(
-        str, CAMERAS, "FILE", "Cameras already in place: a plan or a CSV file.", (),
+        str, CAMERAS, "FILE", "Cameras already in place: a plan, CSV or GeoJSON.", (),
         check=lambda cameras: tuple(
             replace(each, installed=True) for each in _all_of(Camera, "installed", cameras)))
     per_position: int | None = setting(
