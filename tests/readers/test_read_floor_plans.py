@@ -161,6 +161,8 @@ def test_the_literal_reading_keeps_lettering():
     sheet.text(10, 8, "HALL")
     words = box(9, 7.5, 11, 8.5)
     assert not sheet.site().solid.intersects(words)
+    dashes = read_site(pdf(6), scale="1:20", picture_kind="literal").solid
+    assert dashes.intersects(box(1, 1.9, 3, 2.1))
     assert sheet.site(picture_kind="literal").solid.intersects(words)
 
 

@@ -214,12 +214,14 @@ def _is_enclosure(indoors: Mask, walls: Mask, heavy: Mask) -> bool:
 
 def _piers(outlines: Mask, walls: Mask, outside: Mask, metre: float) -> Mask:
     """An outline that is both indoors and outside is no furniture, but part of the outer wall."""
-    blots = masks.blots(outlines)
-    piers = masks.touching(blots, outside) & masks.touching(blots, ~outside)
-    if not piers.any():
-        return piers
-    insides = masks.spaces(masks.narrow(~walls & ~piers, metre))
-    return piers | masks.touching(insides, masks.grown(piers, 1))
+    if not outlines.any():
+        return outlines
+    insides = masks.spaces(masks.narrow(~walls & ~outlines, metre))
+    boxes = masks.blots(outlines | masks.touching(insides, masks.grown(outlines, 1)))
+    is_small = masks.extents(boxes) < 1.5 * metre
+    return masks.chosen(boxes, is_small) & (
+        masks.touching(boxes, outside) & masks.touching(boxes, ~outside)
+    )
 
 
 def _building(walls: Mask, outside: Mask, pen: float) -> Mask:

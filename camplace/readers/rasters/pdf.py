@@ -17,9 +17,7 @@ PIXEL = 0.0125  # metres of the building, unless the page is too large for that
 MOST_PIXELS = 8_000_000
 MOST_SIDE = 10_000
 _POINT = 0.0254 / 72  # metres of paper
-_SCALE = re.compile(
-    r"""\b1 ?: ?\d{2,4}\b|\b1/\d{2,4}(?=th\b)|(?<![\d/])\d+(?:/\d+)?["”] ?= ?\d+['’](?:-0["”])?"""
-)
+_SCALE = re.compile(r"""\b1 ?: ?\d{2,4}\b|(?<![\d/])\d+(?:/\d+)?["”] ?= ?\d+['’](?:-0["”])?""")
 _PDFIUM = threading.Lock()  # the library is not thread-safe, even across documents
 
 
@@ -56,7 +54,8 @@ def _rendered(document: Any, reading: Reading) -> Page:
     page = document[number - 1]
     ratio = reading.drawing_scale
     if ratio is None:
-        found = dict.fromkeys(_SCALE.findall(page.get_textpage().get_text_bounded()))
+        text = re.sub(r"\b1/(\d+)th\b", r"1:\1", page.get_textpage().get_text_bounded())
+        found = dict.fromkeys(_SCALE.findall(text))
         raise InputError(
             "a PDF needs the scale of its drawing, as in --scale 1:100"
             + (", not the size of a pixel" if reading.scale else "")
@@ -74,10 +73,9 @@ def _rendered(document: Any, reading: Reading) -> Page:
         return Image(bands, np.ones(bands.shape[:2], bool))
 
     shown = render()
+    things = [] if reading.picture_kind == "literal" else page.get_objects()
     hidden = [
-        each
-        for each in page.get_objects()
-        if each.type == raw.FPDF_PAGEOBJ_TEXT or _is_dashed(each, raw)
+        each for each in things if each.type == raw.FPDF_PAGEOBJ_TEXT or _is_dashed(each, raw)
     ]
     for each in hidden:
         raw.FPDFPageObj_SetIsActive(each, False)
