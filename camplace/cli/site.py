@@ -19,7 +19,9 @@ from .terminal import say
 def site(
     sources: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="A GIS file, a DXF, a picture, a PDF, a ROS map or a grid."),
+        typer.Argument(
+            metavar="FILE...", help="A GIS file, a DXF, a picture, a PDF, a ROS map or a grid."
+        ),
     ],
     *,
     out: Annotated[

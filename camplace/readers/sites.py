@@ -74,6 +74,9 @@ def read_files(given: list[File], reading: Reading) -> tuple[Site, list[Layer]]:
             f"{base_name(files[0].name)} belongs to a picture or a .shp, which is missing"
         )
     within(len(main), MAX_FILES, "files")
+    is_for_pdf = reading.drawing_scale or (reading.page or 1) > 1
+    if is_for_pdf and not any(f.content.startswith(b"%PDF") or is_picture(f.content) for f in main):
+        raise InputError("a page, and a scale such as 1:100, are for a PDF; a drawing takes --crs")
     selectors = Selectors(reading, {file.name: origins[file] for file in main})
     layers: dict[File, Layer] = {}
     served = []

@@ -76,6 +76,8 @@ def test_an_absurd_or_missing_unit_is_questioned():
     assert read_site(inches, crs="in").bbox == pytest.approx((-0.2, -0.2, 12.2, 10.2))
     with pytest.raises(InputError, match=r"says m,.*--crs mm"):
         read_site(saved(house(units=METRES)))
+    with pytest.raises(InputError, match="for a PDF"):
+        read_site(inches, scale="1:48")
     with pytest.raises(InputError, match="states no unit"):
         read_site(saved(house(units=0)))
     assert "very large for a building" in " ".join(read_site(saved(house(units=1))).notes)

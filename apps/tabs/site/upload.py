@@ -21,9 +21,11 @@ from ...widgets import widget
 
 _FORMATS = (
     "GeoJSON, a Shapefile (zipped, or all its files), a GeoPackage, KML, DXF, a picture, a PDF, "
-    "a ROS map (its YAML and its picture), or a grid."
+    "a ROS map (its YAML and its picture), or a grid. "
+    "Give a PDF's scale in the last box, as in --scale 1:100."
 )
 _KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}
+_KINDS["Floor plan, all dark is wall"] = "literal"
 
 
 class Upload:
