@@ -57,7 +57,7 @@ def test_every_library_that_the_package_imports_is_declared():
                 imported |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and node.level == 0:
                 imported.add(node.module.partition(".")[0])
-    declared = versions([*CORE, *EXTRAS["lab"], *EXTRAS["dask"]]).keys()
+    declared = versions([*CORE, *EXTRAS["lab"], *EXTRAS["dask"], *EXTRAS["solvers"]]).keys()
     providers = packages_distributions()
     undeclared = {
         module
