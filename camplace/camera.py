@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import InputError, flag, number, set_checked, whole
 
-FOOTPRINTS = ("paper", "pinhole")
+FOOTPRINTS = ("paper", "pinhole", "fisheye")
 # Pixels per metre to detect, observe, recognise and identify a person (IEC 62676-4:2014).
 DORI = {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0}
 MAX_LENGTH = 100_000.0
@@ -33,16 +33,32 @@ def pixel_density(value: Any) -> float:
 
 def _check_optics(camera: CameraType | Camera, **more: Any) -> None:
     if camera.footprint not in FOOTPRINTS:
-        raise InputError(f"footprint must be paper or pinhole, not {camera.footprint!r:.60}")
+        raise InputError(
+            f"footprint must be paper, pinhole or fisheye, not {camera.footprint!r:.60}"
+        )
+    widest = 360 if camera.footprint == "fisheye" else 179
+    if widest < number("hfov", camera.hfov) <= 360:
+        raise InputError(
+            f"hfov must be at most {widest}, not {camera.hfov:g}, unless the footprint is fisheye"
+        )
     set_checked(
         camera,
-        hfov=number("hfov", camera.hfov, 0, 179, above=True),
-        vfov=number("vfov", camera.vfov, 0, 179, above=True),
+        hfov=number("hfov", camera.hfov, 0, widest, above=True),
+        vfov=number("vfov", camera.vfov, 0, widest, above=True),
         range=number("range", camera.range, 0, MAX_LENGTH, above=True),
         price=number("price", camera.price, 0, 1e12, above=True),
         pixels=None if camera.pixels is None else whole("pixels", camera.pixels, 1, 1e6),
         **more,
     )
+
+
+class Zoom(NamedTuple):
+    """One setting of a zoom lens."""
+
+    hfov: float
+    vfov: float
+    range: float
+    lens: float | None = None  # the focal length in millimetres, if it is known
 
 
 @dataclass(frozen=True)
@@ -57,9 +73,25 @@ class CameraType:
     price: float = 1.0
     pixels: int | None = None  # across the image; needed only for a pixel density
     footprint: str = "paper"
+    zoom: tuple[Zoom, ...] = ()  # the settings on offer, each in place of the angles and the range
 
     def __post_init__(self) -> None:
         _check_optics(self, name=str(self.name), heights=mounting_heights(self.heights))
+        try:
+            set_checked(self, zoom=tuple(Zoom(*each) for each in self.zoom))
+        except TypeError:
+            raise InputError("zoom must be a list of (hfov, vfov, range, lens)") from None
+        if self.zoom:
+            checked = (Zoom(c.hfov, c.vfov, c.range, c.lens) for c in self.cameras())
+            set_checked(self, zoom=tuple(checked))
+
+    def cameras(self) -> list[Camera]:
+        """A camera of this type at the origin, for each setting of its lens."""
+        same: dict[str, Any] = {key: getattr(self, key) for key in ("footprint", "price", "pixels")}
+        return [
+            Camera(0, 0, 0, 0, self.heights[0], type=self.name, **same, **setting._asdict())
+            for setting in self.zoom or [Zoom(self.hfov, self.vfov, self.range)]
+        ]
 
 
 def mounting_heights(value: Any) -> tuple[float, ...]:
@@ -79,7 +111,8 @@ class Camera:
     """A camera in place.
 
     `pan` turns counter-clockwise from east. `tilt` runs from straight down to the near edge of
-    the view. An `installed` camera was there before the plan, and costs it nothing.
+    the view; a fisheye has none. An `installed` camera was there before the plan, and costs it
+    nothing.
     """
 
     x: float
@@ -95,6 +128,7 @@ class Camera:
     price: float = 1.0
     pixels: int | None = None
     installed: bool = False
+    lens: float | None = None  # the focal length in millimetres that its zoom is set to
 
     def __post_init__(self) -> None:
         _check_optics(
@@ -106,6 +140,7 @@ class Camera:
             height=number("height", self.height, 0, MAX_LENGTH, above=True),
             type=str(self.type),
             installed=flag("installed", self.installed),
+            lens=None if self.lens is None else number("lens", self.lens, 0, 1e4, above=True),
         )
 
     @property
@@ -113,4 +148,6 @@ class Camera:
         """Focal length in pixels: at a distance d the image has focal / d pixels per metre."""
         if self.pixels is None:
             return math.inf
+        if self.footprint == "fisheye":  # it spreads its pixels evenly over the angle
+            return self.pixels / math.radians(self.hfov)
         return self.pixels / (2 * math.tan(math.radians(self.hfov) / 2))

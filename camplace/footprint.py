@@ -13,7 +13,7 @@ EDGE = 1e-7  # metres: a point this close to a boundary lies on it
 
 def has_footprint(camera: Camera) -> bool:
     """The paper's step 0: the far edge of the view must meet the ground within range."""
-    if camera.footprint == "pinhole":
+    if camera.footprint != "paper":
         return not outline_ahead(camera).is_empty
     far = camera.tilt + camera.vfov
     return (
@@ -36,11 +36,22 @@ def outline(camera: Camera, density: float = 0.0) -> shapely.Geometry:
 
     With a `density`, only the part that gets so many pixels per metre.
     """
+    return in_place(outline_ahead(camera, density), camera)
+
+
+def in_place(ahead: shapely.Geometry, camera: Camera) -> shapely.Geometry:
+    """A shape that faces east from the origin, turned and moved as the camera is."""
     cos, sin = math.cos(math.radians(camera.pan)), math.sin(math.radians(camera.pan))
     return shapely.transform(
-        outline_ahead(camera, density),
-        lambda corners: corners @ [[cos, sin], [-sin, cos]] + [camera.x, camera.y],
+        ahead, lambda corners: corners @ [[cos, sin], [-sin, cos]] + [camera.x, camera.y]
     )
+
+
+def sector(reach: float, pan: float, half: float) -> shapely.Geometry:
+    """What lies within `reach` of the origin, and within `half` degrees of the pan."""
+    angles = np.radians(np.linspace(pan - half, pan + half, math.ceil(2 * half) + 1))
+    arc = reach * np.c_[np.cos(angles), np.sin(angles)]
+    return shapely.Polygon(arc[:-1] if half >= 180 else np.r_[[(0, 0)], arc])
 
 
 def outline_ahead(camera: Camera, density: float = 0.0) -> shapely.Geometry:
@@ -48,6 +59,8 @@ def outline_ahead(camera: Camera, density: float = 0.0) -> shapely.Geometry:
     limit = radius(camera, density)
     if limit == 0 or (camera.footprint == "paper" and not has_footprint(camera)):
         return shapely.Polygon()
+    if camera.footprint == "fisheye":
+        return sector(limit, 0, camera.hfov / 2)
     if camera.footprint == "paper":
         corners = trapezoid(camera)
     else:
@@ -65,14 +78,21 @@ def outline_ahead(camera: Camera, density: float = 0.0) -> shapely.Geometry:
 def radius(camera: Camera, density: float = 0.0) -> float:
     """How far along the ground the view reaches before range or pixel density cuts it off."""
     # The paper's range decides whether a trapezoid exists, and does not cut it.
-    slant = camera.range if camera.footprint == "pinhole" else math.inf
+    slant = math.inf if camera.footprint == "paper" else camera.range
     if density:
         slant = min(slant, camera.focal / density)
     return math.sqrt(max(slant**2 - camera.height**2, 0.0))
 
 
 def half_planes(camera: Camera) -> NDArray[np.float64]:
-    """Four rows (a, b, c), facing east from the origin: the view holds a·x + b·y ≤ c."""
+    """Four rows (a, b, c), facing east from the origin: the view holds a·x + b·y ≤ c.
+
+    A fisheye of over 180° is not convex, and its rows bound nothing.
+    """
+    if camera.footprint == "fisheye":
+        half, unbounded = math.radians(camera.hfov / 2), (0.0, 0.0, 1e9)
+        sides = [(-math.sin(half), side * math.cos(half), 0.0) for side in (1, -1)]
+        return np.array([*(sides if camera.hfov <= 180 else [unbounded] * 2), *[unbounded] * 2])
     if camera.footprint == "paper":
         corners = trapezoid(camera)
         dx, dy = (np.roll(corners, -1, axis=0) - corners).T

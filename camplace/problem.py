@@ -9,13 +9,16 @@ from numpy.typing import NDArray
 
 from .camera import Camera
 from .covering.instance import Demand, Instance, least_weight
+from .covering.separation import MOST_VIEWS
 from .covering.tally import Tally
 from .errors import InputError
 from .grid import Grid
-from .settings import Settings
+from .settings import ONE_POSITION, Settings
 from .sight.candidates import Candidates
+from .sight.criteria import Criteria
 from .sight.facades import settle_cameras
 from .sight.matrix import VisibilityMatrix
+from .sight.places import apart
 from .sight.poses import Poses
 from .sight.recount import Recount
 from .sight.resolution import fine_cells
@@ -47,12 +50,14 @@ class Problem:
         moved = {now for given, now in pairs if now != given}
         installed = tuple(now for given, now in pairs if given not in moved)
         self.settings = replace(settings, grid=self.grid.cells, cell=None, installed=installed)
-        self.targets = Targets(site, self.grid, settings.density, probes)
+        self.targets = Targets(site, self.grid, Criteria.of(settings), probes)
         self.total = float(self.targets.weight.sum())
         if not self.total:
             raise InputError("\n".join([self.targets.why_none(site), *self.targets.notes]))
-        if self.targets.density.min() > settings.density:
-            self.poses = Poses(settings, float(self.targets.density.min()))
+        if self.targets.criteria != self.poses.criteria:
+            self.poses = Poses(settings, self.targets.criteria)
+        if settings.separation > ONE_POSITION and self.targets.views.max() > MOST_VIEWS:
+            raise InputError(f"with a separation, a zone can ask for at most {MOST_VIEWS} views")
         kinds = [*self.poses.mountings, *settings.installed, *self.start]
         self.sight = Sight(site, self.targets, kinds)
 
@@ -70,7 +75,7 @@ class Problem:
         """The views that new cameras add to those of the installed ones."""
         if not self.settings.installed or (self.targets.views == 1).all():
             return self.sight
-        return self.sight.beside(self.settings.installed, self.demand.need)
+        return self.sight.beside(self.settings.installed, self.demand.need, apart(self.settings))
 
     @cached_property
     def matrix(self) -> VisibilityMatrix:
@@ -113,11 +118,14 @@ class Problem:
 
     def tally(self, candidates: Iterable[int] = ()) -> Tally:
         """A running count of coverage, starting with these candidates."""
-        return Tally(self.demand, self.matrix.row_reader(), self.candidates.place, candidates)
+        offer, sees = self.candidates, self.matrix.row_reader()
+        return Tally(self.demand, sees, offer.place, candidates, offer.separation)
 
     def recount(self, cameras: Sequence[Camera]) -> Recount:
         """What the installed cameras and these see."""
-        return Recount(self.site, self.sight, [*self.settings.installed, *cameras])
+        return Recount(
+            self.site, self.sight, [*self.settings.installed, *cameras], apart(self.settings)
+        )
 
     def instance(self, checkpoint: Checkpoint = no_checkpoint) -> Instance:
         """The covering problem in full. Its `matrix` is a SciPy array, candidates × targets."""

@@ -10,6 +10,7 @@ from .camera import Camera
 from .grid import Grid
 from .settings import Settings
 from .sight.recount import Recount
+from .sight.supports import supports
 from .sight.true_area import TrueArea
 from .site import Site
 
@@ -76,14 +77,9 @@ class Result:
 
     @cached_property
     def true_area(self) -> TrueArea:
-        known, density = self.measured, self.settings.density
-        if known and (known.site, known.cameras, known.density) == (
-            self.site,
-            self.cameras,
-            density,
-        ):
-            return known
-        return TrueArea(self.site, self.cameras, density)
+        if self.measured and self.measured.is_of(self.site, self.cameras, self.settings):
+            return self.measured
+        return TrueArea(self.site, self.cameras, self.settings)
 
     @property
     def area_coverage(self) -> float:
@@ -92,12 +88,17 @@ class Result:
 
     @property
     def footprints(self) -> tuple[shapely.Geometry, ...]:
-        """The ground each camera sees, clipped by obstacles."""
+        """The ground each camera sees, at the target height and clipped by obstacles."""
         return self.true_area.footprints
 
     @cached_property
     def recount(self) -> Recount:
-        return Recount.of(self.site, self.grid, self.cameras, self.settings.density)
+        return Recount.of(self.site, self.grid, self.cameras, self.settings)
+
+    @cached_property
+    def supports(self) -> list[str]:
+        """What each camera hangs on: wall, above wall, ceiling, mount or pole."""
+        return supports(self.site, self.cameras, self.settings.ceiling)
 
     def cameras_after(self, moves: int) -> tuple[Camera, ...]:
         """The cameras of a two-phase plan as they stood after so many moves of its climb."""

@@ -13,8 +13,10 @@ from typing import Any
 from .camera import DORI, Camera, CameraType, mounting_heights, pixel_density
 from .errors import InputError, known, set_checked
 from .support.declarations import Control, declared_in, setting
+from .tasks import TASKS, target_heights, task_name
 
 DEFAULT_COVERAGE = 0.95
+ONE_POSITION = 0.1  # metres: cameras so close stand at one position
 MAX_GRID = 4000  # cells along the longer side
 MAX_CAMERAS = 100_000
 MOST_DRAWN_CELLS = 1000  # on the dashboard
@@ -29,6 +31,7 @@ TUNING, REAL = "Optics, time and seed", "Real cameras and walls"  # its folded s
 _METHODS = {"Search": "search", "Two-phase": "two-phase", "BIP": "bip", "Greedy": "greedy"}
 _CATALOGUES = {"The paper's camera": "paper", "Generic catalogue": "generic"}
 _FOOTPRINTS = {"The camera's own": "", "The paper's trapezoid": "paper", "Pinhole": "pinhole"}
+_FOOTPRINTS |= {"Fisheye": "fisheye"}
 _DENSITIES = {"Any": 0.0} | {f"{name.title()}, {px:g} px/m": px for name, px in DORI.items()}
 
 
@@ -89,12 +92,25 @@ class Settings:
         float, CAMERAS, "METRES", "Recognition range. The paper's: 60.", above=True,
         control=Control("Range", TUNING, (5, 200), 1, " m", CameraType.range))
     footprint: str | None = setting(
-        str, CAMERAS, "MODEL", "paper (its trapezoid) or pinhole (a real lens).",
+        str, CAMERAS, "MODEL", "paper (its trapezoid), pinhole (a real lens) or fisheye.",
         control=Control("Footprint", REAL, initial="", choices=_FOOTPRINTS))
     density: float = setting(
         str, GOAL, "PX/M", f"Pixels per metre a target needs, or {', '.join(DORI)}.", 0.0,
         check=pixel_density, scoring=True,
         control=Control("Pixel density", REAL, choices=_DENSITIES))
+    task: str = setting(
+        str, GOAL, "NAME", f"Sets target height, density and angle: {', '.join(TASKS)}.", "",
+        check=task_name, scoring=True)
+    target_height: tuple[float, ...] = setting(
+        list[float], GOAL, "METRES",
+        "See the point this high above a target. Repeated, one camera sees them all. Default: 0.",
+        check=target_heights, scoring=True)
+    steepest: float | None = setting(
+        float, GOAL, "DEG", "The most that a view may look down on a target.", above=True, high=90,
+        scoring=True)
+    separation: float = setting(
+        float, GOAL, "METRES", "Two views count only from places further apart than this.",
+        ONE_POSITION, low=ONE_POSITION, high=1e5, scoring=True)
     installed: tuple[Camera, ...] = setting(
         str, CAMERAS, "FILE", "Cameras already in place: a plan, CSV or GeoJSON.", (),
         check=lambda cameras: tuple(
@@ -106,6 +122,12 @@ class Settings:
     wall_mounts: bool = setting(
         bool, CAMERAS, "", "Let cameras hang on the obstacles' walls too.", False,
         control=Control("Cameras may hang on walls", REAL))
+    walls_only: bool = setting(
+        bool, CAMERAS, "", "Hang cameras on the obstacles' walls, and nowhere else.", False,
+        scoring=True)
+    ceiling: float | None = setting(
+        float, CAMERAS, "METRES", "No camera hangs higher; a type with no lower height hangs here.",
+        above=True, high=1e5, scoring=True)
     time_limit: float | None = setting(
         float, METHOD, "SECONDS", "When to stop. Default: the method's own.", above=True, high=1e7,
         control=Control("Time limit", TUNING, (0.5, 120), 0.5, " s", 3, most=600))
@@ -121,6 +143,14 @@ class Settings:
     def __post_init__(self) -> None:
         for name, each in SETTINGS.items():
             set_checked(self, **{name: each.checked(name.replace("_", " "), getattr(self, name))})
+        if task := TASKS.get(self.task):
+            set_checked(
+                self,
+                target_height=self.target_height or task.target_height,
+                density=self.density or task.density,
+                steepest=self.steepest or task.steepest,
+            )
+        set_checked(self, target_height=self.target_height or (0.0,))
         for group in ALTERNATIVES:
             given = [name for name in group if getattr(self, name) is not None]
             if len(given) > 1:
@@ -143,7 +173,18 @@ class Settings:
             "footprint": self.footprint,
         }
         given = {name: value for name, value in overrides.items() if value is not None}
-        return tuple(replace(kind, **given) for kind in self.catalogue or [CameraType()])
+        if self.footprint == "fisheye" and not self.catalogue:
+            given.setdefault("hfov", 360.0)
+        return tuple(self._fitted(kind, given) for kind in self.catalogue or [CameraType()])
+
+    def _fitted(self, kind: CameraType, given: dict[str, Any]) -> CameraType:
+        is_fixed = "hfov" in given or "vfov" in given
+        zoom = [each._replace(range=given.get("range", each.range)) for each in kind.zoom]
+        kind = replace(kind, **given, zoom=() if is_fixed else tuple(zoom))
+        if self.ceiling is None:
+            return kind
+        lower = tuple(height for height in kind.heights if height <= self.ceiling)
+        return replace(kind, heights=lower or (self.ceiling,))
 
     def to_dict(self) -> dict[str, Any]:
         """The keywords with which `solve` repeats this request."""

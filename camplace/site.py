@@ -19,6 +19,7 @@ from .camera import MAX_LENGTH, pixel_density
 from .errors import InputError, flag, number, set_checked, whole
 from .grid import edges
 from .support.files import write_whole
+from .tasks import FACING_WITHIN, TASKS, target_heights, task_name
 
 ROLES = ("target", "mount", "ground", "obstacle", "backdrop")
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}  # in metres
@@ -29,7 +30,7 @@ GRAZE = 1e-6  # metres: obstacles shrink by this, so a sight line may touch one 
 
 @dataclass(frozen=True)
 class Feature:
-    """A shape and its role. The last four fields make a target a zone with demands of its own."""
+    """A shape and its role. The fields from `weight` on are the demands that make it a zone."""
 
     geometry: shapely.Geometry
     role: str
@@ -39,6 +40,11 @@ class Feature:
     required: bool = False
     views: int = 1  # from different positions
     density: float = 0.0  # pixels per metre
+    target_height: tuple[float, ...] | None = None  # metres, in place of the whole site's
+    steepest: float | None = None  # degrees that a view may look down
+    facing: float | None = None  # the compass bearing that its subject faces
+    facing_within: float | None = None  # degrees either side of that; 30 unless given
+    task: str = ""  # a name that fills in the heights, the density and the angles
 
     def __post_init__(self) -> None:
         if self.role not in ROLES:
@@ -58,11 +64,37 @@ class Feature:
             required=flag("required", self.required),
             views=whole("views", self.views, 1, 100),
             density=pixel_density(self.density),
+            task=task_name(self.task or ""),
+        )
+        self._check_viewing()
+
+    def _check_viewing(self) -> None:
+        task = TASKS.get(self.task)
+        heights, steepest, within = self.target_height, self.steepest, self.facing_within
+        if task:
+            heights = task.target_height if heights is None else heights
+            steepest = task.steepest if steepest is None else steepest
+            set_checked(self, density=self.density or task.density)
+        if self.facing is not None:
+            within = (task.facing_within if task else FACING_WITHIN) if within is None else within
+            within = number("facing_within", within, 0, 180, above=True)
+            set_checked(
+                self, facing=number("facing", self.facing) % 360 % 360, facing_within=within
+            )
+        elif within is not None:
+            raise InputError(
+                "facing_within needs facing: the compass bearing that the subject faces"
+            )
+        set_checked(
+            self,
+            target_height=None if heights is None else target_heights(heights),
+            steepest=None if steepest is None else number("steepest", steepest, 0, 90, above=True),
         )
 
     @property
     def is_zone(self) -> bool:
         demands = self.weight is not None or self.required or self.views > 1 or self.density > 0
+        demands |= (self.target_height, self.steepest, self.facing) != (None, None, None)
         return demands and self.role in ("target", "ground")
 
     @cached_property
@@ -117,6 +149,11 @@ class Site:
     @cached_property
     def zones(self) -> tuple[Feature, ...]:
         return tuple(feature for feature in self.features if feature.is_zone)
+
+    @property
+    def is_indoors(self) -> bool:
+        """Whether it was read from a floor plan or a robot's map, which say so in their notes."""
+        return any(note.startswith("Indoors,") for note in self.notes)
 
     @property
     def zone_names(self) -> list[str]:
@@ -207,5 +244,7 @@ def _feature_json(feature: Feature) -> dict[str, Any]:
         for field in fields(feature)
         if field.name != "geometry" and getattr(feature, field.name) != field.default
     }
-    geometry = json.loads(json.dumps(shapely.geometry.mapping(feature.geometry)))
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
+    geometry = shapely.geometry.mapping(feature.geometry)
+    return json.loads(
+        json.dumps({"type": "Feature", "properties": properties, "geometry": geometry})
+    )

@@ -17,6 +17,7 @@ from .problem import Problem
 from .readers.tables.account import Noted
 from .readers.tables.columns import Columns, assigning
 from .settings import ALTERNATIVES, SETTINGS, Settings
+from .sight.criteria import Criteria
 from .sight.resolution import coarse_cells
 from .site import Site
 from .support.stopping import Stop, interruptible
@@ -75,6 +76,7 @@ def evaluate(site: Any, cameras: Cameras, /, *, columns: Columns = None, **setti
     if isinstance(cameras, Plan):
         given = {name for name, value in settings.items() if value is not None}
         given = given.union(*(group for group in ALTERNATIVES if given.intersection(group)))
+        given |= {"target_height", "density", "steepest"} if "task" in given else set()
         kept = [name for name, each in SETTINGS.items() if each.scoring and name not in given]
         settings |= {name: getattr(cameras.settings, name) for name in kept}
     with assigning(columns) as assigned:
@@ -88,11 +90,19 @@ def evaluate(site: Any, cameras: Cameras, /, *, columns: Columns = None, **setti
     problem = Problem(site, replace(asked, installed=installed), new)
     check_pixels(problem, placed)
     notes = _warnings(*settings.values(), placed) + [
-        f"Camera {number} sees nothing: its pose has no footprint."
+        f"Camera {number} sees nothing: {why}."
         for number, camera in enumerate((*installed, *new), 1)
-        if not has_footprint(camera)
+        if (why := _why_blind(camera, problem.targets.criteria))
     ]
     return replace(judge(problem, Answer(new, notes=notes), 0.0), seconds=rule.elapsed)
+
+
+def _why_blind(camera: Camera, criteria: list[Criteria]) -> str:
+    if not (lowered := [above for each in criteria if (above := each.above(camera))]):
+        return "it hangs no higher than the target height"
+    if not any(all(map(has_footprint, ends)) for ends in lowered):
+        return "its pose has no footprint"
+    return ""
 
 
 def read_settings(site: Site, columns: Columns = None, **values: Any) -> Settings:

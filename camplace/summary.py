@@ -4,7 +4,8 @@ import math
 import textwrap
 
 from .result import Result, meets
-from .support.words import amount, counted, percent, printable, rounded
+from .settings import ONE_POSITION
+from .support.words import amount, counted, listed, percent, printable, rounded
 
 _ENDINGS = {
     "time limit": "ended by the time limit",
@@ -12,6 +13,13 @@ _ENDINGS = {
     "stopped": "stopped early",
     "solver failed": "the solver failed",
     "running": "still running",
+}
+_SUPPORTS = {
+    "wall": "on a wall",
+    "ceiling": "from the ceiling",
+    "mount": "on a mount of the site's",
+    "above wall": "on a mast above its wall",
+    "pole": "on a pole",
 }
 _ZONES_LISTED = 12
 _WIDTH = 88
@@ -52,8 +60,10 @@ def facts(plan: Result) -> list[tuple[str, str]]:
     found = {
         "Status": status_words(plan),
         "Goal": goal_words(plan),
+        "A view counts": view_words(plan),
         "Cameras": installed and f"{len(plan.cameras) - installed} new, {installed} installed",
         "Cost": plan.is_priced and amount(plan.cost),
+        "Mounting": mounting_words(plan),
         "Grid coverage": f"{coverage_words(plan, plan.coverage)} on {cells}"
         + (", by weight" if weighted else ""),
         "Area coverage": f"{coverage_words(plan, plan.area_coverage)} of the true target area",
@@ -93,6 +103,35 @@ def goal_words(plan: Result) -> str:
     if settings.cameras is not None:
         return f"see the most of {what} with {counted(settings.cameras, _new(plan))}"
     return f"see the most of {what} for {amount(settings.budget or 0)}"
+
+
+def view_words(plan: Result) -> str:
+    """What a view must offer all over the site; nothing when it need only show the ground."""
+    settings = plan.settings
+    heights = " and ".join(f"{height:g}" for height in settings.target_height)
+    is_apart = settings.separation > ONE_POSITION
+    if settings.target_height == (0,) and not settings.steepest and not is_apart:
+        return ""
+    demands = {
+        f"at {heights} m above the target": settings.target_height != (0,),
+        f"with {settings.density:g} px/m": settings.density,
+        f"looking down by at most {settings.steepest or 0:g}°": settings.steepest,
+        f"as a further view from over {settings.separation:g} m away": is_apart,
+    }
+    task = f" (the task {settings.task})" if settings.task else ""
+    return ", ".join(words for words, holds in demands.items() if holds) + task
+
+
+def mounting_words(plan: Result) -> str:
+    """What the new cameras hang on; nothing on open ground, where each has a pole."""
+    if not (plan.site.having("obstacle") or plan.settings.ceiling):
+        return ""
+    numbers: dict[str, list[int]] = {support: [] for support in _SUPPORTS}
+    for number, (camera, support) in enumerate(zip(plan.cameras, plan.supports, strict=True), 1):
+        numbers[support] += [] if camera.installed else [number]
+    return "; ".join(
+        f"{_SUPPORTS[support]}: {listed(which)}" for support, which in numbers.items() if which
+    )
 
 
 def bound_words(plan: Result) -> str:

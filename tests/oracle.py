@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -19,6 +20,9 @@ def in_view(camera, x, y):
     pan = math.radians(camera.pan)
     dx, dy = x - camera.x, y - camera.y
     ahead, side = dx * math.cos(pan) + dy * math.sin(pan), dy * math.cos(pan) - dx * math.sin(pan)
+    if camera.footprint == "fisheye":
+        off = abs(math.degrees(math.atan2(side, ahead))) if math.hypot(dx, dy) > 1e-9 else 0
+        return off <= camera.hfov / 2 + 1e-9 and math.hypot(dx, dy, camera.height) <= camera.range
     down = math.degrees(math.atan2(ahead, camera.height))
     if not camera.tilt - 1e-9 <= down <= camera.tilt + camera.vfov + 1e-9:
         return False
@@ -47,9 +51,43 @@ def ray_is_clear(camera, x, y, obstacles):
 def sees(camera, x, y, obstacles=(), density=0.0):
     if density:
         distance = math.dist((camera.x, camera.y, camera.height), (x, y, 0))
-        if camera.pixels / (2 * distance * math.tan(math.radians(camera.hfov / 2))) < density:
+        angle = math.radians(camera.hfov)
+        width = angle if camera.footprint == "fisheye" else 2 * math.tan(angle / 2)
+        if camera.pixels / (distance * width) < density:
             return False
     return in_view(camera, x, y) and ray_is_clear(camera, x, y, obstacles)
+
+
+def sees_subject(camera, x, y, obstacles=(), density=0.0, heights=(0,), steepest=90, facings=()):
+    """Whether every height is seen, from the right side and not too steeply."""
+    away = math.hypot(camera.x - x, camera.y - y)
+    bearing = math.degrees(math.atan2(camera.x - x, camera.y - y))
+    for facing, within in facings:
+        if away < 1e-6 or abs(math.remainder(bearing - facing, 360)) > within + 1e-9:
+            return False
+    for height in heights:
+        drop = camera.height - height
+        if drop <= 0 or math.degrees(math.atan2(drop, away)) > steepest + 1e-9:
+            return False
+        far = math.radians(camera.tilt + camera.vfov)
+        if camera.footprint == "paper" and drop > camera.range * math.cos(far):
+            return False
+        above = [(solid, top and top - height) for solid, top in obstacles if (top or 1e9) > height]
+        if not sees(replace(camera, height=drop), x, y, above, density):
+            return False
+    return True
+
+
+def views_apart(cameras, distance):
+    """The most of these cameras that all stand apart."""
+    return max(
+        size
+        for size in range(len(cameras) + 1)
+        for some in itertools.combinations(cameras, size)
+        if all(
+            math.dist((a.x, a.y), (b.x, b.y)) > distance for a, b in itertools.combinations(some, 2)
+        )
+    )
 
 
 class TinyCase:

@@ -13,8 +13,12 @@ In the paper every cost, weight and need is 1.
 import cvxpy as cp
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
+from ..errors import InputError
 from .instance import Instance
+
+MAX_CLOSE_PAIRS = 40_000_000
 
 
 def build(instance: Instance, literal: bool = False) -> tuple[cp.Problem, cp.Variable]:
@@ -57,13 +61,28 @@ def _views_by_position(
     v, several = instance.matrix.astype(float), instance.demand.need > 1
     count = len(several)
     candidate, target = (v * several).nonzero()
-    pairs, pair = np.unique(instance.position[candidate] * count + target, return_inverse=True)
+    rule = instance.separation
+    position = instance.candidates // rule.poses if rule else instance.position
+    pairs, pair = np.unique(position[candidate] * count + target, return_inverse=True)
     if not len(pairs):
         return v.T @ x, []
-    z = cp.Variable(len(pairs), bounds=[0, 1])  # a position sees a target
+    # z is 1 when a position gives a target a view that counts.
+    z = cp.Variable(len(pairs), boolean=True) if rule else cp.Variable(len(pairs), bounds=[0, 1])
     gives = sparse.csr_array((np.ones(len(pair)), (pair, candidate)), (len(pairs), x.size))
     views = (v * ~several).T @ x + _sum_by(pairs % count, count) @ z
-    return views, [z <= gives @ x]
+    if not rule:
+        return views, [z <= gives @ x]
+    # A view that counts shuts out those from near it. Each target gets a plane of its own.
+    points = np.c_[rule.xy[pairs // count], pairs % count * 2 * rule.distance]
+    tree = KDTree(points)
+    if tree.count_neighbors(tree, rule.distance) > MAX_CLOSE_PAIRS:
+        raise InputError(
+            "too many positions lie within the separation: use a coarser grid, or search"
+        )
+    one, other = tree.query_pairs(rule.distance, output_type="ndarray").T
+    near = sparse.csr_array((np.ones(len(one)), (one, other)), (len(pairs), len(pairs)))
+    most = np.minimum(instance.demand.need[pairs % count], near.sum(axis=1))
+    return views, [z <= gives @ x, near @ z <= cp.multiply(most, 1 - z)]
 
 
 def _sum_by(group: np.ndarray, groups: int | None = None) -> sparse.csr_array:

@@ -15,7 +15,8 @@ def greedy_rows(
 ) -> list[int]:
     """With a `cost_power` below 1, prices count for less, and larger cameras win."""
     spans, cost, demand = instance.spans, instance.cost, instance.demand
-    tally = Tally(demand, spans.__getitem__, instance.position.__getitem__)
+    separation = instance.by_row()
+    tally = Tally(demand, spans.__getitem__, instance.position.__getitem__, (), separation)
     # Required targets come first, and each of several views is worth its share.
     urgency = demand.required * (demand.weight.max(initial=0) * 1000 + 1)
     worth = (demand.weight + urgency) / np.maximum(demand.need, 1)
@@ -35,6 +36,10 @@ def greedy_rows(
         tally.add(row)
         chosen.append(row)
         budget -= cost[row]
+        if separation:  # its neighbours repeat its views; finding that row by row would be slow
+            near = np.hypot(*(separation.xy - separation.xy[row]).T) <= separation.distance
+            wanted[spans[row]] = 0
+            ceiling[near] = np.minimum(ceiling[near], spans.rows(near).sums(wanted))
         if len(tally.at[position]) >= instance.room[position]:
             ceiling[instance.position == position] = 0
     return chosen

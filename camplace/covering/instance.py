@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from .separation import Separation, count_apart
 from .spans import Spans
 
 
@@ -73,6 +74,7 @@ class Instance:
     room: NDArray[np.int64]  # [position]: the most cameras it takes
     candidates: NDArray[np.int64]  # what each row was called before presolve
     targets: NDArray[np.int64]  # and each column
+    separation: Separation | None = None  # when views must come from places a distance apart
 
     @classmethod
     def unrestricted(cls, spans: Spans, cost: NDArray[np.float64], demand: Demand) -> Instance:
@@ -98,13 +100,24 @@ class Instance:
         kept = {name: getattr(self, name)[rows] for name in ("cost", "position", "candidates")}
         return replace(self, spans=self.spans.rows(rows), **kept)
 
+    def by_row(self) -> Separation | None:
+        """The separation, with a position for each row."""
+        rule = self.separation
+        return rule and Separation(rule.distance, rule.of(self.candidates), 1)
+
     def rows_of(self, candidates: Sequence[int]) -> list[int]:
         return np.flatnonzero(np.isin(self.candidates, candidates)).tolist()
 
     def recount(self, rows: Any) -> Score:
         """What some rows achieve, counted from scratch."""
         rows, demand = np.asarray(rows, np.int64), self.demand
-        seen = self.spans.rows(rows).views(self.position[rows]) >= demand.need
+        views = self.spans.rows(rows).views(self.position[rows])
+        if self.separation:
+            columns, (distance, *_) = np.arange(len(views)), self.separation
+            held = [np.isin(columns, self.spans[row]) for row in rows]
+            points = self.separation.of(self.candidates[rows])
+            views = count_apart(points, held, len(views), distance, demand.need.max(initial=1))
+        seen = views >= demand.need
         missing = int((demand.required & ~seen).sum())
         return Score(float(self.cost[rows].sum()), float(demand.open_weight[seen].sum()), missing)
 

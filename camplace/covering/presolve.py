@@ -47,6 +47,8 @@ def _drop_dominated(instance: Instance, spared: Sequence[int], checkpoint: Check
     # Where positions matter, only a candidate at the same position can stand in.
     apart = instance.demand.several_views or instance.crowded
     group = instance.position if apart else np.zeros_like(instance.position)
+    if instance.separation:
+        group = instance.candidates // instance.separation.poses
     keep = instance.spans.limits[:, 1] > instance.spans.limits[:, 0]
     _drop_nested(instance.spans, instance.cost, group, True, keep, checkpoint)
     keep |= np.isin(instance.candidates, spared) & (instance.spans.sizes > 0)

@@ -51,6 +51,16 @@ class Spans:
             width,
         )
 
+    @classmethod
+    def side_by_side(cls, blocks: Sequence[Spans]) -> Spans:
+        """Each row with its runs from every block, whose columns must come one after another."""
+        whole = cls.stack(blocks, blocks[0].width)
+        starts, stops = whole.limits.reshape(len(blocks), -1, 2).transpose(2, 1, 0).reshape(2, -1)
+        ends = np.cumsum(stops - starts)
+        runs = whole.runs[np.repeat(stops - ends, stops - starts) + np.arange(ends[-1])]
+        ends = ends[len(blocks) - 1 :: len(blocks)]
+        return cls(np.c_[np.r_[0, ends[:-1]], ends], runs, whole.width)
+
     def __len__(self) -> int:
         return len(self.limits)
 

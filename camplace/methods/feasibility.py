@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 import shapely
@@ -9,8 +10,8 @@ from numpy.typing import NDArray
 
 from ..camera import Camera
 from ..errors import UnreachableError
-from ..footprint import outline, outline_ahead
 from ..problem import Problem
+from ..sight.criteria import Criteria, counted, counted_ahead
 from ..sight.sampling import scattered
 from ..sight.true_area import SPECK, patches
 from ..support.stopping import Checkpoint, no_checkpoint
@@ -62,6 +63,7 @@ def beyond_the_limits(problem: Problem, best: Sequence[Camera]) -> UnreachableEr
     limits = [f"at most {settings.per_position} at a position"] if settings.per_position else []
     limits += [f"{settings.cameras} in all"] if settings.cameras else []
     limits += [f"a budget of {settings.budget:g}"] if settings.budget else []
+    limits += [f"views {settings.separation:g} m apart"] if problem.candidates.separation else []
     zones = [f"; of {name!r}: {percent(share)}" for name, share in recount.zones() if share < 1]
     return UnreachableError(
         f"It is proved that the goal cannot be met within the limits on cameras "
@@ -119,25 +121,29 @@ def _where(points: NDArray[np.float64]) -> str:
     return f"within x {west:.0f} to {east:.0f} m and y {south:.0f} to {north:.0f} m"
 
 
-def _reach(problem: Problem, density: float) -> float:
-    outlines = [outline_ahead(camera, density) for camera in problem.poses.mountings]
+def _reach(problem: Problem, criteria: Criteria) -> float:
+    outlines = [counted_ahead(camera, criteria) for camera in problem.poses.mountings]
     return float(np.hypot(*shapely.get_coordinates(outlines).T).max(initial=0.0))
 
 
 def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
     """The commonest reason why these targets cannot be seen."""
     targets, causes = problem.targets, []
-    furthest = _reach(problem, 0.0)
+    reach = cache(partial(_reach, problem))
     for target in blind[:: len(blind) // 25 + 1]:
         point, density, views = targets.xy[target], targets.density[target], targets.views[target]
+        criteria = targets.criteria[targets.group[target]]._replace(density=density)
+        furthest = reach(Criteria(heights=criteria.heights))
         nearest = problem.positions.nearest(point[0], point[1], 1)[0]
         distance = math.dist(problem.positions.xy[nearest], point)
         if distance > furthest:
             causes.append(f"no position is within the cameras' reach of {furthest:.0f} m")
-        elif distance > (sharp := _reach(problem, density)):
+        elif distance > (sharp := reach(Criteria(density, criteria.heights))):
             causes.append(
                 f"{density:g} px/m needs a camera within {sharp:.1f} m, and no position is"
             )
+        elif cause := _wrong_angle(problem, point, criteria, sharp):
+            causes.append(cause)
         elif not (problem.candidates.room[nearest] or problem.candidates.left_out[nearest]):
             causes.append("installed cameras take up the positions near it")
         elif views > 1:
@@ -149,6 +155,28 @@ def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
     return max(causes, key=causes.count)
 
 
+def _wrong_angle(problem: Problem, point: NDArray, criteria: Criteria, reach: float) -> str:
+    """Why no position within reach has a target at the angles that it asks for, if so."""
+    offsets = point - problem.positions.xy
+    distance, pan = np.hypot(*offsets.T), np.degrees(np.arctan2(*offsets.T[::-1]))
+    over = [camera for camera in problem.poses.mountings if criteria.above(camera)]
+    nearest = min(map(criteria.nearest, over), default=0.0)
+    fits = (nearest <= distance) & (distance <= reach)
+    if criteria.steepest < 90 and not fits.any():
+        return (
+            f"a view no steeper than {criteria.steepest:g}° needs a camera {nearest:.1f} m away or "
+            f"more, and no position lies between that and the reach of {reach:.1f} m"
+        )
+    for direction, leeway in criteria.facings:
+        fits &= np.abs((pan - direction + 180) % 360 - 180) <= leeway
+        if not fits.any():
+            return (
+                f"no position from {nearest:.1f} to {reach:.1f} m away lies within {leeway:g}° of "
+                f"the bearing {(270 - direction) % 360:g}° that it faces"
+            )
+    return ""
+
+
 def _require_area_in_range(problem: Problem) -> None:
     """Off the grid, the one sure limit is the ground within reach of some mount."""
     site, goal = problem.site, problem.settings.coverage or 0.0
@@ -156,9 +184,11 @@ def _require_area_in_range(problem: Problem) -> None:
         return
     mounts = [site.mount, site.thin("mount", 0), site.thin("mount", 1)]
     mounts += [site.solid] if problem.settings.wall_mounts else []
-    reach = _reach(problem, 0.0) * 1.02
+    mounts = [site.solid] if problem.settings.walls_only else mounts
+    loosest = {Criteria(heights=each.heights) for each in problem.targets.criteria}
+    reach = max(_reach(problem, each) for each in loosest) * 1.02
     in_range = shapely.union_all(shapely.buffer(shapely.simplify(mounts, reach / 100), reach))
-    installed = [outline(camera) for camera in problem.settings.installed]
+    installed = [counted(camera, each) for camera in problem.settings.installed for each in loosest]
     in_range, found = shapely.union_all([in_range, *installed]), patches(site)
     weights = np.array([1.0 if each.weight < 0 else each.weight for each in found])
     beyond = shapely.difference(list(found.values()), in_range)

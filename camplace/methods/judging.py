@@ -10,16 +10,20 @@ from functools import cache
 from importlib import metadata
 from typing import NamedTuple
 
+import numpy as np
+
 from ..camera import Camera
 from ..plan import Plan
 from ..problem import Problem
 from ..result import Move, meets
 from ..sight.facades import settle_cameras
 from ..sight.places import SAME_POSITION, company, standing
+from ..sight.supports import off_the_walls
 from ..sight.true_area import SPECK, TrueArea
 from ..support.stopping import Stop
 from ..support.words import counted
 
+HIGH_INDOORS = 4.0  # metres
 LIBRARIES = ("camplace", "cvxpy", "highspy", "numba", "numpy", "scipy", "shapely")
 
 
@@ -69,7 +73,7 @@ def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finish
         stages=tuple(answer.stages),
         moves=tuple(answer.moves),
         versions=dict(versions()),
-        measured=TrueArea(problem.site, cameras, settings.density),
+        measured=TrueArea(problem.site, cameras, settings),
     )
     faults = _broken_limits(plan)
     if recount.missing and not settings.area:
@@ -98,6 +102,19 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
     if settings.area and len(problem.targets.loose) and not site.target.is_empty:
         yield "Points and lines have no area: for a true-area goal they count only when required."
     yield from problem.targets.notes
+    criteria, targets = problem.targets.criteria, problem.targets
+    if np.array([each.heights == (0,) for each in criteria])[
+        targets.group[targets.density > 0]
+    ].any():
+        yield (
+            "The pixel density holds for the ground. A face above it may be out of the picture: "
+            "give a target height, such as 1.6 m."
+        )
+    highest = max((camera.height for camera in plan.cameras), default=0.0)
+    if site.is_indoors and settings.ceiling is None and highest > HIGH_INDOORS:
+        yield f"This site is indoors, yet cameras hang up to {highest:g} m high: give its ceiling."
+    if settings.ceiling and (above := sum(c.height > settings.ceiling for c in settings.installed)):
+        yield f"Above the ceiling, and kept there: {counted(above, 'installed camera')}."
     if settings.method == "evaluate":
         return
     yield from problem.positions.notes
@@ -108,6 +125,8 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
         )
     if plan.status == "short" and settings.per_position:
         yield f"The limit of {settings.per_position} at a position may put the goal out of reach."
+    elif plan.status == "short" and problem.candidates.separation:
+        yield f"The separation of {settings.separation:g} m may put the goal out of reach."
     elif plan.status == "short" and settings.area and settings.method != "search":
         yield "Only the search aims at true area; this method worked on the grid."
     elif plan.coverage == 1 and settings.coverage is None:
@@ -121,6 +140,10 @@ def _broken_limits(plan: Plan) -> list[str]:
         faults.append(f"It has {len(new)} new cameras, more than the {settings.cameras} allowed.")
     if settings.budget is not None and plan.cost > settings.budget * (1 + 1e-9):
         faults.append(f"It costs {plan.cost:g}, more than the budget of {settings.budget:g}.")
+    if settings.ceiling and (above := sum(camera.height > settings.ceiling for camera in new)):
+        faults.append(f"Above the ceiling of {settings.ceiling:g} m: {counted(above, 'camera')}.")
+    if settings.walls_only and (loose := off_the_walls(plan.site, new)):
+        faults.append(f"On no wall, though only walls are allowed: {counted(loose, 'camera')}.")
     most = settings.per_position
     if most and company(plan.cameras, standing(new)).max(initial=0) > most:
         faults.append(f"A position holds more cameras than the {most} allowed.")

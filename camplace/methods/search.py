@@ -14,6 +14,7 @@ STORED_ENTRIES = 12_000_000  # beyond this, a sample of the matrix and free move
 def search(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer:
     answer = Answer(())
     small = problem.matrix.size.entries <= STORED_ENTRIES and not problem.settings.area
+    small &= not (problem.candidates.separation and problem.demand.several_views)
     improvements = _stored if small else matrix_free.improvements
     for cameras, bound, rounds in improvements(problem, seed, stop):
         progress(answer := Answer(cameras, problem.plan_bound(bound), iterations=rounds))

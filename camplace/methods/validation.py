@@ -1,22 +1,36 @@
 """Refusing a problem that no method could work on, and saying why."""
 
+import math
 from collections.abc import Iterable
+
+import numpy as np
 
 from ..camera import Camera
 from ..errors import InputError
 from ..grid import Grid
 from ..problem import Problem
+from ..sight.visibility_kernels import NEAREST, REACH
 from ..site import Site
 
 
 def check_solvable(problem: Problem) -> None:
     """Refuse a problem that has no candidates, or whose demands cannot be judged."""
-    if not len(problem.poses):
-        raise InputError(problem.poses.why_none())
+    _check_poses(problem)
     check_pixels(problem, [*problem.poses.mountings, *problem.settings.installed])
+    if problem.settings.walls_only and not len(problem.positions):
+        raise InputError(
+            "cameras may hang only on walls, and no obstacle lies in the site's extent"
+        )
     if not len(problem.positions):
         why = _why_no_positions(problem.site, problem.grid)
         raise InputError("\n".join([why, *problem.positions.notes]))
+    if problem.candidates.separation and problem.demand.several_views:
+        widest = math.hypot(*np.ptp(problem.positions.xy, axis=0))
+        if widest <= problem.settings.separation:
+            raise InputError(
+                f"a separation of {problem.settings.separation:g} m allows no second view: no two "
+                f"positions are over {widest:.1f} m apart"
+            )
     cheapest = problem.candidates.pose_cost.min()
     if problem.settings.budget is not None and problem.settings.budget < cheapest * (1 - 1e-12):
         raise InputError(
@@ -29,6 +43,23 @@ def check_solvable(problem: Problem) -> None:
                 f"{name!r} must be seen, but holds no target on a grid of {problem.grid.cells}: "
                 "use a finer grid, or check that it is in the extent and clear of obstacles"
             )
+
+
+def _check_poses(problem: Problem) -> None:
+    """Refuse heights and angles that no camera on offer, and none in place, can ever meet."""
+    poses, targets = problem.poses, problem.targets
+    reach = problem.sight.shapes([*poses.mountings, *problem.settings.installed])
+    for group in np.flatnonzero(~(reach[..., REACH] > reach[..., NEAREST]).any(axis=0)):
+        zones = zip(problem.site.zone_names, problem.site.zones, targets.members, strict=True)
+        names = [
+            name
+            for name, zone, members in zones
+            if (zone.target_height or zone.steepest) and group in targets.group[members]
+        ]
+        why = poses.why_none(targets.criteria[group])
+        raise InputError(f"{names[0]!r}: {why}" if names else why)
+    if not len(poses):
+        raise InputError(poses.why_none())
 
 
 def check_pixels(problem: Problem, cameras: Iterable[Camera]) -> None:

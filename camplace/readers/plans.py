@@ -68,7 +68,7 @@ def _plan(data: Mapping[str, Any], site: Site, stages: tuple[Plan, ...]) -> Plan
         trace=_each(data, "trace", _milestone),
         notes=_each(data, "notes", _text) + (skipped if unknown else ()),
         versions=versions,
-        measured=TrueArea(site, cameras, settings.density, _share(data, "area_coverage")),
+        measured=TrueArea(site, cameras, settings, _share(data, "area_coverage")),
     )
 
 

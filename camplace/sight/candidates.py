@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..camera import Camera
+from ..covering.separation import Separation
 from ..settings import Settings
-from .places import company, group
+from .places import SAME_POSITION, apart, company, group
 from .poses import Poses
 from .sampling import Positions
 
@@ -28,7 +29,10 @@ class Candidates:
         self.pose_cost = np.repeat(prices, len(poses.pans))
         count = len(positions)
         self.places, self.left_out = np.arange(count), np.zeros(count, bool)  # of each position
-        if several_views or settings.per_position:
+        self.separation = None  # unless views must come from further apart than two positions
+        if several_views and apart(settings) > SAME_POSITION:
+            self.separation = Separation(apart(settings), positions.xy, len(poses))
+        if (several_views and not self.separation) or settings.per_position:
             self.places, self.left_out = group(positions.xy, self.places >= positions.centres)
         room = np.full(count, settings.per_position or UNLIMITED)
         if settings.per_position and settings.installed:

@@ -14,7 +14,7 @@ from ..camera import Camera
 from ..footprint import EDGE
 from ..grid import edges
 from ..site import Site
-from ..support.words import counted
+from ..support.words import counted, listed
 from .places import standing
 
 ON_WALL = 0.08  # metres: six decimals of a degree are out by less
@@ -137,13 +137,8 @@ def settle_cameras(
         (moved, f"Moved by {_at_most(shifts)} out of a wall, onto its face"),
         (sorted(deep), "Inside an obstacle and below its top, so blind"),
     ]
-    return tuple(settled), [f"{what}: {_listed(which)}." for which, what in changes if which]
+    return tuple(settled), [f"{what}: {listed(which)}." for which, what in changes if which]
 
 
 def _at_most(shifts: Points) -> str:
     return f"at most {math.ceil(np.hypot(*shifts.T).max(initial=0) * 1000 - 1e-6) / 10:g} cm"
-
-
-def _listed(numbers: list[int]) -> str:
-    more = f" and {len(numbers) - 12} more" if len(numbers) > 12 else ""
-    return f"camera{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:12]))}{more}"

@@ -85,4 +85,7 @@ class VisibilityMatrix:
             offer.pose_cost[pose],
             offer.places[position],
         )
-        return Instance(spans, cost, demand, place, offer.room, candidates, np.arange(width))
+        separation = offer.separation if demand.several_views else None
+        return Instance(
+            spans, cost, demand, place, offer.room, candidates, np.arange(width), separation
+        )

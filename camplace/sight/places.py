@@ -8,10 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from ..camera import Camera
+from ..settings import ONE_POSITION, Settings
 
-SAME_POSITION = 0.1 + 1e-6  # metres; the excess keeps rounding from deciding at exactly 10 cm
+EXCESS = 1e-6  # metres, which keep rounding from deciding at exactly a distance
+SAME_POSITION = ONE_POSITION + EXCESS
 
 View = TypeVar("View")
+
+
+def apart(settings: Settings) -> float:
+    """The distance past which two cameras give two views."""
+    return settings.separation + EXCESS
 
 
 def standing(cameras: Sequence[Camera]) -> NDArray[np.float64]:
@@ -40,6 +47,23 @@ def own_views(
             view = less(view, own[other])
         own[index] = view
     return [own[index] for index in range(len(cameras))]
+
+
+def installed_and_new(
+    cameras: Sequence[Camera],
+    views: Sequence[View],
+    less: Callable[[View, View], View],
+    distance: float,
+) -> list[tuple[NDArray[np.float64], list[View]]]:
+    """The points and views of the installed cameras, and of the new less those of any near them."""
+    points, own = standing(cameras), list(views)
+    is_installed = np.array([camera.installed for camera in cameras], bool)
+    for index in np.flatnonzero(~is_installed):
+        is_near = np.hypot(*(points - points[index]).T) <= distance
+        for other in np.flatnonzero(is_near & is_installed):
+            own[index] = less(own[index], views[other])
+    sides = (np.flatnonzero(side) for side in (is_installed, ~is_installed))
+    return [(points[side], [own[index] for index in side]) for side in sides]
 
 
 def group(

@@ -1,38 +1,50 @@
 """The poses on offer: every pan, tilt, height and camera type that has a footprint."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
-from ..camera import Camera, CameraType
+from ..camera import Camera
 from ..errors import InputError
-from ..footprint import has_footprint, outline_ahead, radius
+from ..footprint import radius
 from ..settings import Settings
+from .criteria import Criteria, counted_ahead
 
 FIRST_TILT, LAST_PAPER_TILT = 1.0, 29.0
-TILT_STEP = {"paper": 2.0, "pinhole": 10.0}
+TILT_STEP = {"paper": 2.0, "pinhole": 10.0, "fisheye": 10.0}
 MAX_POSES = 20_000
 
 
 class Poses:
     """Cameras at the origin. Pose number p is mounting p // len(pans) at pan p % len(pans)."""
 
-    def __init__(self, settings: Settings, density: float | None = None) -> None:
-        self.density = settings.density if density is None else density
+    def __init__(self, settings: Settings, criteria: Sequence[Criteria] = ()) -> None:
+        """`criteria` are those of the targets; a pose is on offer if it can meet any of them."""
+        self.criteria = list(criteria) or [Criteria.of(settings)]
         self.types = settings.types
+        # Each setting of a zoom counts as a type of its own.
+        self._lenses = [(lens, kind.heights) for kind in self.types for lens in kind.cameras()]
         count = math.ceil(360 / settings.pan_step - 1e-9)
+        count = 1 if all(lens.hfov == 360 for lens, _ in self._lenses) else count
         self.pans = [round(step * settings.pan_step, 9) for step in range(count)]
         self.mountings: list[Camera] = []  # each tilt, height and type with a footprint, at pan 0
+        self.outlines: list[shapely.Geometry] = []  # of the ground that each can watch
         self.offered = 0
         self._numbers: dict[tuple[int, int, int], int] = {}
-        for type_number, kind in enumerate(self.types):
-            for height_number, height in enumerate(kind.heights):
-                for tilt_number, camera in enumerate(self._tilted(kind, height, settings)):
+        unturned = list(dict.fromkeys(each._replace(facings=()) for each in self.criteria))
+        for type_number, (lens, heights) in enumerate(self._lenses):
+            for height_number, height in enumerate(heights):
+                tilted = self._tilted(replace(lens, height=height), settings.tilt_step)
+                for tilt_number, camera in enumerate(tilted):
                     self.offered += len(self.pans)
-                    if has_footprint(camera) and outline_ahead(camera, self.density).area > 0:
+                    first, *more = (counted_ahead(camera, each) for each in unturned)
+                    if (outline := shapely.union_all([first, *more]) if more else first).area > 0:
                         self._numbers[tilt_number, height_number, type_number] = len(self.mountings)
                         self.mountings.append(camera)
+                        self.outlines.append(outline)
                     if len(self) > MAX_POSES:
                         raise InputError(
                             f"there are more than {MAX_POSES:,} poses, which is the limit: "
@@ -45,40 +57,64 @@ class Poses:
 
     def at(self, pose: int, x: float, y: float) -> Camera:
         mounting, pan = divmod(pose, len(self.pans))
-        return replace(self.mountings[mounting], x=x, y=y, pan=self.pans[pan])
+        return self.turned(mounting, x, y, self.pans[pan])
+
+    def turned(self, mounting: int, x: float, y: float, pan: float) -> Camera:
+        camera = self.mountings[mounting]
+        return replace(camera, x=x, y=y, pan=0 if camera.hfov == 360 else pan)
 
     def step(self, pose: int, variable: str, direction: int) -> int | None:
         """The pose one option up or down, or None when there is none with a footprint."""
         mounting, pan = divmod(pose, len(self.pans))
         tilt, height, kind = self._options[mounting]
         if variable == "pan":
+            if self.mountings[mounting].hfov == 360:
+                return None
             pan = (pan + direction) % len(self.pans)
         elif variable == "tilt":
             tilt += direction
         elif variable == "height":
             height += direction
-        elif 0 <= (kind := kind + direction) < len(self.types):
+        elif 0 <= (kind := kind + direction) < len(self._lenses):
             # Types differ in their heights, so keep the nearest.
-            gaps = np.abs(np.array(self.types[kind].heights) - self.mountings[mounting].height)
+            gaps = np.abs(np.array(self._lenses[kind][1]) - self.mountings[mounting].height)
             height = int(gaps.argmin())
+            tilt *= self._lenses[kind][0].footprint != "fisheye"
         stepped = self._numbers.get((tilt, height, kind))
         return None if stepped is None else stepped * len(self.pans) + pan
 
     def nearest(self, camera: Camera) -> int:
-        """The pose most like a camera's: in type first, then height, tilt and pan."""
+        """The pose most like a camera's: in type and zoom first, then height, tilt and pan."""
 
-        def unlike(number: int) -> tuple[bool, float, float]:
+        def unlike(number: int) -> tuple[bool, float, float, float]:
             own = self.mountings[number]
             height, tilt = abs(own.height - camera.height), abs(own.tilt - camera.tilt)
-            return own.type != camera.type, height, tilt
+            zoom = abs(own.hfov - camera.hfov) if own.type == camera.type else 0.0
+            return own.type != camera.type, zoom, height, tilt
 
         turn = np.abs((np.array(self.pans) - camera.pan + 180) % 360 - 180)
         return min(range(len(self.mountings)), key=unlike) * len(self.pans) + int(turn.argmin())
 
-    def why_none(self) -> str:
-        """Why no pose has a footprint, from the first type at its lowest height and tilt."""
-        kind = self.types[0]
-        height, far = kind.heights[0], FIRST_TILT + kind.vfov
+    def why_none(self, criteria: Criteria | None = None) -> str:
+        """Why no pose meets the criteria, from the first type at its lowest height and tilt."""
+        criteria = criteria or self.criteria[0]
+        top, level = criteria.heights[-1], criteria.heights[0]
+        hung = [replace(lens, height=each) for lens, heights in self._lenses for each in heights]
+        if not (over := [camera for camera in hung if camera.height > top]):
+            return (
+                f"a target height of {top:g} m is not below any camera: the highest hangs at "
+                f"{max(camera.height for camera in hung):g} m; raise the cameras or their ceiling"
+            )
+        kind = over[0]
+        height, far, ground = kind.height - level, FIRST_TILT + kind.vfov, "the ground"
+        ground = f"the target height of {level:g} m" if level else ground
+        usable = [c for each in over for c in self._tilted(each, None)]
+        if any(counted_ahead(c, criteria._replace(steepest=90)).area for c in usable):
+            return (
+                f"no view is as flat as {criteria.steepest:g}°: from {kind.height:g} m up, that "
+                f"needs a target {criteria.nearest(kind):.1f} m away, further than the cameras' "
+                "range or pixels reach; lower the cameras, or use a longer lens"
+            )
         if kind.footprint == "paper" and far >= 90:
             cause = f"the far edge of the view points {far:g}° from straight down, past the ground"
             cause += "; lower vfov, or use the pinhole footprint"
@@ -87,21 +123,36 @@ class Poses:
             cause = f"the far edge of the view is {distance:.1f} m away, beyond the range of "
             cause += f"{kind.range:g} m; lower the height or vfov, or raise the range"
         elif kind.range <= height / math.cos(math.radians(FIRST_TILT)):
-            cause = f"a range of {kind.range:g} m does not reach the ground from {height:g} m"
+            cause = f"a range of {kind.range:g} m does not reach {ground} from {kind.height:g} m"
+        elif (
+            counted_ahead(kind, criteria._replace(heights=(level,), steepest=90)).area
+            and top > level
+        ):
+            cause = f"no view holds both {level:g} m and {top:g} m of one target; use a wider lens"
         else:
-            cause = f"the ground is too far from {height:g} m up for {self.density:g} px/m"
+            cause = f"{ground} is too far from {kind.height:g} m up for {criteria.density:g} px/m"
         return f"no pose has a footprint: even at a tilt of {FIRST_TILT:g}°, {cause}"
 
-    def _tilted(self, kind: CameraType, height: float, settings: Settings) -> list[Camera]:
-        optics = {
-            name: getattr(kind, name) for name in ("hfov", "vfov", "range", "price", "pixels")
-        }
-        camera = Camera(0, 0, 0, 0, height, footprint=kind.footprint, type=kind.name, **optics)
-        step = settings.tilt_step or TILT_STEP[kind.footprint]
-        last = LAST_PAPER_TILT
-        if kind.footprint == "pinhole":
-            # Once the far edge is out of range, tilting further only loses the ground nearby.
-            out_of_range = math.degrees(math.atan2(radius(camera, self.density), height))
-            last = min(max(out_of_range - kind.vfov, FIRST_TILT) + step - 1e-6, 89)
+    def _tilted(self, camera: Camera, tilt_step: float | None) -> list[Camera]:
+        if camera.footprint == "fisheye":
+            return [camera]
+        step, last = tilt_step or TILT_STEP[camera.footprint], LAST_PAPER_TILT
+        if camera.footprint == "pinhole":
+            useful = (_last_useful_tilt(camera, each) for each in self.criteria)
+            last = min(max(FIRST_TILT, *useful) + step - 1e-6, 89)
         tilts = np.arange(FIRST_TILT, last + 1e-9, step)
         return [replace(camera, tilt=round(tilt, 9)) for tilt in tilts]
+
+
+def _last_useful_tilt(camera: Camera, criteria: Criteria) -> float:
+    """The tilt past which a pinhole's footprint only shrinks.
+
+    It grows in depth until its far edge is out of range. It grows in width until the middle of the
+    picture's side edges, where the view is widest, is out of range too.
+    """
+    if not (above := criteria.above(camera)):
+        return FIRST_TILT
+    reach, drop = radius(above[0], criteria.density), above[-1].height
+    depth = math.hypot(reach, drop) * math.cos(math.radians(camera.hfov / 2))
+    widest = math.degrees(math.acos(min(drop / depth, 1.0))) - camera.vfov / 2
+    return max(math.degrees(math.atan2(reach, drop)) - camera.vfov, widest)

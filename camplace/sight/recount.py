@@ -9,26 +9,42 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..camera import Camera
+from ..covering.separation import count_apart
 from ..grid import Grid
+from ..settings import Settings
 from ..site import Site
+from .criteria import Criteria
+from .places import SAME_POSITION, apart, installed_and_new
 from .sampling import Targets
 from .visibility import Sight
 
 
 class Recount:
-    def __init__(self, site: Site, sight: Sight, cameras: Sequence[Camera]) -> None:
+    def __init__(
+        self, site: Site, sight: Sight, cameras: Sequence[Camera], distance: float
+    ) -> None:
         self._site, self._targets, self._spans = site, sight.targets, sight.of(cameras)
         self.counts = self._spans.counts()  # of the cameras that see each target
         self.views = self.counts
-        if (self._targets.views > 1).any():
+        several = self._targets.views > 1
+        if several.any() and distance > SAME_POSITION:
+            wanted, most = np.flatnonzero(several), int(self._targets.views.max())
+            rows = [np.isin(wanted, self._spans[row]) for row in range(len(cameras))]
+            sides = installed_and_new(cameras, rows, np.greater, distance)
+            self.views = self.counts.copy()
+            self.views[wanted] = sum(
+                count_apart(*each, len(wanted), distance, most) for each in sides
+            )
+        elif several.any():
             self.views = np.zeros_like(self.counts)
             for targets in sight.own_views(cameras, self._spans):
                 self.views[targets] += 1
         self.seen = self.views >= self._targets.views
 
     @classmethod
-    def of(cls, site: Site, grid: Grid, cameras: Sequence[Camera], density: float) -> Recount:
-        return cls(site, Sight(site, Targets(site, grid, density), cameras), cameras)
+    def of(cls, site: Site, grid: Grid, cameras: Sequence[Camera], settings: Settings) -> Recount:
+        sight = Sight(site, Targets(site, grid, Criteria.of(settings)), cameras)
+        return cls(site, sight, cameras, apart(settings))
 
     @property
     def xy(self) -> NDArray[np.float64]:
@@ -60,7 +76,8 @@ class Recount:
 
     def image(self) -> NDArray[np.float64]:
         """[row, column] from the south-west: the cameras that see each cell; NaN off target."""
-        mask = self._targets.mask
-        image = np.full(mask.shape, np.nan)
-        image[mask] = self.counts[: mask.sum()]
+        targets = self._targets
+        image = np.full(targets.mask.shape, np.nan)
+        column, row = targets.cells[targets.on_grid].astype(np.intp).T
+        image[row, column] = self.counts[targets.on_grid]
         return image

@@ -3,7 +3,6 @@
 import math
 
 from ..errors import InputError
-from ..footprint import outline_ahead
 from ..settings import MAX_GRID, Settings
 from ..site import Site
 from .poses import Poses
@@ -19,7 +18,7 @@ def fine_cells(site: Site, settings: Settings, poses: Poses) -> int:
     elif settings.grid or site.grid:
         cells = settings.grid or site.grid or 0
     else:  # some eight cells across the largest footprint, and more where walls cut it up
-        areas = [outline_ahead(camera, poses.density).area for camera in poses.mountings]
+        areas = [outline.area for outline in poses.outlines]
         across = 8 if site.solid.is_empty else 16
         cells = min(max(round(across * side / math.sqrt(max(areas, default=side**2))), 60), 400)
         if site.target.area:  # and no wider than the target is thick

@@ -13,8 +13,10 @@ from ..footprint import EDGE
 from ..grid import Grid
 from ..settings import Settings
 from ..site import Site, parts
+from .criteria import Criteria
 from .facades import about, settle_points
 
+MAX_GROUP_CELLS = 250_000_000  # each group of targets has a table of the whole grid
 MAX_POINTS = 2_000_000  # sampled along lines
 
 
@@ -23,11 +25,12 @@ class Targets:
 
     Those are points, and samples along lines, one for each cell's length. Each counts as a cell.
     `probes` are further points that must be seen and count for nothing. `notes` say which points
-    were moved or left out.
+    were moved or left out. Where zones differ in heights or angles, the targets come in that order
+    within one group after another, and `criteria` holds the least that each group asks.
     """
 
     def __init__(
-        self, site: Site, grid: Grid, density: float = 0.0, probes: NDArray | None = None
+        self, site: Site, grid: Grid, asked: Criteria, probes: NDArray | None = None
     ) -> None:
         self.grid, self.mask = grid, grid.inside(site.target)
         thin, drawn, self.notes = _thin_points(site, "target", grid)
@@ -42,7 +45,8 @@ class Targets:
         weight = np.full(count, np.nan)
         self.views = np.ones(count, np.int32)
         self.required = np.zeros(count, bool)
-        self.density = np.full(count, density)
+        self.density = np.full(count, asked.density)
+        self.group, kinds = np.zeros(count, np.intp), [Criteria()]
         self.members: list[NDArray[np.intp]] = []  # of each zone
         for zone in site.zones:  # where zones overlap, the greatest demand holds
             on_grid = grid.inside(parts(zone.geometry, 2))[self.mask]
@@ -52,11 +56,40 @@ class Targets:
             self.views[members] = np.maximum(self.views[members], zone.views)
             self.density[members] = np.maximum(self.density[members], zone.density)
             self.required[members] |= zone.required
+            present, which = np.unique(self.group[members], return_inverse=True)
+            self.group[members] = len(kinds) + which
+            kinds += [kinds[each].also(zone) for each in present]
             if zone.weight is not None:
                 weight[members] = np.fmax(weight[members], zone.weight)
         self.weight = np.where(np.isnan(weight), 1.0, weight)
         probed = len(row) + np.flatnonzero(order >= len(thin))
         self.weight[probed], self.required[probed] = 0.0, True
+        self.on_grid = np.arange(count) < len(row)
+        self.criteria = self._sort_into_groups([each.within(asked) for each in kinds]) or [asked]
+
+    def _sort_into_groups(self, kinds: list[Criteria]) -> list[Criteria]:
+        """Density makes no group: it only cuts a footprint short, target by target."""
+        keys = [each._replace(density=0.0) for each in kinds]
+        distinct = list(
+            dict.fromkeys(keys[each] for each in np.flatnonzero(np.bincount(self.group)))
+        )
+        numbers = {key: number for number, key in enumerate(distinct)}
+        self.group = np.array([numbers.get(key, 0) for key in keys])[self.group]
+        if len(distinct) > 1:
+            if len(distinct) * self.mask.size > MAX_GROUP_CELLS:
+                raise InputError(
+                    f"the zones ask for {len(distinct)} different heights and angles, too many for "
+                    f"a grid of {self.grid.cells}: use a coarser one"
+                )
+            order = np.argsort(self.group, kind="stable")
+            for name in ("cells", "views", "required", "density", "weight", "on_grid", "group"):
+                setattr(self, name, getattr(self, name)[order])
+            moved = np.argsort(order)
+            self.members = [np.sort(moved[members]) for members in self.members]
+        return [
+            key._replace(density=float(self.density[self.group == number].min()))
+            for number, key in enumerate(distinct)
+        ]
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -84,8 +117,10 @@ class Positions:
         self.grid = grid
         row, column = np.nonzero(grid.inside(site.mount))
         loose, _, self.notes = _thin_points(site, "mount", grid)
+        if settings.walls_only:
+            row, column, loose, self.notes = row[:0], column[:0], loose[:0], []
         self.centres = len(row)  # how many of the positions are cells' centres
-        if settings.wall_mounts:
+        if settings.wall_mounts or settings.walls_only:
             faces = parts(shapely.boundary(site.solid) & shapely.box(*site.bbox), 1)
             loose = np.r_[loose, _along(shapely.line_merge(faces), grid.size)]
         self.cells = np.c_[column, row].astype(float)
@@ -94,7 +129,7 @@ class Positions:
             self.cells, self.xy = np.r_[self.cells, grid.to_cells(loose)], np.r_[self.xy, loose]
             once = np.sort(np.unique(self.cells.round(6), axis=0, return_index=True)[1])
             self.cells, self.xy = self.cells[once], self.xy[once]
-        if not settings.area:
+        if not (settings.area or settings.walls_only):
             self.notes += _missed_mounts(site, grid)
 
     def __len__(self) -> int:

@@ -5,27 +5,31 @@ import shapely
 from numpy.typing import NDArray
 
 from ..camera import Camera
-from ..footprint import EDGE, outline
+from ..footprint import EDGE
 from ..grid import Grid
 from ..site import Site, Walls, parts
+from .criteria import Criteria, counted
 from .shadows_kernels import Barriers
 
 REMEMBERED = 5000  # clipped footprints, for each site
 
 
-def visible_outline(site: Site, camera: Camera, density: float = 0.0) -> shapely.Geometry:
-    """A camera's footprint, less the obstacles and their shadows."""
+def visible_outline(site: Site, camera: Camera, criteria: Criteria) -> shapely.Geometry:
+    """The ground whose view from a camera counts, less the obstacles and their shadows."""
     if site.solid.is_empty:
-        return outline(camera, density)
+        return counted(camera, criteria)
     known = site.walls.known_outlines  # shadows are slow, and plans share cameras
-    if (visible := known.get((camera, density))) is None:
+    if (visible := known.get((camera, criteria))) is None:
         if len(known) >= REMEMBERED:
             known.clear()
-        visible = known[camera, density] = _shaded(site, camera, outline(camera, density))
+        visible = _shaded(site, camera, counted(camera, criteria), criteria.heights[0])
+        known[camera, criteria] = visible
     return visible
 
 
-def _shaded(site: Site, camera: Camera, visible: shapely.Geometry) -> shapely.Geometry:
+def _shaded(
+    site: Site, camera: Camera, visible: shapely.Geometry, level: float
+) -> shapely.Geometry:
     if visible.is_empty:
         return visible
     eye = np.array([camera.x, camera.y])
@@ -34,9 +38,10 @@ def _shaded(site: Site, camera: Camera, visible: shapely.Geometry) -> shapely.Ge
     starts, ends = walls[:, :2] - eye, walls[:, 2:4] - eye
     # A sight line is lowest where it leaves an obstacle, so only those edges cast shadows.
     leaving = starts[:, 0] * ends[:, 1] - starts[:, 1] * ends[:, 0] > 1e-12
-    starts, ends, heights = starts[leaving], ends[leaving], walls[leaving, 4]
+    leaving &= walls[:, 4] > level
+    starts, ends, heights = starts[leaving], ends[leaving], walls[leaving, 4] - level
     reach = np.hypot(*(shapely.get_coordinates(hull) - eye).T).max()
-    corners = _shadows(starts, ends, heights / camera.height, reach) + eye
+    corners = _shadows(starts, ends, heights / (camera.height - level), reach) + eye
     shadows = shapely.polygons(corners)[np.argsort(np.hypot(*(starts + ends).T))]
     while len(shadows):  # the nearest shadows hide most of the others
         nearest, shadows = shapely.make_valid(shadows[:48]), shadows[48:]

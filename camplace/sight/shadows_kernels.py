@@ -3,6 +3,7 @@
 Walk the grid's rows away from the camera, and keep the intervals of directions that are still
 open; each wall that the walk crosses closes some. A wall lower than the camera instead hides a
 quadrilateral behind it. Lengths are in cells, and (0, 0) is the centre of the first cell.
+The targets lie `level` above the ground, and the eye `height` above them.
 """
 
 import math
@@ -126,21 +127,23 @@ def _narrow(left: float, right: float, a: float, limit: float) -> tuple[float, f
 
 @kernel
 def look_around(
-    barriers: Barriers, x: float, y: float, height: float, reach: float, first: int, last: int,
-    view: View,
+    barriers: Barriers, x: float, y: float, level: float, height: float, reach: float, first: int,
+    last: int, view: View,
 ) -> None:  # fmt: skip
     """Fill `view` with the cells of rows first to last - 1 that no obstacle hides."""
-    y += NUDGE
-    _sweep(barriers, x, y, height, reach, last, 1, view)
-    _sweep(barriers, x, y, height, reach, first - 1, -1, view)
+    y, eye = y + NUDGE, (level + height) * (1 - 1e-12)  # a wall as high as the eye is a tall one
+    _sweep(barriers, x, y, eye, reach, last, 1, view)
+    _sweep(barriers, x, y, eye, reach, first - 1, -1, view)
     low = barriers.low
     for e in range(len(low)):
         ax, ay, bx, by = low[e, 0] - x, low[e, 1] - y, low[e, 2] - x, low[e, 3] - y
         cross = ax * by - ay * bx
         # A sight line is lowest where it leaves an obstacle, so only those edges count.
-        if low[e, 4] >= height or cross <= 0 or min(ax, bx) > reach or max(ax, bx) < -reach:
+        if low[e, 4] >= eye or cross <= 0 or low[e, 4] <= level:
             continue
-        stretch = 1 / (1 - low[e, 4] / height)  # the shadow ends this much further out
+        if min(ax, bx) > reach or max(ax, bx) < -reach:
+            continue
+        stretch = 1 / (1 - (low[e, 4] - level) / height)  # the shadow ends this much further out
         bottom = max(y + min(ay, by, ay * stretch, by * stretch), first)
         top = min(y + max(ay, by, ay * stretch, by * stretch), last - 1)
         for row in range(math.ceil(bottom), math.floor(top) + 1):
@@ -155,8 +158,10 @@ def look_around(
 
 
 @kernel
-def in_sight(barriers: Barriers, x: float, y: float, height: float, dx: float, dy: float) -> bool:
-    """Whether the line from the eye to the ground at (x + dx, y + dy) is clear."""
+def in_sight(
+    barriers: Barriers, x: float, y: float, level: float, height: float, dx: float, dy: float
+) -> bool:
+    """Whether the line from the eye to the target at (x + dx, y + dy) is clear."""
     pieces, rows = barriers.pieces, len(barriers.first) - 1
     bottom = min(max(math.ceil(min(y, y + dy)), 0), rows)
     top = min(max(math.ceil(max(y, y + dy)), 0), rows)
@@ -168,8 +173,8 @@ def in_sight(barriers: Barriers, x: float, y: float, height: float, dx: float, d
         for p in range(first, last):
             ax, ay, bx, by = pieces[p, 0] - x, pieces[p, 1] - y, pieces[p, 2] - x, pieces[p, 3] - y
             side_a, side_b = dx * ay - dy * ax, dx * by - dy * bx
-            if (side_a > 0) != (side_b > 0):
+            if (side_a > 0) != (side_b > 0) and pieces[p, 4] > level:
                 along = (ax * by - ay * bx) / (side_b - side_a)
-                if max(1 - pieces[p, 4] / height, 0.0) <= along <= 1:
+                if max(1 - (pieces[p, 4] - level) / height, 0.0) <= along <= 1:
                     return False
     return True

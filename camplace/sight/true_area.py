@@ -1,17 +1,20 @@
 """True coverage, from polygons and with no grid."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import shapely
 
 from ..camera import Camera
+from ..covering.separation import levels
 from ..footprint import EDGE, radius
-from ..site import Site, parts
+from ..settings import Settings
+from ..site import Feature, Site, parts
+from .criteria import Criteria, counted
 from .facades import settle_shape
-from .places import own_views
+from .places import SAME_POSITION, apart, installed_and_new, own_views
 from .shadows import visible_outline
 
 SPECK = 1e-6  # square metres of blind area that are put down to rounding
@@ -20,21 +23,34 @@ SPECK = 1e-6  # square metres of blind area that are put down to rounding
 class Demands(NamedTuple):
     weight: float = -1.0  # below any that a zone can give; counts as 1
     views: int = 1
-    density: float = 0.0
     required: bool = False
+    criteria: Criteria = Criteria()
+
+    def also(self, zone: Feature) -> "Demands":
+        return Demands(
+            max(self.weight, -1.0 if zone.weight is None else zone.weight),
+            max(self.views, zone.views),
+            self.required or zone.required,
+            self.criteria.also(zone),
+        )
 
 
 class TrueArea:
     """What some cameras see of a site's polygons. Each figure is worked out on first use."""
 
     def __init__(
-        self, site: Site, cameras: Sequence[Camera], density: float, share: float | None = None
+        self, site: Site, cameras: Sequence[Camera], settings: Settings, share: float | None = None
     ) -> None:
-        self.site, self.cameras, self.density, self._share = site, cameras, density, share
+        self.site, self.cameras, self._share = site, cameras, share
+        self.criteria, self._apart = Criteria.of(settings), apart(settings)
+
+    def is_of(self, site: Site, cameras: Sequence[Camera], settings: Settings) -> bool:
+        asked = site, cameras, Criteria.of(settings), apart(settings)
+        return (self.site, self.cameras, self.criteria, self._apart) == asked
 
     @cached_property
     def footprints(self) -> tuple[shapely.Geometry, ...]:
-        return tuple(visible_outline(self.site, camera, self.density) for camera in self.cameras)
+        return tuple(visible_outline(self.site, camera, self.criteria) for camera in self.cameras)
 
     @cached_property
     def patches(self) -> list[tuple[Demands, shapely.Geometry, shapely.Geometry]]:
@@ -42,18 +58,36 @@ class TrueArea:
         found = []
         for demands, patch in patches(self.site).items():
             cameras, views = [], []
-            for camera, seen in zip(self.cameras, self.footprints, strict=True):
-                if not seen.intersects(patch.envelope.buffer(EDGE)):
-                    continue
-                if demands.density > self.density and camera.pixels:
-                    sharp = radius(camera, demands.density)
-                    seen &= shapely.Point(camera.x, camera.y).buffer(sharp, 90)
+            for camera, seen in self._views(demands.criteria.within(self.criteria), patch):
                 cameras.append(camera)
                 views.append(parts(seen, 2))
-            if demands.views > 1:
-                views = own_views(cameras, views, lambda view, other: parts(view - other, 2))
+            if demands.views > 1 and self._apart > SAME_POSITION:
+                views = [
+                    level
+                    for side in installed_and_new(cameras, views, _less, self._apart)
+                    for level in levels(*side, self._apart, demands.views, _union)
+                ]
+            elif demands.views > 1:
+                views = own_views(cameras, views, _less)
             found.append((demands, patch, patch - _seen_by(demands.views, views)))
         return found
+
+    def _views(
+        self, criteria: Criteria, patch: shapely.Geometry
+    ) -> Iterator[tuple[Camera, shapely.Geometry]]:
+        """The cameras that may see some of a patch, each with the ground where its view counts."""
+        around = patch.envelope.buffer(EDGE)
+        is_usual = criteria._replace(density=self.criteria.density) == self.criteria
+        for index, camera in enumerate(self.cameras):
+            seen = self.footprints[index] if is_usual else counted(camera, criteria)
+            if not seen.intersects(around):
+                continue
+            if not is_usual:
+                seen = visible_outline(self.site, camera, criteria)
+            elif criteria.density > self.criteria.density and camera.pixels:
+                sharp = radius(criteria.above(camera)[0], criteria.density)
+                seen &= shapely.Point(camera.x, camera.y).buffer(sharp, 90)
+            yield camera, seen
 
     @property
     def share(self) -> float:
@@ -94,22 +128,24 @@ def patches(site: Site) -> dict[Demands, shapely.Geometry]:
             whole = parts((thin & extent) - site.solid, dimension)
     dimension, found = shapely.get_dimensions(whole), {Demands(): whole}
     for zone in site.zones:
-        own = (
-            -1.0 if zone.weight is None else zone.weight,
-            zone.views,
-            zone.density,
-            zone.required,
-        )
         shape = parts(zone.geometry, 2)
         if dimension < 2:
             shape = settle_shape(site, zone.geometry).buffer(10 * EDGE)
         split = defaultdict(list)
         for demands, patch in found.items():
             split[demands].append(parts(patch - shape, dimension))
-            split[Demands._make(map(max, demands, own))].append(parts(patch & shape, dimension))
+            split[demands.also(zone)].append(parts(patch & shape, dimension))
         joined = {demands: shapely.union_all(pieces) for demands, pieces in split.items()}
         found = {demands: patch for demands, patch in joined.items() if not patch.is_empty}
     return found
+
+
+def _less(view: shapely.Geometry, other: shapely.Geometry) -> shapely.Geometry:
+    return parts(view - other, 2)
+
+
+def _union(views: list[shapely.Geometry]) -> shapely.Geometry:
+    return parts(shapely.union_all([parts(view, 2) for view in views]), 2)
 
 
 def _seen_by(views: int, footprints: list[shapely.Geometry]) -> shapely.Geometry:

@@ -2,7 +2,8 @@
 
 This is scan-line conversion of a convex shape (Foley and van Dam, "Computer Graphics"). Targets are
 numbered row by row, so a footprint meets each row in one run; the runs of a pose are its stencil.
-Lengths are in cells, and (0, 0) is the centre of the first cell.
+Lengths are in cells, and (0, 0) is the centre of the first cell. Each group of targets, with its
+own heights and angles, has a shape and a stencil of its own.
 """
 
 import math
@@ -15,7 +16,11 @@ from ..support.compiling import kernel
 from .shadows_kernels import Barriers, View, in_sight, look_around
 
 # A shape is one row of numbers: four half-planes (a, b, c) at pan 0, then these.
-RADIUS, HEIGHT, FOCAL, REACH, PAN, CORNERS, SHAPE_SIZE = 12, 13, 14, 15, 16, 17, 25
+RADIUS, HEIGHT, FOCAL, REACH = 12, 13, 14, 15  # HEIGHT is the lens's, above the LEVEL
+LEVEL, NEAREST = 16, 17  # the lowest target height; the radius of the hole that is too steep
+MARGIN, CORNERS = 18, 19  # by which the shape is shrunk; four (x, y) round it
+PAN, SPREAD = 27, 28  # in radians; SPREAD is half the view of a fisheye that is not convex, or 0
+SHAPE_SIZE = 29
 
 
 class Taken(NamedTuple):
@@ -27,8 +32,11 @@ class Taken(NamedTuple):
 
 
 class Scene(NamedTuple):
-    before: NDArray[np.int32]  # [row, column]: the number of targets that come before the cell
-    x: NDArray[np.float64]  # of each target; those off the grid come last, sorted by y
+    before: NDArray[np.int32]  # [group, row, column]: the number of targets before the cell
+    ends: NDArray[np.int64]  # [group]: the number after its last target
+    bounds: NDArray[np.float64]  # [group]: west, south, east, north
+    facings: NDArray[np.float64]  # [group, facing]: cos and sin of its pan and of its leeway, or 0s
+    x: NDArray[np.float64]  # of each target; in a group, those off the grid come last, sorted by y
     y: NDArray[np.float64]
     density: NDArray[np.float64]  # of each target; empty when all need the same
     barriers: Barriers
@@ -123,75 +131,148 @@ def _is_taken(taken: Taken, x: float, y: float, target: int) -> bool:
 
 
 @kernel
+def _within(
+    dx: float, dy: float, cos: float, sin: float, cos_half: float, sin_half: float
+) -> float:
+    """How far a point lies inside a wedge, given its direction and half its angle."""
+    return sin_half * (dx * cos + dy * sin) - cos_half * abs(dy * cos - dx * sin)
+
+
+@kernel
+def _well_turned(
+    scene: Scene, group: int, shape: NDArray, pan: float, dx: float, dy: float
+) -> bool:
+    """Whether a target faces the camera, and lies clear of the blind side of a wide fisheye."""
+    facings, spread = scene.facings, shape[SPREAD]
+    for i in range(facings.shape[1]):
+        cos, sin = facings[group, i, 0], facings[group, i, 1]
+        inside = _within(dx, dy, cos, sin, facings[group, i, 2], facings[group, i, 3])
+        if (cos != 0 or sin != 0) and inside < shape[MARGIN]:
+            return False
+    if spread == 0:
+        return True
+    inside = _within(dx, dy, math.cos(pan), math.sin(pan), math.cos(spread), math.sin(spread))
+    return inside >= shape[MARGIN]
+
+
+@kernel
+def _counts(
+    scene: Scene, group: int, shape: NDArray, pan: float, x: float, y: float, target: int,
+    shared: bool,
+) -> bool:  # fmt: skip
+    """The tests that a stencil cannot make for a whole row."""
+    if len(scene.density) and not _sharp_enough(scene, shape, x, y, target):
+        return False
+    if shared and _is_taken(scene.taken, x, y, target):
+        return False
+    return _well_turned(scene, group, shape, pan, scene.x[target] - x, scene.y[target] - y)
+
+
+@kernel
 def _stamp(
-    scene: Scene, shape: NDArray, pan: float, x: float, y: float, stencil: NDArray,
-    bottom: int, top: int, up: int, across: int, view: View, runs: NDArray, first: int,
+    scene: Scene, group: int, shape: NDArray, pan: float, x: float, y: float, stencil: NDArray,
+    bottom: int, top: int, up: int, across: int, view: View, runs: NDArray, first: int, count: int,
 ) -> int:  # fmt: skip
     """Append the targets under a stencil that is moved `up` and `across`."""
-    before, count = scene.before, first
+    before, nearest = scene.before[group], shape[NEAREST]
     rows, columns = before.shape[0], before.shape[1] - 1
-    walled, graded = len(scene.barriers.pieces) > 0, len(scene.density) > 0
-    shared = False
+    walled, shared = len(scene.barriers.pieces) > 0, False
     for camera in range(len(scene.taken.cameras)):
         shared |= _beside(scene.taken, camera, x, y)
+    singly = shared or len(scene.density) > 0 or shape[SPREAD] != 0
+    if scene.facings.shape[1]:
+        singly |= scene.facings[group, 0, 0] != 0 or scene.facings[group, 0, 1] != 0
     for row in range(max(bottom + up, 0), min(top + up, rows)):
         low = min(max(stencil[0, row - up] + across, 0), columns)
         high = min(max(stencil[1, row - up] + across, 0), columns)
-        if not (walled or graded or shared):
+        if not (walled or singly or nearest > 0):
             count = _append(runs, first, count, before[row, low], before[row, high])
             continue
+        hole_from = hole_to = columns
+        if abs(row - y) < nearest:
+            half = math.sqrt(nearest * nearest - (row - y) ** 2)
+            hole_from = int(min(max(np.floor(x - half) + 1, 0), columns))
+            hole_to = int(min(max(np.ceil(x + half), hole_from), columns))
         for span in range(view.lengths[row] if walled else 1):
             left = max(low, int(view.spans[row, span, 0])) if walled else low
             right = min(high, int(view.spans[row, span, 1])) if walled else high
-            if not (graded or shared):
-                count = _append(runs, first, count, before[row, left], before[row, right])
-                continue
-            for target in range(before[row, left], before[row, right]):
-                if shared and _is_taken(scene.taken, x, y, target):
+            for side in range(2 if hole_from < right else 1):
+                start = before[row, max(left, hole_to) if side else left]
+                stop = before[row, right if side else min(right, hole_from)]
+                if not singly:
+                    count = _append(runs, first, count, start, stop)
                     continue
-                if not graded or _sharp_enough(scene, shape, x, y, target):
-                    count = _append(runs, first, count, target, target + 1)
+                for target in range(start, stop):
+                    if _counts(scene, group, shape, pan, x, y, target, shared):
+                        count = _append(runs, first, count, target, target + 1)
 
-    low, high = before[rows - 1, columns], len(scene.y)
+    low, high = before[rows - 1, columns], scene.ends[group]
     if low == high:
         return count
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if scene.y[middle] < y - shape[REACH] else (low, middle)
     cos, sin = math.cos(pan), math.sin(pan)
-    for target in range(low, len(scene.y)):
+    for target in range(low, scene.ends[group]):
         dx, dy = scene.x[target] - x, scene.y[target] - y
         if dy > shape[REACH]:
             break
-        seen = dx * dx + dy * dy <= min(shape[RADIUS], shape[REACH]) ** 2
+        seen = nearest**2 <= dx * dx + dy * dy <= min(shape[RADIUS], shape[REACH]) ** 2
         for plane in range(4 if seen else 0):
             a, b, c = _turned(shape, plane, cos, sin)
             seen &= a * dx + b * dy <= c
-        if not seen or (graded and not _sharp_enough(scene, shape, x, y, target)):
+        if not (seen and _counts(scene, group, shape, pan, x, y, target, shared)):
             continue
-        if shared and _is_taken(scene.taken, x, y, target):
-            continue
-        if not walled or in_sight(scene.barriers, x, y, shape[HEIGHT], dx, dy):
+        if not walled or in_sight(scene.barriers, x, y, shape[LEVEL], shape[HEIGHT], dx, dy):
             count = _append(runs, first, count, target, target + 1)
     return count
 
 
 @kernel
+def _out_of_reach(scene: Scene, group: int, x: float, y: float, reach: float) -> bool:
+    bounds = scene.bounds
+    dx = max(bounds[group, 0] - x, x - bounds[group, 2])
+    return max(dx, bounds[group, 1] - y, y - bounds[group, 3]) > reach
+
+
+@kernel
 def see(
-    scene: Scene, shape: NDArray, pan: float, x: float, y: float, scratch: Scratch, runs: NDArray
+    scene: Scene, shapes: NDArray, pan: float, x: float, y: float, scratch: Scratch, runs: NDArray
 ) -> int:
     """Write the runs that one camera sees from anywhere, and return their number."""
-    first, last = draw_stencil(shape, pan, x, y, len(scene.before), scratch.stencil)
-    if len(scene.barriers.pieces):
-        look_around(scene.barriers, x, y, shape[HEIGHT], shape[REACH], first, last, scratch.visible)
-    zero = np.int64(0)  # not a literal, which would compile `_stamp` a second time
+    zero = count = np.int64(0)  # not a literal, which would compile `_stamp` a second time
     stencil, view = scratch
-    return _stamp(scene, shape, pan, x, y, stencil, first, last, zero, zero, view, runs, zero)
+    for group in range(len(shapes)):
+        shape = shapes[group]
+        if shape[REACH] == 0 or _out_of_reach(scene, group, x, y, shape[REACH]):
+            continue
+        first, last = draw_stencil(shape, pan, x, y, scene.before.shape[1], stencil)
+        if len(scene.barriers.pieces):
+            level, height = shape[LEVEL], shape[HEIGHT]
+            look_around(scene.barriers, x, y, level, height, shape[REACH], first, last, view)
+        count = _stamp(
+            scene,
+            group,
+            shape,
+            pan,
+            x,
+            y,
+            stencil,
+            first,
+            last,
+            zero,
+            zero,
+            view,
+            runs,
+            zero,
+            count,
+        )
+    return count
 
 
 @kernel
 def see_all(
-    scene: Scene, shapes: NDArray, order: NDArray, stencils: NDArray, extents: NDArray,
+    scene: Scene, group: int, shapes: NDArray, order: NDArray, stencils: NDArray, extents: NDArray,
     positions: NDArray, scratch: Scratch, limits: NDArray, runs: NDArray,
 ) -> int:  # fmt: skip
     """Fill `runs` for every pose at as many positions as it has room for; return that number.
@@ -199,30 +280,32 @@ def see_all(
     A position at a cell's centre takes each pose's ready stencil, whose middle row is the
     camera's. Poses go in `order` of height, so that one look around serves many.
     """
-    rows, middle = len(scene.before), stencils.shape[2] // 2
+    rows, middle, view = scene.before.shape[1], stencils.shape[2] // 2, scratch.visible
     count, reach = np.int64(0), 0.0
     for pose in range(len(shapes)):
         reach = max(reach, shapes[pose, REACH])
     for position in range(len(positions)):
         x, y, height = positions[position, 0], positions[position, 1], -1.0
+        is_far = _out_of_reach(scene, group, x, y, reach)
         for pose in order:
             if len(runs) - count < len(scene.x) // 2 + 1:
                 return position
-            shape = shapes[pose]
+            shape, row = shapes[pose], position * len(shapes) + pose
+            limits[row, 0] = limits[row, 1] = count
+            if is_far or shape[REACH] == 0:
+                continue
             if len(scene.barriers.pieces) and shape[HEIGHT] != height:
                 height = shape[HEIGHT]
                 bottom, top = max(math.ceil(y - reach), 0), min(math.floor(y + reach) + 1, rows)
-                look_around(scene.barriers, x, y, height, reach, bottom, top, scratch.visible)
+                look_around(scene.barriers, x, y, shape[LEVEL], height, reach, bottom, top, view)
             if x == math.floor(x) and y == math.floor(y) and 0 <= y < rows:
                 stencil, first, last = stencils[pose], extents[pose, 0], extents[pose, 1]
                 up, across = int(y) - middle, int(x)
             else:
                 stencil, up, across = scratch.stencil, 0, 0
                 first, last = draw_stencil(shape, shape[PAN], x, y, rows, stencil)
-            limits[position * len(shapes) + pose, 0] = count
-            count = _stamp(
-                scene, shape, shape[PAN], x, y, stencil, first, last, up, across, scratch.visible,
-                runs, count,
+            count = limits[row, 1] = _stamp(
+                scene, group, shape, shape[PAN], x, y, stencil, first, last, up, across, view, runs,
+                count, count,
             )  # fmt: skip
-            limits[position * len(shapes) + pose, 1] = count
     return len(positions)

@@ -36,3 +36,9 @@ def printable(text: str, limit: int | None = None) -> str:
 def rounded(share: float, places: int, rounding: Callable[[float], int]) -> float:
     # 0.29 * 100 is 28.999…: float noise is dropped before the real rounding.
     return rounding(round(share * 10 ** (places + 2), max(10 - places, 0))) / 10**places
+
+
+def listed(numbers: list[int]) -> str:
+    """Such as "cameras 2, 5"."""
+    more = f" and {len(numbers) - 12} more" if len(numbers) > 12 else ""
+    return f"camera{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:12]))}{more}"

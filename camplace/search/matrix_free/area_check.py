@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...camera import Camera
 from ...problem import Problem
+from ...sight.criteria import Criteria
 from ...sight.shadows import visible_outline
 from ...sight.true_area import SPECK, TrueArea
 from ...site import parts
@@ -45,10 +46,10 @@ def examine(problem: Problem, cameras: tuple[Camera, ...]) -> Generator[None, No
     yield
     if edges := len(problem.site.walls.edges):
         for count, camera in enumerate(cameras, 1):
-            visible_outline(problem.site, camera, settings.density)  # remembered for below
+            visible_outline(problem.site, camera, Criteria.of(settings))  # remembered for below
             if count % (EDGES_PER_ROUND // edges + 1) == 0:
                 yield
-    found = TrueArea(problem.site, (*settings.installed, *cameras), settings.density)
+    found = TrueArea(problem.site, (*settings.installed, *cameras), settings)
     strict = [
         parts(blind, 2)
         for demands, _, blind in found.patches

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from ...covering.bound import SLACK, Certificate, LagrangianBound, tighter
 from ...covering.instance import Instance, round_bound
 from ...covering.presolve import presolve
-from ...footprint import outline_ahead
 from ...problem import Problem
 from ...support.stopping import Checkpoint
 
@@ -21,7 +21,7 @@ class SampledBound:
     def __init__(self, problem: Problem) -> None:
         self._problem, demand = problem, problem.demand
         # A convex shape holds at most its area + half its perimeter + 1 points of a unit lattice.
-        outlines = [outline_ahead(each, problem.poses.density) for each in problem.poses.mountings]
+        outlines = shapely.convex_hull(problem.poses.outlines)
         size, loose = problem.grid.size, len(problem.targets.loose)
         most = [1.001 * (each.area / size**2 + each.length / size / 2) + 1 for each in outlines]
         prices = demand.open_weight / np.maximum(demand.need, 1)

@@ -6,12 +6,13 @@ import numpy as np
 
 from ...footprint import EDGE
 from ...problem import Problem
-from ...sight.visibility_kernels import REACH
+from ...sight.visibility_kernels import NEAREST, REACH, SPREAD
 from ...support import workers
 from ..shared_kernels import first_penalties, new_rng, new_totals
 from . import chain_kernels as kernels
 from .moves import CameraRows
 from .moves_kernels import CAMERA_SIZE, MountingArea
+from .separation_kernels import CROWD
 
 ROUND_WORK = workers.ROUND_WORK / 2  # this kernel's accesses branch more
 RUNS_PER_ROW = 24  # room for a footprint that obstacles or zones cut up
@@ -30,7 +31,8 @@ class Chain:
         self.raster, problem = raster, self._problem
         demand, scene = raster.demand, raster.new_sight.scene
         shapes = raster.sight.shapes(problem.poses.mountings, margin)
-        rows = min(2 * int(shapes[:, REACH].max()) + 2, raster.grid.shape[0])
+        rows = min(2 * int(shapes[..., REACH].max()) + 2, raster.grid.shape[0])
+        separation = problem.candidates.separation
         pieces, loose = len(scene.barriers.pieces), len(raster.targets.loose)
         self._raster = kernels.Raster(
             scene,
@@ -41,9 +43,11 @@ class Chain:
             demand.required,
             not (demand.required.any() or demand.several_views or (demand.weight != 1).any()),
             demand.several_views,
+            separation.distance / problem.grid.size if separation else 0.0,
             100.0 + loose + (60 * rows + 2 * len(scene.barriers.low) if pieces else 0),
         )
         cut_up = pieces or len(scene.density) or len(scene.taken.cameras)
+        cut_up = cut_up or shapes.shape[1] > 1 or shapes[..., [NEAREST, SPREAD]].any()
         self._most_runs = rows * (RUNS_PER_ROW if cut_up else 1) + loose
         self._penalty = first_penalties(demand).astype(np.float32)
         self._lists = np.empty((kernels.LISTS, len(demand.need) // 2 + 2, 2), np.int32)
@@ -71,6 +75,7 @@ class Chain:
             self._lists,
             np.zeros(kernels.LISTS, np.int64),
             self._scratch,
+            np.zeros((2, CROWD), np.int64),
         )
         self._since = 0.0
         for camera in np.ascontiguousarray(cameras):

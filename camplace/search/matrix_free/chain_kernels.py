@@ -15,6 +15,7 @@ from ...sight.visibility_kernels import Scene, Scratch, see
 from ...support.compiling import kernel
 from ..shared_kernels import Totals, below, meets_goal, note_if_best, uniform, view_share
 from .moves_kernels import CAMERA_SIZE, MOUNTING, PAN, PLACE, MountingArea, X, Y, aim, vary
+from .separation_kernels import views_apart
 
 FRESH, LOST, WON, OLD, NEW, SPARE, LISTS = 0, 1, 2, 3, 4, 5, 6  # the lists of runs of one move
 JUMP_SHARE, TRIES = 0.03, 24  # of moves that go to a blind spot; cameras tried for each one added
@@ -31,6 +32,7 @@ class Raster(NamedTuple):
     required: NDArray[np.bool_]
     plain: bool  # every target has the same penalty and needs one view
     several_views: bool
+    separation: float  # in cells of the plan's grid; 0 when any two positions give two views
     shadow_work: float  # of looking past the obstacles once
 
 
@@ -49,6 +51,7 @@ class State(NamedTuple):
     lists: NDArray[np.int32]
     counts: NDArray[np.int64]
     scratch: Scratch
+    crowd: NDArray[np.int64]  # working memory of `views_apart`
 
 
 @kernel
@@ -133,7 +136,16 @@ def _try(raster: Raster, state: State, slot: int, camera: NDArray, present: bool
         state.lengths[slot] if slot >= 0 else 0,
         lists[FRESH],
     )
-    if raster.several_views:
+    if raster.several_views and raster.separation:
+        placed = state.cameras[: int(state.totals.cameras)]
+        others = (placed, state.runs, state.lengths, slot, raster.separation, state.crowd)
+        state.totals.work += (old + new) * (20 + 2 * len(placed))
+        old = views_apart(*others, state.cameras[slot], old_runs, old, lists[OLD])
+        new = views_apart(*others, camera, new_runs, new, lists[NEW])
+        if new < 0:
+            return -math.inf
+        old_runs, new_runs = lists[OLD], lists[NEW]
+    elif raster.several_views:
         old = _own_views(state, old_runs, old, state.cameras[slot, PLACE], slot, lists[OLD])
         new = _own_views(state, new_runs, new, camera[PLACE], slot, lists[NEW])
         old_runs, new_runs = lists[OLD], lists[NEW]

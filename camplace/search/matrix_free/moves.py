@@ -1,7 +1,6 @@
 """Where moves may put a camera, and the translation of cameras to and from the kernels' rows."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -9,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
 from ...camera import Camera
-from ...footprint import outline_ahead
 from ...problem import Problem
 from ...sight.shadows import barriers
 from ...site import Walls
@@ -33,9 +31,11 @@ def mounting_area(problem: Problem) -> MountingArea:
 
     # Off the grid, two cameras a hair apart would pass for different positions.
     off_grid = settings.area and not settings.per_position and (problem.targets.views == 1).all()
+    off_grid = off_grid and not settings.walls_only
     mountable = [(problem.site.mount & shapely.box(*grid.bbox), None)] if off_grid else []
-    outlines = [outline_ahead(camera, poses.density) for camera in poses.mountings]
-    span = np.sqrt(shapely.area(outlines)) / grid.size
+    span = np.sqrt(shapely.area(poses.outlines)) / grid.size
+    ahead = shapely.get_x(shapely.centroid(poses.outlines)) / grid.size
+    is_wide = np.array([camera.hfov > 180 for camera in poses.mountings])
     return MountingArea(
         positions=np.ascontiguousarray(positions.cells),
         places=problem.candidates.places,
@@ -45,7 +45,8 @@ def mounting_area(problem: Problem) -> MountingArea:
         pans=np.array([] if settings.area else poses.pans, float),
         cost=problem.candidates.pose_cost[:: len(poses.pans)].copy(),
         cheapest=float(problem.candidates.pose_cost.min()),
-        ahead=shapely.get_x(shapely.centroid(outlines)) / grid.size,
+        ahead=ahead,
+        back=np.where(is_wide, span / 4, ahead),
         span=span,
         finest=float(span.max() / 100 if off_grid else 1.5),
     )
@@ -76,6 +77,6 @@ def to_cameras(problem: Problem, placed: CameraRows) -> tuple[Camera, ...]:
     off_grid = problem.grid.to_metres(placed[:, [X, Y]])
     points = np.where(position[:, None] < 0, off_grid, problem.positions.xy[position])
     return tuple(
-        replace(problem.poses.mountings[int(row[MOUNTING])], x=x, y=y, pan=row[PAN])
+        problem.poses.turned(int(row[MOUNTING]), x, y, row[PAN])
         for row, (x, y) in zip(placed.tolist(), points.tolist(), strict=True)
     )

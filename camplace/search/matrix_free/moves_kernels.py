@@ -29,6 +29,7 @@ class MountingArea(NamedTuple):
     cost: NDArray[np.float64]  # of each mounting
     cheapest: float
     ahead: NDArray[np.float64]  # from the camera to the middle of its footprint
+    back: NDArray[np.float64]  # from a typical target; for a fisheye, that is not the middle
     span: NDArray[np.float64]  # the footprint's rough width
     finest: float  # the smallest step worth taking
 
@@ -113,6 +114,6 @@ def aim(
 ) -> None:
     """A camera that probably sees a point."""
     new[MOUNTING], new[PAN] = mounting, _allowed_pan(mounts, 360 * uniform(rng))
-    _look_at(mounts, rng, x, y, mounts.ahead[mounting] * 2.2 * uniform(rng) ** 1.5, new)
+    _look_at(mounts, rng, x, y, mounts.back[mounting] * 2.2 * uniform(rng) ** 1.5, new)
     towards = math.degrees(math.atan2(y - new[Y], x - new[X]))
     new[PAN] = _allowed_pan(mounts, towards + _jitter(rng, 50.0))

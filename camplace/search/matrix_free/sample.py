@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from ...covering.instance import Instance
 from ...errors import InputError
-from ...footprint import outline_ahead
 from ...problem import Problem
 from ...sight.matrix import VisibilityMatrix
 from ...sight.sampling import scattered
+from ...sight.visibility_kernels import NEAREST, REACH
 from ...support.stopping import Checkpoint
 
 SAMPLE_CELLS = 60  # in a typical footprint
@@ -46,18 +46,28 @@ def sample(problem: Problem, checkpoint: Checkpoint) -> tuple[Instance, Problem]
     )
     positions = np.sort(scattered(problem.candidates.open_positions, int(count) + 1))
     matrix = VisibilityMatrix(problem.candidates, raster.new_sight)
-    return matrix.part(positions, poses, raster.demand, checkpoint), raster
+    # A separation is left to the annealer: without it greedy is quick, and a bound still holds.
+    part = matrix.part(positions, poses, raster.demand, checkpoint)
+    return replace(part, separation=None), raster
 
 
 def _leading_poses(problem: Problem) -> NDArray[np.intp]:
     poses, prices = problem.poses, problem.candidates.pose_cost[:: len(problem.poses.pans)]
-    outlines = [outline_ahead(camera, poses.density) for camera in poses.mountings]
+    outlines = poses.outlines
     graded, leading = len(problem.sight.scene.density) > 0, list[int]()
+
+    reach = problem.sight.shapes(poses.mountings)[..., [REACH, NEAREST]]
+    serves = [set(np.flatnonzero(each[:, 0] > each[:, 1])) for each in reach]  # groups of targets
 
     def stands_in(other: int, own: int) -> bool:
         sharp = not graded or poses.mountings[other].focal >= poses.mountings[own].focal
         shared = (outlines[other] & outlines[own]).area
-        return sharp and prices[other] <= prices[own] and shared >= NESTED * outlines[own].area
+        return (
+            sharp
+            and serves[other] >= serves[own]
+            and prices[other] <= prices[own]
+            and shared >= NESTED * outlines[own].area
+        )
 
     for own in sorted(range(len(outlines)), key=lambda each: -outlines[each].area):
         if not any(stands_in(other, own) for other in leading):
