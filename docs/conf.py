@@ -22,7 +22,7 @@ def _front_page(app: Any, name: str, source: list[str]) -> None:
     if name == "index":
         readme = (Path(__file__).parents[1] / "README.md").read_text("utf-8")
         linked = re.sub(r"\]\((?!https?:|#)", "](../", readme).replace("](../docs/", "](")
-        pages = re.findall(r"(?m)^\| \[.*?\]\((\w+)\.md\)", linked)
+        pages = re.findall(r"(?m)^\| \[.*?\]\(([\w-]+)\.md\)", linked)
         source[0] = "\n".join([linked, "```{toctree}", ":hidden:", *pages, "```"])
 
 
