@@ -11,22 +11,26 @@ from .errors import InputError, flag, number, set_checked, whole
 FOOTPRINTS = ("paper", "pinhole", "fisheye")
 # Pixels per metre to detect, observe, recognise and identify a person (IEC 62676-4:2014).
 DORI = {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0}
+# The levels that replace them in IEC 62676-4:2025, from a secondary source (docs/tasks.md).
+OODPCVS = {"overview": 20.0, "outline": 40.0, "discern": 80.0, "perceive": 125.0}
+OODPCVS |= {"characterize": 250.0, "validate": 500.0, "scrutinize": 1500.0}
 MAX_LENGTH = 100_000.0
 
 
 def pixel_density(value: Any) -> float:
-    """Pixels per metre, from a number or the name of a DORI level."""
+    """Pixels per metre, from a number or the name of a level. Only DORI's have initials."""
     if not isinstance(value, str):
         return number("density", value, 0, 1e6)
     word = value.strip().lower()
-    for level, density in DORI.items():
-        if word == level[0] or word.startswith(level[:6]):
+    levels = DORI | OODPCVS
+    for level, density in levels.items():
+        if (word == level[0] and level in DORI) or word.startswith(level[:6]):
             return density
     try:
         parsed = float(word.removesuffix("px/m"))
     except ValueError:
         raise InputError(
-            f"density must be pixels per metre or one of {', '.join(DORI)}, not {value!r:.60}"
+            f"density must be pixels per metre or one of {', '.join(levels)}, not {value!r:.60}"
         ) from None
     return pixel_density(parsed)
 

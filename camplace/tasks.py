@@ -1,4 +1,4 @@
-"""What a picture is wanted for. docs/people.md gives the source of each figure."""
+"""What a picture is wanted for. docs/tasks.md gives the source of each figure."""
 
 from typing import Any, NamedTuple
 
