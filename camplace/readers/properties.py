@@ -12,10 +12,12 @@ from ..site import Feature
 from .layer import Shape
 from .source import encodable
 from .text import folded, is_blank
-from .values import METRES, PLAIN, quantity, yes_or_no
+from .values import METRES, PLAIN, quantity
+from .zones import demands
 
 STOREY = 3.0  # metres
 TALLEST = 1000.0  # metres; more is a code for "unknown", or not in metres
+_AREAS = ("ground", "target")
 _HEIGHTS = {"height": "", "building:height": "", "height_m": "", "height_ft": "ft", "높이": ""}
 _HEIGHTS |= {"est_height": "", "measuredheight": ""}
 _STOREYS = (
@@ -39,6 +41,7 @@ class FeatureMaker:
         self.default_height = None if isinstance(obstacle_height, str) else obstacle_height
         self.counts: Counter[str] = Counter()
         self.unreadable: list[str] = []
+        self.ignored: list[str] = []  # properties that are only named like a zone's
         self.unused: Counter[str] = Counter()  # properties that may hold the heights
 
     def feature(self, shape: Shape) -> Feature:
@@ -57,8 +60,11 @@ class FeatureMaker:
             fields["height"] = self._height(shape)
         elif shape.basis == "file" and type(height := properties.get("height")) is float:
             fields["height"] = height if height > 0 else None
-        if shape.meaning in ("ground", "target") or shape.basis == "file":
-            fields |= _demands(properties)
+        if shape.meaning in _AREAS or shape.basis == "file":
+            asked, ignored = demands(properties, has_role=shape.basis == "file")
+            fields |= asked
+            self.counts["facing"] += asked.keys() == {"facing"} and shape.meaning in _AREAS
+            self.ignored += [f"{shape.place}: {reason}" for reason in ignored]
         feature = Feature(geometry, shape.meaning, **fields)
         self.counts["zones"] += feature.is_zone and shape.basis != "file"
         return feature
@@ -118,7 +124,14 @@ class FeatureMaker:
             key = self.unused.most_common(1)[0][0]
             notes.append(f"If {key:.40} holds heights in metres, give --obstacle-height {key:.40}.")
         if counts["zones"]:
-            notes.append(f"Zones, by their weight, required, views or density: {counts['zones']}.")
+            notes.append(f"Zones, by properties such as weight, task or facing: {counts['zones']}.")
+        if counts["facing"]:
+            notes.append(f"Zones by a facing alone, seen only from the front: {counts['facing']}.")
+        if self.ignored:
+            notes.append(
+                f"Properties that are named like a zone's, but were ignored: {len(self.ignored)}, "
+                f"such as {self.ignored[0].rstrip('?')}."
+            )
         if counts["repaired"]:
             notes.append(f"Shapes that crossed themselves were repaired: {counts['repaired']}.")
         return notes
@@ -132,18 +145,3 @@ def _greatest(key: str, value: Any, units: dict[str, float], unit: str) -> float
     written = re.sub(r"^[\d\s.,]*", "", several[-1]).strip()
     unit = written if len(several) > 1 and written in units and written else unit
     return max(quantity(key, each, units, unit=unit) for each in several)
-
-
-def _demands(properties: dict[str, Any]) -> dict[str, Any]:
-    given = {key: value for key, value in properties.items() if not is_blank(value)}
-    demands: dict[str, Any] = {
-        key: quantity(key, given[key], PLAIN) for key in ("weight", "views") if key in given
-    }
-    if "required" in given:
-        demands["required"] = yes_or_no("required", given["required"])
-    density = given.get("density", given.get("dori"))
-    if density is not None:
-        is_number = isinstance(density, str) and density.strip()[:1].isdigit()
-        units = {"": 1.0, "px/m": 1.0, "ppm": 1.0}
-        demands["density"] = quantity("density", density, units) if is_number else density
-    return demands

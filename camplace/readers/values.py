@@ -23,6 +23,17 @@ DEGREES = {
 }
 PIXELS = dict.fromkeys(("", "px", "pixels"), 1.0)
 PLAIN = {"": 1.0}
+_POINTS = (
+    *("n", "nne", "ne", "ene", "e", "ese", "se", "sse"),
+    *("s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"),
+)
+_LETTERS = {
+    "north|북": "n",
+    "east|동": "e",
+    "south|남": "s",
+    "west|서": "w",
+    r"[\s-]|쪽|향|측|방": "",
+}
 _CURRENCY = re.compile(
     r"(?:us)?\$|€|£|₩|¥|₹|\\|원|euros?|won|usd|eur|gbp|krw|jpy|cny|chf|cad|aud|inr|sek|nok|dkk|pln"
 )
@@ -98,6 +109,16 @@ def without_currency(text: str) -> tuple[str, str]:
     same = {"usd": "$", "us$": "$", "eur": "€", "euro": "€", "euros": "€", "gbp": "£"}
     same |= dict.fromkeys(("krw", "won", "원", "\\"), "₩")  # CP949 shows a backslash as ₩
     return _CURRENCY.sub("", text).strip().removesuffix(",-"), same.get(sign, sign)
+
+
+def compass_point(text: str) -> float | None:
+    """The bearing of folded text such as "nne", "south-west" or "북동쪽", if it names one."""
+    word = text
+    for spelling, letter in _LETTERS.items():
+        word = re.sub(spelling, letter, word)
+    if word in ("en", "es", "wn", "ws") and not text.isascii():  # Korean has either order
+        word = word[::-1]
+    return 22.5 * _POINTS.index(word) if word in _POINTS else None
 
 
 def yes_or_no(name: str, value: Any) -> bool:

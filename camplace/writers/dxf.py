@@ -46,7 +46,8 @@ def plan_to_dxf(plan: Plan) -> bytes:
                 ahead = (row["x"] + 4 * mark * math.cos(pan), row["y"] + 4 * mark * math.sin(pan))
                 tip = move(shapely.Point(ahead)).coords[0]
                 space.add_circle(geometry.coords[0], size, **on)
-                space.add_line(geometry.coords[0], tip, **on)
+                if row["hfov"] < 360:
+                    space.add_line(geometry.coords[0], tip, **on)
                 space.add_text(str(row["camera"]), height=2 * size, **on).set_placement(tip)
     corners = move(shapely.box(*site.bbox)).bounds
     zoom.window(space, corners[:2], corners[2:])

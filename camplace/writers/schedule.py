@@ -17,21 +17,28 @@ _MODEL = ("hfov", "vfov", "range", "footprint", "pixels", "price", "installed")
 
 
 def columns(plan: Plan) -> list[str]:
-    return [*_PLACE, *(_ON_THE_MAP if plan.site.crs else ()), *_POSE, *_MODEL]
+    names = [*_PLACE, *(_ON_THE_MAP if plan.site.crs else ()), *_POSE, *_MODEL]
+    if any(camera.lens for camera in plan.cameras):
+        names.append("lens")
+    if plan.site.having("obstacle") or plan.settings.ceiling is not None:
+        names.append("support")
+    return names
 
 
 def schedule(plan: Plan) -> list[dict[str, Any]]:
     """The rows, numbered from 1 as on the map. x and y are the site's metres."""
-    site, rows = plan.site, []
+    site, names, rows = plan.site, columns(plan), []
     for index, camera in enumerate(plan.cameras):
         values = vars(camera) | {
             "camera": index + 1,
             "bearing": round(bearing(site, camera.x, camera.y, camera.pan), 4) % 360,
         }
+        if "support" in names:
+            values["support"] = plan.supports[index]
         if site.crs:
             place = to_lonlat(site, shapely.Point(camera.x, camera.y))
             values |= {"longitude": round(place.x, 9), "latitude": round(place.y, 9)}
-        rows.append({name: values[name] for name in columns(plan)})
+        rows.append({name: values[name] for name in names})
     return rows
 
 

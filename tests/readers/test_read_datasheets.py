@@ -168,7 +168,7 @@ def test_the_user_settles_what_a_column_means():
 @pytest.mark.parametrize(
     ("cells", "cause"),
     [
-        ({"hfov": 180, "vfov": 90}, "fisheye"),
+        ({"hfov": 180, "vfov": 90, "footprint": "pinhole"}, "fisheye"),
         ({"FOV": "104/56", "vfov": 56}, "'FOV'|fov"),
         ({"hfov": "2 x 90°", "vfov": 56}, "hfov"),
         (OPTICS | {"Resolution": "4 x 5MP"}, "several sensors"),

@@ -77,7 +77,7 @@ def test_the_generic_catalogue_has_priced_pinhole_types():
         ('name,hfov,vfov,heights\na,90,60,"3,5"', "ambiguous"),
         ("name,hfov,vfov\na,90,5,60", "4 cells under a header of 3"),
         ("name,hfov,vfov\n\na,wide,60", "line 3: hfov must be a number"),
-        ("name,hfov,vfov\na,200,60", "hfov must be above 0 and at most 179"),
+        ("name,hfov,vfov\na,400,60", "hfov must be above 0 and at most 360"),
         ("name,hfov,vfov\na,90,60\na,80,60", "used twice"),
         ("name,hfov,vfov,HFOV\na,90,60,80", "two columns give the hfov"),
         ("name,hfov,vfov,price\na,90,60,$5\nb,90,60,5 €", "mix currencies"),

@@ -14,25 +14,27 @@ from ..text import folded
 from ..values import METRES, quantity, without_currency
 from .account import Noted, columns_read, noted, refuse_misspellings
 from .columns import OF_TYPES, Columns, assigning
-from .optics import HIGHEST, LOWEST, default_range, optics, question
+from .optics import HIGHEST, LOWEST, optics, question, question_widest
 from .rows import Row, Table
 from .table import read_table
+from .zoom import settings_on_offer, with_own_ranges
 
 MAX_TYPES = 1000
+_BUILT_IN = {"generic": ["catalogue.csv"], "generic-360": ["catalogue.csv", "fisheye.csv"]}
 
 
 def load_catalogue(
     source: Source, *, encoding: str | None = None, columns: Columns = None
 ) -> Noted[CameraType]:
-    """The camera types in a CSV file or its bytes; "generic" gives the project's own.
+    """The camera types in a CSV file or its bytes; "generic" and "generic-360" are built in.
 
     They come as a tuple, whose `notes` say how the file was read. `columns` says what titles
     mean, as in `{"IR distance": "range", "Height": "ignore"}`.
     """
-    if source == "generic":
-        own = (resources.files("camplace.data") / "catalogue.csv").read_bytes()
+    if isinstance(source, str) and source in _BUILT_IN:
+        own = (resources.files("camplace.data") / name for name in _BUILT_IN[source])
         with assigning(columns):
-            return Noted(load_catalogue(own))
+            return Noted(kind for each in own for kind in load_catalogue(each.read_bytes()))
     file = open_file(source, "the catalogue")
     name = base_name(file.name)
     with naming(name), assigning(columns) as assigned:
@@ -91,8 +93,11 @@ def _camera_type(row: Row, unnamed: str) -> CameraType:
     if "heights" in row:
         fields["heights"] = _heights(row)
     kind = CameraType(row.text("name", unnamed), **fields)
+    kind = replace(kind, zoom=settings_on_offer(row, kind))
+    if not kind.zoom:
+        question_widest(row)
     if "range" not in fields:
-        kind = replace(kind, range=default_range(row, kind))
+        kind = with_own_ranges(row, kind)
     for field, column, default in (
         ("heights", "heights", f"{kind.heights[0]:g} m"),
         ("price", "price", f"{kind.price:g}"),

@@ -10,6 +10,7 @@ from ..values import DEGREES, METRES, MILLIMETRES, PIXELS
 from .rows import Row, option
 
 WIDESCREEN = 9 / 16
+VIEW_COLUMNS = ("hfov", "vfov", "dfov", "fov", "lens")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _TO = r"\s*(?:[-–—~〜]|to|bis)\s*"
 _RUN = rf"{_NUMBER}(?:(?:{_TO}|\s*(?:/|, |or)\s*){_NUMBER})*"
@@ -76,9 +77,9 @@ def resolution(row: Row) -> tuple[float | None, float | None]:
     return across, WIDESCREEN
 
 
-def angles(row: Row) -> dict[str, float]:
-    """The angles of view that the row states, by their axes: H, V and D. Of a zoom, the widest."""
-    found: dict[str, float] = {}
+def angles(row: Row) -> dict[str, list[float]]:
+    """The angles of view that the row states, widest first, by their axes: H, V and D."""
+    found: dict[str, list[float]] = {}
     for column, axis in (("hfov", "H"), ("vfov", "V"), ("dfov", "D"), ("fov", "H"), ("lens", "")):
         if column not in row or (not axis and (found or "°" not in row.cells[column])):
             continue
@@ -92,9 +93,7 @@ def angles(row: Row) -> dict[str, float]:
         for each, values in stated.items():
             if each == axis != "" and column != "fov":
                 found.pop(each, None)  # its own column counts above a mention in another
-            if each not in found and len(set(values)) > 1:
-                row.doubt("zoom", f"{row.quoted(column)} was read at its widest, {max(values):g}°")
-            found.setdefault(each, max(values))
+            found.setdefault(each, sorted(set(values), reverse=True))
         is_bare = list(stated) == ["H"] and "H" not in _labelled(folded(row.cells[column]))
         if column == "fov" and is_bare and "hfov" not in row:
             fix = option(row.table.title(column).text, "dfov")
@@ -155,19 +154,39 @@ def _labelled(text: str) -> str:
     return text
 
 
-def focal_length(row: Row) -> float:
-    """In millimetres; of a zoom or a choice of lenses, the shortest."""
+def focal_lengths(row: Row) -> list[float]:
+    """In millimetres, shortest first: one, the ends of a zoom, or a choice of lenses."""
     try:
-        return number("lens", row.number("lens", MILLIMETRES), 0, above=True)
+        return [number("lens", row.number("lens", MILLIMETRES), 0, above=True)]
     except InputError:
         text = _APERTURE.sub(" ", folded(row.cells["lens"][:400]))
         runs = _FOCAL.findall(text) or re.findall(rf"^{_RUN}$", text)
         lengths = [_plain(each) for run in runs for each in re.findall(_NUMBER, run)]
         if not min(lengths, default=0) or text.startswith("-") or "equiv" in text:
             raise
-    if len(set(lengths)) > 1:
-        row.doubt("zoom", f"{row.quoted('lens')} was read at its widest, {min(lengths):g} mm")
-    return min(lengths)
+    return sorted(set(lengths))
+
+
+def zoom_ends(row: Row) -> tuple[dict[str, float], list[float]]:
+    """A zoom's narrowest angles and its two focal lengths, as far as the row states them.
+
+    "2.8-12 mm" and "96°-35°" are zooms; "2.8/4 mm" is a choice of fixed lenses, and gives nothing.
+    """
+    lenses: list[float] = []
+    with suppress(InputError):  # beside the angles, the lens may be any words
+        lenses = focal_lengths(row) if "lens" in row else []
+    stated = angles(row)
+    texts = [folded(row.cells[column][:400]) for column in VIEW_COLUMNS if column in row]
+    if len(lenses) > 1:
+        ends = re.findall(rf"({_NUMBER})\s*(?:mm)?{_TO}({_NUMBER})", folded(row.text("lens")[:400]))
+        is_zoom = any(sorted(map(_plain, pair)) == lenses for pair in ends)
+    else:
+        span = rf"\btele\b|\d[^\d,;/:]{{0,12}}{_TO}\d"
+        is_zoom = any(re.search(span, _FOCAL.sub(" ", text)) for text in texts)
+    if not is_zoom or any(len(values) > 2 or values[-1] <= 0 for values in stated.values()):
+        return {}, []
+    tele = {axis: values[1] for axis, values in stated.items() if len(values) == 2}
+    return tele, lenses if len(lenses) == 2 else []
 
 
 def sensor(row: Row, aspect: float | None) -> tuple[float, float]:

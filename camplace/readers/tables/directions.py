@@ -7,22 +7,11 @@ from ... import projection
 from ...errors import InputError
 from ...site import Site
 from ..text import folded
-from ..values import DEGREES
+from ..values import DEGREES, compass_point
 from .rows import Row, Table, option
 
 USUAL_DOWN = 30.0  # degrees, for the many cameras that OpenStreetMap gives no camera:angle
-_POINTS = (
-    *("n", "nne", "ne", "ene", "e", "ese", "se", "sse"),
-    *("s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"),
-)
-_LETTERS = {
-    "north|북": "n",
-    "east|동": "e",
-    "south|남": "s",
-    "west|서": "w",
-    r"[\s-]|쪽|향|측|방": "",
-}
-_ALL_ROUND = re.compile(
+_NO_ONE_WAY = re.compile(
     r"0\s*[-–~]\s*360°?|.*(전방면|전방향|회전).*|all|ptz|varies|various|unknown"
 )
 
@@ -43,6 +32,11 @@ def pans(row: Row, site: Site, x: float, y: float) -> list[float]:
         if abs(math.remainder(pan - other, 360)) > 1:
             raise InputError(f"pan {pan:g} and bearing {bearing:g} disagree: delete one of them")
     return [pan]
+
+
+def is_all_round(row: Row) -> bool:
+    """Whether its direction is "every direction", as Korea's national list has it."""
+    return bool(re.fullmatch(r"(360 ?[도°]? ?)?전방[면향]", folded(row.text("bearing")[:200])))
 
 
 def has_tilt(row: Row) -> bool:
@@ -74,7 +68,7 @@ def tilt(row: Row, vfov: float) -> float:
 
 def _bearings(row: Row) -> list[float]:
     text = folded(row.cells["bearing"][:200])
-    if _ALL_ROUND.fullmatch(text):
+    if _NO_ONE_WAY.fullmatch(text):
         return []
     has_decimal_comma = row.table.decimal == "," or re.fullmatch(r"\d+,\d\D*", text)
     if not has_decimal_comma and re.fullmatch(r"\d+,\d+\D*", text):
@@ -98,13 +92,8 @@ def _bearings(row: Row) -> list[float]:
 
 
 def _bearing(row: Row, text: str) -> float:
-    word = text
-    for spelling, letter in _LETTERS.items():
-        word = re.sub(spelling, letter, word)
-    if word in ("en", "es", "wn", "ws") and not text.isascii():  # Korean has either order
-        word = word[::-1]
-    if word in _POINTS:
-        return 22.5 * _POINTS.index(word)
+    if (point := compass_point(text)) is not None:
+        return point
     if sector := re.fullmatch(r"([^-–~]+)[-–~]([^-–~]+)", text):
         start, end = (_bearing(row, each.strip()) for each in sector.groups())
         middle = (start + (end - start) % 360 / 2) % 360

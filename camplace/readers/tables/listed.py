@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +11,15 @@ from ...errors import InputError
 from ...footprint import has_footprint
 from ...site import Site
 from ..text import folded
-from ..values import yes_or_no
+from ..values import DEGREES, MILLIMETRES, yes_or_no
 from . import directions
 from .account import columns_read
 from .columns import IGNORE
-from .datasheet import WIDESCREEN, length
-from .optics import HIGHEST, LOWEST, default_range, optics, question
+from .datasheet import VIEW_COLUMNS, WIDESCREEN, angles, length
+from .optics import FISHEYE_VFOV, HIGHEST, LOWEST, default_range, optics, question, question_widest
 from .positions import NEAR, Points, beyond
 from .rows import Row, Table, option
+from .zoom import setting_of
 
 _FIXED = ("fixed", "static", "고정", "고정형")
 _TURNING = ("panning", "ptz", "회전", "회전형")
@@ -46,8 +48,8 @@ def listed_cameras(
         if away <= NEAR:
             try:
                 pans = directions.pans(row, site, x, y)
-                missing = ["direction"] * (not pans) + ["tilt"] * (not directions.has_tilt(row))
-                found = [] if missing else _cameras(row, x, y, pans, types)
+                missing = _missing(row, pans, types)
+                found = [] if missing else _cameras(row, x, y, pans or [0.0], types)
             except InputError as error:
                 fault = error
         is_outside = away > (_reach(found[0]) if found else Camera.range)
@@ -68,6 +70,17 @@ def listed_cameras(
     if table.rows and not cameras:
         raise InputError(faults[0] if faults else _why_none(table, list(lacking)))
     return cameras
+
+
+def _missing(row: Row, pans: list[float], types: dict[str, CameraType]) -> list[str]:
+    """What the row lacks of a pose. A fisheye has no tilt, and one of 360° no direction."""
+    missing = ["direction"] * (not pans) + ["tilt"] * (not directions.has_tilt(row))
+    if missing:
+        with suppress(InputError):  # the pose is the first thing to mend
+            _, values = _model(row, types)
+            if values.get("footprint") == "fisheye":
+                return ["direction"] * (not pans and values.get("hfov") != 360)
+    return missing
 
 
 def _reach(camera: Camera) -> float:
@@ -110,7 +123,11 @@ def _cameras(
         "footprint": "paper" if is_paper and "pixels" not in values else "pinhole"
     }
     label = name or ("paper" if is_paper else "camera")
-    camera = Camera(x, y, pans[0], directions.tilt(row, vfov), type=label, **usual | values)
+    if values.get("footprint") == "fisheye":
+        tilt = row.number("tilt", DEGREES) if "tilt" in row and "pan" in row else 0.0
+    else:
+        tilt = directions.tilt(row, vfov)
+    camera = Camera(x, y, pans[0], tilt, type=label, **usual | values)
     # The paper's trapezoid cannot reach the horizon, as most real views do.
     if "footprint" not in values and "tilt" not in row and not has_footprint(camera):
         camera = replace(camera, footprint="pinhole")
@@ -130,13 +147,18 @@ def _cameras(
 
 def _model(row: Row, types: dict[str, CameraType]) -> tuple[str, dict[str, Any]]:
     """Its name, and the row's optics over those of its type in the catalogue."""
-    values = optics(row, WIDESCREEN)
     named = [column for column in ("type", "model") if column in row]
+    column = next((each for each in named if folded(row.text(each)) in types), [*named, ""][0])
+    name = row.text(column)
+    kind = types.get(folded(name)) if named else None
+    values = _own_optics(row, kind)
+    if directions.is_all_round(row) and not (kind or "hfov" in values or folded(name) in _TURNING):
+        values |= {"hfov": 360.0, "vfov": FISHEYE_VFOV, "footprint": "fisheye"}
+        taken = "was read as a 360° fisheye; a camera that turns sees only a part of that at a time"
+        row.doubt("all round", f"{row.quoted('bearing')} {taken}")
     if not named:
         return "", values
-    column = next((each for each in named if folded(row.text(each)) in types), named[0])
-    name, title = row.text(column), row.table.title(column).text
-    if kind := types.get(folded(name)):
+    if kind:
         if len(kind.heights) > 1 and "height" not in row:
             raise InputError(f"height is missing, and {kind.name!r:.60} has several")
         if "height" not in row:
@@ -151,9 +173,22 @@ def _model(row: Row, types: dict[str, CameraType]) -> tuple[str, dict[str, Any]]
     elif "hfov" not in values and not is_tag and folded(name) not in ("paper", *_FIXED):
         raise InputError(
             f"type {name!r:.60} is in no --catalogue, and the row gives no hfov; for default "
-            f"optics, give {option(title, IGNORE)}"
+            f"optics, give {option(row.table.title(column).text, IGNORE)}"
         )
     return name, values
+
+
+def _own_optics(row: Row, kind: CameraType | None) -> dict[str, Any]:
+    """With a zoom, a lens or an hfov alone is its setting, and the rest follows from the type."""
+    if kind and kind.zoom and not angles(row).keys() & {"V", "D"}:
+        rest = {column: cell for column, cell in row.cells.items() if column not in VIEW_COLUMNS}
+        return setting_of(row, kind)._asdict() | optics(replace(row, cells=rest))
+    values = optics(row, WIDESCREEN)
+    question_widest(row)
+    if "hfov" in row:
+        with suppress(InputError):  # beside the angles, a lens only labels the setting
+            values["lens"] = row.number("lens", MILLIMETRES) or None
+    return values
 
 
 def _height(row: Row) -> float:
