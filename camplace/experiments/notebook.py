@@ -83,9 +83,10 @@ def explore(draw: Callable[..., Drawn], **sliders: Slider) -> Any:
 def camera_views(camera: Camera) -> list[Scene]:
     """A camera from the side, and its footprint from above."""
     reach, shape = 1.4 * camera.range, outline(camera)
+    aim = shapely.linestrings(arrows([camera], reach / 7)) if camera.hfov < 360 else []
     layers = [
         *layers_of("footprint", [shape], "Footprint", "2"),
-        *layers_of("direction", shapely.linestrings(arrows([camera], reach / 7))),
+        *layers_of("direction", aim),
         *layers_of("camera", [shapely.Point(camera.x, camera.y)], "Camera"),
     ]
     words = f"{shape.area:,.0f} m² of ground" if has_footprint(camera) else "No footprint"

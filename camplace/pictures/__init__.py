@@ -20,11 +20,13 @@ from .scenes import blind_scene, plan_scene, site_scene, stage_scenes
 from .side import side_scene
 
 if TYPE_CHECKING:
+    from .own_view import CameraView
     from .stills import Still
 
 __all__ = [
     "blind_map",
     "blind_scene",
+    "camera_view",
     "interactive",
     "notebook_bundle",
     "plan_map",
@@ -62,6 +64,18 @@ def still(
     if width is None:
         width = 6.5 if columns == 1 else 7.2 if columns == 2 else 3.2 * columns
     return Still(scenes, number("width", width, 1.5 * columns, 100), columns)
+
+
+def camera_view(plan: Plan, number: int, at: tuple[float, float] | None = None) -> CameraView:
+    """The picture that camera `number`, from 1 as on the map, would take of a person `at` (x, y).
+
+    Without `at`, the person stands on a target that the camera counts, in a zone if it can. The
+    result is a still with a `caption`, the `face_pixels`, and the `faults` that stop the view from
+    counting.
+    """
+    from .own_view import view_of
+
+    return view_of(plan, number, at)
 
 
 def plan_map(plan: Plan) -> Any:

@@ -9,10 +9,14 @@ from ..camera import Camera
 from ..footprint import trapezoid
 from .chart import Chart, chart
 from .palette import INK, MUTED, PAPER, SEEN, SEEN_EDGE, UNSEEN
+from .side import side_scene
+from .stills import Still
 
 
-def camera_diagram(camera: Camera) -> Chart:
+def camera_diagram(camera: Camera) -> Still:
     """The camera from the side and from above, facing east, with h, ψ, θ₁, θ₂ and T marked."""
+    if camera.footprint == "fisheye":  # it has no tilt and no edges to mark
+        return Still([side_scene(camera)], 6.5, 1)
     h, corners = camera.height, trapezoid(camera)
     (near, _), (far, half) = corners[0], corners[2]
     top = camera.tilt + camera.vfov

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -17,6 +17,12 @@ from .palette import STYLES, Style
 Box = tuple[float, float, float, float]
 _KINDS = {0: "point", 1: "line", 2: "area"}
 _WATCHED = ("ground", "target", "target water", "thin target", "thin mount")
+
+
+class Heading(NamedTuple):
+    x: float
+    y: float
+    pan: float
 
 
 @dataclass(frozen=True)
@@ -99,11 +105,11 @@ def cell_outline(grid: Grid, mask: NDArray[np.bool_]) -> shapely.Geometry:
     return shapely.transform(shapely.simplify(runs, 0), lambda cells: grid.to_metres(cells - 0.5))
 
 
-def arrows(cameras: Sequence[Camera], length: float) -> NDArray[np.float64]:
-    """For each camera, the five points of an arrow along its pan: foot, tip, barb, tip, barb."""
+def arrows(poses: Sequence[Camera | Heading], length: float) -> NDArray[np.float64]:
+    """For each pose, the five points of an arrow along its pan: foot, tip, barb, tip, barb."""
     outline = length * np.array([0, 1, 0.7 + 0.19j, 1, 0.7 - 0.19j])
-    feet = np.array([complex(camera.x, camera.y) for camera in cameras])
-    turns = np.exp(1j * np.radians([camera.pan for camera in cameras]))
+    feet = np.array([complex(pose.x, pose.y) for pose in poses])
+    turns = np.exp(1j * np.radians([pose.pan for pose in poses]))
     points = feet[:, None] + turns[:, None] * outline
     return np.stack([points.real, points.imag], axis=-1)
 

@@ -61,6 +61,7 @@ STYLES = {
     "low obstacle": Style("#d6d9dd", MUTED, width=0.6, marker="square", size=5),
     "wall": Style(line="#3d434b", width=2.2),
     "zone": Style(line=ZONE, width=1.8, dash="dotted", size=14),
+    "facing": Style(line=ZONE, width=2.2),
     "zone name": Style(ZONE, size=11),
     "direction": Style(line=INK, width=1.5),
     "installed direction": Style(line=INSTALLED, width=1.5),

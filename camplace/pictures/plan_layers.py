@@ -12,6 +12,7 @@ from ..footprint import radius
 from ..grid import Grid
 from ..plan import Plan
 from ..projection import bearing
+from ..sight.criteria import Criteria
 from ..site import Site, parts
 from ..support.words import amount, printable
 from .layers import Box, Layer, arrows, cell_outline, layers_of
@@ -22,17 +23,21 @@ _AROUND = (180, 135, -135, 90, -90, 55, -55)  # degrees from the pan
 
 
 def footprints(plan: Plan) -> list[Layer]:
-    """Each camera's visible ground or, for cameras with a resolution, the DORI bands."""
+    """Each camera's footprint at the target height or, with a resolution, the DORI bands there."""
     extent = shapely.box(*plan.site.bbox)
     clipped = [parts(shape & extent, 2) for shape in plan.footprints]
     views = [(camera, shape) for camera, shape in zip(plan.cameras, clipped, strict=True) if shape]
     plain = [shape for camera, shape in views if camera.pixels is None]
-    graded = [(camera, shape) for camera, shape in views if camera.pixels is not None]
+    asked = Criteria.of(plan.settings)
+    graded = [(asked.above(camera)[0], shape) for camera, shape in views if camera.pixels]
+    at = (
+        f" at {' and '.join(f'{each:g}' for each in asked.heights)} m" if any(asked.heights) else ""
+    )
     found = []
     if plain:
         # A second coat on the target area sets it off from what is seen to no purpose.
         found += layers_of("in view", [shapely.union_all(plain) & plan.site.target], "", "2")
-        found.append(Layer("footprint", "area", plain, STYLES["footprint"], "Footprint"))
+        found.append(Layer("footprint", "area", plain, STYLES["footprint"], f"Footprint{at}"))
     if graded:
         bands = dori_bands(graded)
         for level, band in bands.items():
@@ -41,7 +46,7 @@ def footprints(plan: Plan) -> list[Layer]:
             )
             found += _band_layers(plan.site, level, band, label)
         edges = [shape.boundary for _, shape in graded]
-        found += layers_of("footprint edge", edges, "Edge of a footprint")
+        found += layers_of("footprint edge", edges, f"Edge of a footprint{at}")
     return found
 
 
@@ -98,7 +103,7 @@ def blind_shapes(
 
 
 def cameras(plan: Plan, numbers: bool = True) -> list[Layer]:
-    """A dot and an arrow for each camera, smaller in a crowd, and its number in the schedule."""
+    """For each camera a dot, an arrow unless it sees all round, and its number in the schedule."""
     if not plan.cameras:
         return []
     west, south, east, north = plan.site.bbox
@@ -116,10 +121,11 @@ def cameras(plan: Plan, numbers: bool = True) -> list[Layer]:
             line = replace(STYLES[arrow], width=STYLES[arrow].width * shrink)
             dot = replace(STYLES[key], size=STYLES[key].size * shrink, width=shrink)
             rows = {name: [column[index] for index in chosen] for name, column in table.items()}
-            found += [
-                Layer(arrow, "line", list(shapely.linestrings(shafts[chosen])), line),
-                Layer(key, "point", list(shapely.points(shafts[chosen, 0])), dot, label, rows),
-            ]
+            if aimed := [index for index in chosen if plan.cameras[index].hfov < 360]:
+                found.append(Layer(arrow, "line", list(shapely.linestrings(shafts[aimed])), line))
+            dots = list(shapely.points(shafts[chosen, 0]))
+            name = label if aimed else label.removesuffix(" and its direction")
+            found.append(Layer(key, "point", dots, dot, name, rows))
     if numbers and len(plan.cameras) <= _MOST_NUMBERS:
         spots = _number_spots(shafts, plan.site.bbox)
         names = {"text": [str(index + 1) for index in range(len(spots))]}
@@ -143,18 +149,34 @@ def _number_spots(shafts: NDArray[np.float64], bbox: Box) -> NDArray[np.float64]
     return np.c_[spots.real, spots.imag]
 
 
+def aim_words(site: Site, camera: Camera, places: int = 0) -> dict[str, str]:
+    """A camera's bearing, pan and tilt. A fisheye has no tilt, and one of 360° no direction."""
+    compass = round(bearing(site, camera.x, camera.y, camera.pan), places) % 360
+    is_aimed = camera.hfov < 360
+    return {
+        "Bearing": f"{compass:g}°" if is_aimed else "all round",
+        "Pan": f"{camera.pan:.4g}°" if is_aimed else "all round",
+        "Tilt": "none" if camera.footprint == "fisheye" else f"{camera.tilt:.4g}°",
+    }
+
+
+def zoom_words(camera: Camera) -> str:
+    return f"{camera.lens:.3g} mm" if camera.lens else "–"
+
+
 def camera_table(plan: Plan) -> dict[str, list[str]]:
     """What hovering over each camera shows. The text is raw: the plotting library escapes it."""
     every = plan.cameras
+    aims = [aim_words(plan.site, each) for each in every]
     table = {
         "Camera": [f"{index + 1} ({printable(each.type, 40)})" for index, each in enumerate(every)],
         "Position": [f"{each.x:.1f}, {each.y:.1f} m" for each in every],
         "Height": [f"{each.height:g} m" for each in every],
-        "Pan": [f"{each.pan:.4g}°" for each in every],
-        "Bearing": [f"{bearing(plan.site, each.x, each.y, each.pan):.0f}°" for each in every],
-        "Tilt": [f"{each.tilt:.4g}°" for each in every],
+        **{name: [aim[name] for aim in aims] for name in ("Pan", "Bearing", "Tilt")},
         "Targets only it sees": [f"{count:,}" for count in plan.recount.alone],
     }
+    if any(each.lens for each in every):
+        table["Zoom"] = [zoom_words(each) for each in every]
     if plan.is_priced:
         table["Price"] = ["installed" if each.installed else amount(each.price) for each in every]
     return table

@@ -14,8 +14,10 @@ def side_scene(camera: Camera) -> Scene:
     """The upright slice through the middle of the view, to scale."""
     height, reach = camera.height, camera.range
     exists = has_footprint(camera)
-    far = camera.tilt + camera.vfov
-    behind = min(reach, height * math.tan(math.radians(min(max(-camera.tilt, 0), 89))))
+    near, far, pose = camera.tilt, camera.tilt + camera.vfov, f"Tilt {camera.tilt:g}°"
+    if camera.footprint == "fisheye":
+        near, far, pose = -90 if camera.hfov == 360 else 0, 90, f"A fisheye of {camera.hfov:g}°"
+    behind = min(reach, height * math.tan(math.radians(min(max(-near, 0), 89))))
     span = 1.2 * max(reach, 2.5 * height)
     bbox = (-0.06 * span - behind, -0.035 * span, span, height + 0.09 * span)
     air = shapely.box(bbox[0], 0, bbox[2], bbox[3])
@@ -24,9 +26,9 @@ def side_scene(camera: Camera) -> Scene:
         angles = np.radians(np.linspace(first, last, 181))
         return list(zip(length * np.sin(angles), height - length * np.cos(angles), strict=True))
 
-    # A pinhole's view is cut off at its range; the paper's must meet the ground within it.
-    length = reach if camera.footprint == "pinhole" else 3 * span
-    view = shapely.Polygon([(0, height), *arc(camera.tilt, far, length)]) & air
+    # A real lens's view is cut off at its range; the paper's must meet the ground within it.
+    length = 3 * span if camera.footprint == "paper" else reach
+    view = shapely.Polygon([(0, height), *arc(near, far, length)]) & air
     seen = outline_ahead(camera) & shapely.LineString([(-3 * span, 0), (3 * span, 0)])
     horizon = shapely.LineString([(0, height), (span, height)])
     limit = shapely.LineString(arc(0, 180, reach)) & air
@@ -44,17 +46,19 @@ def side_scene(camera: Camera) -> Scene:
         *layers_of("pole", [shapely.LineString([(0, 0), (0, height)])]),
         *layers_of("camera", [shapely.Point(0, height)]),
     ]
-    title = f"Tilt {camera.tilt:g}°: {'a footprint' if exists else 'no footprint'}"
+    title = f"{pose}: {'a footprint' if exists else 'no footprint'}"
     return Scene(bbox, layers, title, reason(camera), axes=("Distance (m)", "Height (m)"))
 
 
 def reason(camera: Camera) -> str:
     """Why this pose has a footprint or has none, in one sentence."""
     far = camera.tilt + camera.vfov
-    if camera.footprint == "pinhole":
+    if camera.footprint != "paper":
         if not has_footprint(camera):
             return f"No part of the view meets the ground within the range of {camera.range:g} m."
         near, _, end, _ = outline_ahead(camera).bounds
+        if camera.footprint == "fisheye":
+            return f"The view covers the ground from under the camera to {end:.1f} m away."
         return f"The view covers the ground from {near:.1f} m to {end:.1f} m ahead."
     edge = f"The far edge, at {camera.tilt:g}° + {camera.vfov:g}° = {far:g}°,"
     if far >= 90:

@@ -10,7 +10,7 @@ import shapely
 from ..grid import Grid
 from ..site import Feature, Site, parts
 from ..support.words import printable
-from .layers import Box, Layer, cell_outline, layers_of
+from .layers import Box, Heading, Layer, arrows, cell_outline, layers_of
 from .palette import STYLES
 
 _MOST_GRID_LINES = 120
@@ -92,13 +92,23 @@ def over(site: Site, lowest_camera: float = math.inf) -> list[Layer]:
 
 
 def zones(site: Site) -> list[Layer]:
-    """The zones' outlines, with their names while there is room."""
+    """The zones' outlines, the way that their subjects face, and names while there is room."""
     extent = shapely.box(*site.bbox)
     shown = [(zone, shape) for zone in site.zones if not (shape := zone.geometry & extent).is_empty]
     found = layers_of("zone", [shape for _, shape in shown], "Zone")
+    west, south, east, north = site.bbox
+    length = 0.05 * max(east - west, north - south)
+    headings = [
+        Heading(spot.x, spot.y, 90 - zone.facing)
+        for zone, shape in shown
+        if zone.facing is not None and (spot := shapely.point_on_surface(shape))
+    ]
+    if headings:
+        shafts = arrows(headings, length)
+        shafts -= (shafts[:, 1:2] - shafts[:, :1]) / 2  # centred, to stay clear of the name
+        found += layers_of("facing", shapely.linestrings(shafts), "The way a subject faces")
     named = [(printable(zone.name, 28), shape) for zone, shape in shown if zone.name.strip()]
     if 0 < len(named) <= _MOST_ZONE_NAMES:
-        west, south, east, north = site.bbox
         lift = 0.018 * max(east - west, north - south)
         # Above the zone, where the name hides none of it.
         spots = [

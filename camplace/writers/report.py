@@ -1,23 +1,28 @@
-"""A report in one HTML file that needs no network: the map, the summary and the schedule."""
+"""A report in one HTML file that needs no network: the map, summary, schedule and views."""
 
+import base64
 from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
 import jinja2
+import shapely
 from bokeh.embed import components
 from bokeh.settings import settings
 
 from .. import summary
-from ..pictures import plan_scene
+from ..pictures import camera_view, plan_scene
 from ..pictures.layers import Scene
 from ..pictures.live import figure
+from ..pictures.plan_layers import aim_words, zoom_words
 from ..plan import Plan
+from ..sight.supports import ABOVE_WALL
 from ..site import Feature
 from ..support.words import amount, printable
 from .schedule import schedule
 
 _MAP_SIZE = 680
+_MOST_VIEWS = 6
 
 
 def plan_report(plan: Plan) -> str:
@@ -30,6 +35,8 @@ def plan_report(plan: Plan) -> str:
             "Zones": _zones(plan),
             "Cameras to buy": _order(plan),
         },
+        views=_views(plan),
+        cameras=len(plan.cameras),
         assumptions=_assumptions(plan),
         versions=", ".join(f"{name} {version}" for name, version in plan.versions.items()),
     )
@@ -57,7 +64,10 @@ def _bokeh_script() -> str:
 
 def _cameras(plan: Plan) -> list[dict[str, str]]:
     rows = []
-    for row, alone in zip(schedule(plan), plan.recount.alone, strict=True):
+    has_zoom = any(camera.lens for camera in plan.cameras)
+    listed = zip(schedule(plan), plan.cameras, plan.supports, plan.recount.alone, strict=True)
+    for row, camera, support, alone in listed:
+        tall = "" if camera.footprint == "fisheye" else f" × {camera.vfov:.3g}°"
         shown = {"No.": str(row["camera"]), "Type": row["type"]}
         if "longitude" in row:
             shown |= {"Longitude": f"{row['longitude']:.6f}", "Latitude": f"{row['latitude']:.6f}"}
@@ -65,10 +75,10 @@ def _cameras(plan: Plan) -> list[dict[str, str]]:
             shown |= {"x (m)": f"{row['x']:.2f}", "y (m)": f"{row['y']:.2f}"}
         shown |= {
             "Height (m)": f"{row['height']:g}",
-            "Bearing": f"{round(row['bearing'], 1) % 360:g}°",
-            "Pan": f"{row['pan']:.4g}°",
-            "Tilt": f"{row['tilt']:.4g}°",
-            "View": f"{row['hfov']:.3g}° × {row['vfov']:.3g}°",
+            "Hangs on": "mast above wall" if support == ABOVE_WALL else support,
+            **aim_words(plan.site, camera, places=1),
+            **({"Zoom": zoom_words(camera)} if has_zoom else {}),
+            "View": f"{camera.hfov:.3g}°{tall}",
             "Range (m)": f"{row['range']:g}",
             "Targets only it sees": f"{alone:,}",
         }
@@ -76,6 +86,20 @@ def _cameras(plan: Plan) -> list[dict[str, str]]:
             shown["Price"] = "installed" if row["installed"] else amount(row["price"])
         rows.append(shown)
     return rows
+
+
+def _views(plan: Plan) -> list[dict[str, str]]:
+    """A few cameras' own pictures: of those that watch a zone, then of those most relied on."""
+    zones = shapely.GeometryCollection([zone.geometry for zone in plan.site.zones])
+    ranked = sorted(range(len(plan.cameras)), key=lambda index: -plan.recount.alone[index])
+    near_a_zone = [index for index in ranked if plan.footprints[index].intersects(zones)]
+    tried = dict.fromkeys(near_a_zone[: 4 * _MOST_VIEWS] + ranked[:_MOST_VIEWS])
+    views = [camera_view(plan, index + 1) for index in tried]
+    views.sort(key=lambda view: (bool(view.faults), -len(view.asked.facings), not view.zones))
+    return [
+        {"png": base64.b64encode(view._repr_png_()).decode(), "caption": view.caption}
+        for view in sorted(views[:_MOST_VIEWS], key=lambda view: view.number)
+    ]
 
 
 def _order(plan: Plan) -> list[dict[str, str]]:
@@ -111,13 +135,23 @@ def _demands(zone: Feature) -> str:
         f"weight {zone.weight or 0:g}": zone.weight is not None,
         f"{zone.views} views": zone.views > 1,
         f"{zone.density:g} px/m": zone.density > 0,
+        f"at {_heights(zone.target_height or ())}": zone.target_height is not None,
+        f"looking down by at most {zone.steepest or 0:g}°": zone.steepest is not None,
+        f"from within {zone.facing_within or 0:g}° of the bearing {zone.facing or 0:g}°": (
+            zone.facing is not None
+        ),
+        f"as the task {zone.task}": zone.task,
     }
     return ", ".join(words for words, applies in demands.items() if applies)
 
 
+def _heights(heights: tuple[float, ...]) -> str:
+    return " and ".join(f"{height:g} m" for height in heights)
+
+
 def _assumptions(plan: Plan) -> list[str]:
     models = {camera.footprint for camera in plan.cameras}
-    density = plan.settings.density
+    asked = plan.settings
     found = [
         *plan.site.notes,
         "The ground is flat. Only mapped obstacles block a view; light and weather play no part.",
@@ -126,10 +160,30 @@ def _assumptions(plan: Plan) -> list[str]:
         "Bearing runs clockwise from north, and pan counter-clockwise from east. "
         "Tilt runs from straight down to the near edge of the view.",
     ]
-    if "paper" in models:
-        found.append("The trapezoid footprint of Ahn et al. (2016) is wider than a real lens's.")
-    if "pinhole" in models:
-        found.append("A pinhole footprint is that of an ideal lens, cut off at the camera's range.")
-    if density:
-        found.append(f"A target needs at least {density:g} pixels per metre to count as seen.")
-    return found
+    unless = ", unless its zone gives a height" * any(z.target_height for z in plan.site.zones)
+    is_raised = any(asked.target_height)
+    further = {
+        "The trapezoid footprint of Ahn et al. (2016) is wider than a real lens's.": (
+            "paper" in models
+        ),
+        "A pinhole footprint is that of an ideal lens, cut off at the camera's range.": (
+            "pinhole" in models
+        ),
+        "A fisheye sees all that is below its horizon and within its angle and range, "
+        "and spreads its pixels evenly over that angle.": "fisheye" in models,
+        f"A target is a point on the ground{unless}. "
+        "A person who stands there may be partly out of the picture.": not is_raised,
+        f"A target is seen when one camera sees it at {_heights(asked.target_height)} "
+        f"above the ground{unless}.": is_raised,
+        f"A target needs at least {asked.density:g} pixels per metre to count as seen.": (
+            asked.density
+        ),
+        f"A view counts only if it looks down by at most {asked.steepest or 0:g}°.": asked.steepest,
+        "In a zone, its own demands hold as well as the site's.": plan.site.zones,
+        f"Several views of a target count only from places over {asked.separation:g} m apart.": any(
+            zone.views > 1 for zone in plan.site.zones
+        ),
+        "New cameras hang only on walls.": asked.walls_only,
+        f"No new camera hangs above the ceiling, at {asked.ceiling or 0:g} m.": asked.ceiling,
+    }
+    return found + [words for words, holds in further.items() if holds]

@@ -238,3 +238,32 @@ def test_unseen_differs_from_everything_under_it_in_lightness_alone():
     around = [palette.WATER, palette.LAND, palette.OBSTACLE, palette.SEEN, *palette.DORI.values()]
     assert min(map(lightness, around)) > lightness(palette.UNSEEN) + 20
     assert (np.diff([lightness(colour) for colour in palette.DORI.values()]) < -5).all()
+
+
+FISHEYE = Camera(30, 10, 0, 0, 4, 360, 180, 9, "fisheye", pixels=4000)
+
+
+def test_a_fisheyes_bands_lie_at_the_target_height_and_it_has_no_arrow():
+    plan = camplace.evaluate(yard(), [FISHEYE], target_height=1.6)
+    scene, reach = pictures.plan_scene(plan), 4000 / (2 * math.pi * 250)
+    assert shape(scene, "identify").area == pytest.approx(math.pi * (reach**2 - 2.4**2), rel=1e-3)
+    assert shape(scene, "direction").is_empty
+    [dot] = [layer for layer in scene.layers if layer.key == "camera"]
+    assert (dot.label, dot.table["Pan"], dot.table["Tilt"]) == ("Camera", ["all round"], ["none"])
+    half = camplace.evaluate(yard(), [FISHEYE, replace(FISHEYE, x=50, hfov=180)])
+    assert shape(pictures.plan_scene(half), "direction").bounds[0] == 50
+
+
+@pytest.mark.parametrize(("hfov", "behind"), [(360, 1), (180, 0)])
+def test_a_fisheye_from_the_side_sees_up_to_its_horizon(hfov, behind):
+    scene = pictures.side_scene(replace(FISHEYE, hfov=hfov))
+    assert shape(scene, "view").bounds == pytest.approx((-9 * behind, 0, 9, 4), abs=1e-6)
+    assert "to 8.1 m away" in scene.subtitle
+
+
+def test_an_arrow_shows_the_way_that_a_zones_subject_faces():
+    door = Feature(shapely.box(10, 4, 14, 8), "target", facing=90)
+    scene = pictures.site_scene(replace(yard(), features=(*yard().features, door)))
+    [arrow] = [layer for layer in scene.layers if layer.key == "facing"]
+    foot, tip = arrow.points()[:2]
+    assert arrow.label and tip - foot == pytest.approx([3, 0])

@@ -1,0 +1,44 @@
+"""What the report says of people, mountings and the cameras' own views."""
+
+import base64
+import io
+import re
+from dataclasses import replace
+
+import oracle
+import shapely
+from PIL import Image
+
+import camplace
+from camplace import Camera, Feature
+from camplace.writers.report import plan_report
+
+ZOOM = Camera(0, 5, 0, 60, 2.6, 40, 24, 20, "pinhole", pixels=2000, lens=8)
+DOME = Camera(15, 5, 0, 0, 2.8, 360, 180, 4, "fisheye", pixels=4000)
+
+
+def body(plan):
+    return plan_report(plan).split("<script>")[0]
+
+
+def test_it_gives_the_demands_the_mountings_and_the_view_of_the_door():
+    door = Feature(shapely.box(7, 4, 9, 6), "target", "<b>door", steepest=15, facing=270, views=2)
+    site = oracle.field(60, 10, door, Feature(shapely.box(-1, 0, 0, 10), "obstacle"))
+    domes = [replace(DOME, x=15 + 6 * step) for step in range(7)]
+    narrow = replace(ZOOM, hfov=8, range=9)  # it sees the least, and is shown for its zone
+    page = body(camplace.evaluate(site, [*domes, narrow], target_height=1.6, ceiling=2.8))
+    rows = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall("<tr><td.*", page)]
+    assert rows[0][5:11] == ["ceiling", "all round", "all round", "none", "–", "360°"]
+    assert rows[7][5:11] == ["wall", "90°", "0°", "60°", "8 mm", "8° × 24°"]
+    assert "at most 15°, from within 30° of the bearing 270°" in rows[8][1]
+    assert "at 1.6 m above the ground" in page and "point on the ground" not in page
+    assert "ceiling, at 2.8 m" in page and "over 0.1 m apart" in page
+    images = re.findall(r"base64,([^\"]+)", page)
+    assert len(set(images)) == 6 and "6 of the 8 cameras" in page
+    assert Image.open(io.BytesIO(base64.b64decode(images[0]))).width > 500
+    assert re.search("Camera 8 looks .* in &lt;b&gt;door", page) and "<b>" not in page
+
+
+def test_a_plan_for_the_ground_says_so_and_one_without_cameras_has_no_views():
+    page = body(camplace.evaluate(oracle.field(20, 10), []))
+    assert "point on the ground" in page and "What the cameras see" not in page
