@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from .camera import DORI, Camera, CameraType, mounting_heights, pixel_density
+from .camera import DORI, OODPCVS, Camera, CameraType, mounting_heights, pixel_density
 from .errors import InputError, known, set_checked
 from .support.declarations import Control, declared_in, setting
 from .tasks import TASKS, target_heights, task_name
@@ -26,13 +26,18 @@ OPTICS = ("height", "hfov", "vfov", "range")
 
 # The headings of the command's help. The first three are sections of the dashboard's sidebar too.
 METHOD, GOAL, GRID, CAMERAS = "Method", "Goal", "Grid", "Cameras"
-TUNING, REAL = "Optics, time and seed", "Real cameras and walls"  # its folded sections
+# The sidebar's folded sections.
+TUNING, REAL, PEOPLE = "Optics, time and seed", "Real cameras and walls", "People and mounting"
 
 _METHODS = {"Search": "search", "Two-phase": "two-phase", "BIP": "bip", "Greedy": "greedy"}
 _CATALOGUES = {"The paper's camera": "paper", "Generic catalogue": "generic"}
+_CATALOGUES |= {"Generic catalogue, with 360°": "generic-360"}
 _FOOTPRINTS = {"The camera's own": "", "The paper's trapezoid": "paper", "Pinhole": "pinhole"}
 _FOOTPRINTS |= {"Fisheye": "fisheye"}
-_DENSITIES = {"Any": 0.0} | {f"{name.title()}, {px:g} px/m": px for name, px in DORI.items()}
+_LEVELS = {px: name for name, px in (OODPCVS | DORI).items()}  # DORI names those that both have
+_DENSITIES = {"Any": 0.0} | {f"{_LEVELS[px].title()}, {px:g} px/m": px for px in sorted(_LEVELS)}
+_TASKS = {"None": ""} | {name.capitalize(): name for name in TASKS}
+_TARGETS = {"The ground": (0.0,), "A face, at 1.6 m": (1.6,), "A whole body, to 1.8 m": (0.0, 1.8)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,17 +105,19 @@ class Settings:
         control=Control("Pixel density", REAL, choices=_DENSITIES))
     task: str = setting(
         str, GOAL, "NAME", f"Sets target height, density and angle: {', '.join(TASKS)}.", "",
-        check=task_name, scoring=True)
+        check=task_name, scoring=True, control=Control("Task", PEOPLE, choices=_TASKS))
     target_height: tuple[float, ...] = setting(
         list[float], GOAL, "METRES",
         "See the point this high above a target. Repeated, one camera sees them all. Default: 0.",
-        check=target_heights, scoring=True)
+        check=target_heights, scoring=True,
+        control=Control("Target height", PEOPLE, initial=(0.0,), choices=_TARGETS))
     steepest: float | None = setting(
         float, GOAL, "DEG", "The most that a view may look down on a target.", above=True, high=90,
-        scoring=True)
+        scoring=True, control=Control("Steepest view, ° down", PEOPLE, step=5, empty="Any"))
     separation: float = setting(
         float, GOAL, "METRES", "Two views count only from places further apart than this.",
-        ONE_POSITION, low=ONE_POSITION, high=1e5, scoring=True)
+        ONE_POSITION, low=ONE_POSITION, high=1e5, scoring=True,
+        control=Control("Least gap between views, m", PEOPLE))
     installed: tuple[Camera, ...] = setting(
         str, CAMERAS, "FILE", "Cameras already in place: a plan, CSV or GeoJSON.", (),
         check=lambda cameras: tuple(
@@ -124,10 +131,11 @@ class Settings:
         control=Control("Cameras may hang on walls", REAL))
     walls_only: bool = setting(
         bool, CAMERAS, "", "Hang cameras on the obstacles' walls, and nowhere else.", False,
-        scoring=True)
+        scoring=True, control=Control("Cameras hang on walls only", PEOPLE))
     ceiling: float | None = setting(
         float, CAMERAS, "METRES", "No camera hangs higher; a type with no lower height hangs here.",
-        above=True, high=1e5, scoring=True)
+        above=True, high=1e5, scoring=True,
+        control=Control("Ceiling, m", PEOPLE, step=0.5, empty="Open sky"))
     time_limit: float | None = setting(
         float, METHOD, "SECONDS", "When to stop. Default: the method's own.", above=True, high=1e7,
         control=Control("Time limit", TUNING, (0.5, 120), 0.5, " s", 3, most=600))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,11 +11,19 @@ from camplace.errors import InputError, number
 from camplace.readers import SITES
 from camplace.settings import CONTROLS, GOALS, SETTINGS, Settings
 
-from ..state.bundled import OWN, generic_catalogue
+from ..state.bundled import OWN, builtin_catalogue
 from ..state.visit import explain
-from .sidebar import Controls, default_tilt_step, default_time_limit
+from .sidebar import (
+    Controls,
+    default_hfov,
+    default_tilt_step,
+    default_time_limit,
+    spelt,
+    task_defaults,
+)
 
 MOST_LOCKED = 40  # more would not fit in the header that carries the URL to the server
+_INSTALLED = [each.name for each in fields(Camera)].index("installed")
 _SWITCHES = {"1": True, "true": True, "0": False, "false": False}
 
 
@@ -32,7 +40,8 @@ def read(arguments: Mapping[str, str], views: Collection[str]) -> Address:
     # A link that names settings but no site was written when the wide Sevit was the only one.
     asks = any(not key.startswith("bokeh") for key in arguments)
     address = Address("sevit" if asks else SITES[0])
-    for key, text in arguments.items():
+    # The footprint goes first, as it decides how wide an angle of view may be.
+    for key, text in sorted(arguments.items(), key=lambda item: item[0] != "footprint"):
         name = key.replace("-", "_")
         try:
             if text == OWN and name in ("site", "catalogue", "locked"):
@@ -63,15 +72,27 @@ def write(controls: Controls, view: str) -> str:
         "coarse": site.coarse,
         "time_limit": default_time_limit(settings["method"]),
         "tilt_step": default_tilt_step(settings.get("catalogue", ()), settings.get("footprint")),
+        "hfov": default_hfov(settings.get("footprint")),
+        **task_defaults(settings["task"]),
     }
     values = {"site": controls["site"], "view": view} | settings
     values |= {name: controls[name] for name in ("coarse", "catalogue")}
     if locked := values.pop("installed", ()):
-        rows = json.dumps([astuple(each)[:-1] for each in locked], separators=(",", ":"))
+        rows = json.dumps([_row(each) for each in locked], separators=(",", ":"))
         values["locked"] = rows if len(locked) <= MOST_LOCKED else OWN
     wanted = {name: each for name, each in values.items() if each != defaults.get(name)}
-    words = {k: v if isinstance(v, str) else f"{v:.16g}" for k, v in wanted.items()}
-    return urlencode(words, safe=",[]")
+    return urlencode({name: _text(each) for name, each in wanted.items()}, safe=",[]")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return spelt(value, ",")
+    return value if isinstance(value, str) else f"{value:.16g}"
+
+
+def _row(camera: Camera) -> tuple[Any, ...]:
+    """Its fields in order. Being locked says that it is installed, so a row can end before that."""
+    return astuple(camera) if camera.lens else astuple(camera)[:_INSTALLED]
 
 
 def _setting(name: str, text: str) -> dict[str, Any]:
@@ -83,16 +104,21 @@ def _setting(name: str, text: str) -> dict[str, Any]:
     if name in ("method", "catalogue"):  # neither may name a file, or a method that is not offered
         _one_of(label, text, list((CONTROLS[name].choices or {}).values()))
     if name == "catalogue":
-        return {name: generic_catalogue() if text == "generic" else ()}
+        return {name: builtin_catalogue(text)}
     if SETTINGS[name].kind is bool:
         return {name: _SWITCHES[_one_of(label, text.lower(), _SWITCHES)]}
     if SETTINGS[name].kind is str:
         return {name: text}
+    if name == "target_height":
+        return {name: [typed_number(label, each) for each in text.split(",")]}
+    return {name: number(label, typed_number(label, text), high=CONTROLS[name].most)}
+
+
+def typed_number(label: str, text: str) -> float:
     try:
-        value = float(text)
+        return float(text)
     except ValueError:
         raise InputError(f"{label} must be a number, not {text!r:.40}") from None
-    return {name: number(label, value, high=CONTROLS[name].most)}
 
 
 def _one_of(label: str, text: str, options: Collection[str]) -> str:

@@ -9,6 +9,7 @@ from bokeh import models
 from bokeh.plotting import figure
 
 from camplace.camera import Camera
+from camplace.errors import InputError
 from camplace.footprint import has_footprint
 from camplace.pictures.layers import Layer
 from camplace.pictures.palette import MUTED, SEEN_EDGE, UNSEEN, Style
@@ -24,7 +25,7 @@ from ..state.solver import Request
 from ..state.visit import Newest, Visit
 
 # Any other setting may change the poses.
-_UNRELATED = (*GOALS, "method", "grid", "coarse", "time_limit", "seed", "installed")
+_UNRELATED = (*GOALS, "method", "grid", "coarse", "time_limit", "seed", "installed", "separation")
 HEIGHT = 132
 _MOST_LISTED = 4
 _LOST_RAYS = 3
@@ -83,16 +84,27 @@ class Optics:
 
 def describe(settings: Settings) -> tuple[str, str, tuple[float, ...], dict[str, Columns]]:
     """The count of poses as HTML, the reason, and the side view's frame and data."""
-    poses, kind = Poses(settings), settings.types[0]
+    poses = Poses(settings)
     count = f"<b>{len(poses):,} of {poses.offered:,} poses</b> have a footprint"
     tilts = sorted({camera.tilt for camera in poses.mountings})
     if 0 < len(tilts) <= _MOST_LISTED and len(poses) < poses.offered:
         count += f": only tilt{'s' * (len(tilts) > 1)} " + ", ".join(f"{t:g}°" for t in tilts)
 
-    optics: dict[str, Any] = {"hfov": kind.hfov, "vfov": kind.vfov, "range": kind.range}
-    first = Camera(0, 0, 0, FIRST_TILT, kind.heights[0], footprint=kind.footprint, **optics)
-    like = [c for c in poses.mountings if (c.type, c.height) == (kind.name, first.height)]
-    camera = like[-1] if like else first
+    # The picture's ground is the lowest target height, where the footprint lies.
+    level, top = settings.target_height[0], settings.target_height[-1]
+    hung = poses.mountings or [
+        replace(lens, tilt=FIRST_TILT, height=height)
+        for each in poses.types
+        for lens in each.cameras()
+        for height in each.heights
+        if height > top
+    ]
+    if not hung:
+        raise InputError(poses.why_none())
+    first = hung[0]
+    alike = [each for each in poses.mountings if replace(each, tilt=first.tilt) == first]
+    like = [replace(each, height=each.height - level) for each in alike]
+    camera = like[-1] if like else replace(first, height=first.height - level)
     scene = side_scene(camera)
     west, _, east, _ = scene.bbox
     frame = (west / 2, -0.28 * camera.height, 1.2 * east, 1.15 * camera.height)
@@ -102,16 +114,19 @@ def describe(settings: Settings) -> tuple[str, str, tuple[float, ...], dict[str,
     layers.append(_words(f"range {camera.range:g} m", camera.range, -0.15 * camera.height, MUTED))
 
     lost = []
-    if kind.footprint == "paper":
+    if camera.footprint == "paper":
         step = settings.tilt_step or TILT_STEP["paper"]
         beyond = [camera.tilt + step * number for number in range(bool(like), _LOST_RAYS + 1)]
         lost = [replace(camera, tilt=tilt) for tilt in beyond if tilt <= LAST_PAPER_TILT]
         lost = [each for each in lost if not has_footprint(each)]
         layers += _far_edges(like, SEEN_EDGE, frame) + _far_edges(lost, UNSEEN, frame)
     why = reason(lost[0] if lost else camera)
-    why = f"Tilt {(lost[0] if lost else camera).tilt:g}°: {why[0].lower()}{why[1:]}"
+    if camera.footprint != "fisheye":
+        why = f"Tilt {(lost[0] if lost else camera).tilt:g}°: {why[0].lower()}{why[1:]}"
+    if level:
+        why += f" The ground here is the target height, {level:g} m up."
     if settings.catalogue:
-        why = f"{printable(kind.name, 30)} at {camera.height:g} m. {why}"
+        why = f"{printable(first.type, 30)} at {first.height:g} m. {why}"
     return f"{count}.", why, frame, columns(layers)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,21 +19,30 @@ from camplace.site import Site
 
 from .. import widgets
 from ..maps.figures import METHODS
-from ..state.bundled import OWN, builtin_name, builtin_site, generic_catalogue, site_titles
+from ..state.bundled import (
+    OWN,
+    builtin_catalogue,
+    builtin_name,
+    builtin_site,
+    catalogue_name,
+    site_titles,
+)
 from ..state.solver import Request
 from ..state.visit import Newest, Visit
 from ..widgets import choice, widget
 
 PAPER = CameraType()
 _SET_APART = ("method", "catalogue", "footprint", "height")  # their controls hold other values
-_FOLLOWING = (*GOALS, "grid", "coarse", "tilt_step", "time_limit")  # their defaults are not fixed
+# Their defaults are not fixed.
+_FOLLOWING = (*GOALS, "grid", "coarse", "tilt_step", "time_limit", "hfov")
+_TASKED = ("target_height", "density", "steepest")
 
 
 class Controls:
     def __init__(self, visit: Visit, listener: Callable[[], None]) -> None:
         self._visit, self._listener, self._quiet = visit, listener, 0
         self._sites: dict[str, Site] = {}
-        self._catalogues: dict[str, tuple[CameraType, ...]] = {"paper": ()}
+        self._own_catalogue: tuple[CameraType, ...] = ()
         self.locked: tuple[Camera, ...] = ()
         self.paper_shown = False
         self.widgets: dict[str, Any] = {name: _control(name) for name in CONTROLS} | {
@@ -91,9 +101,11 @@ class Controls:
             if name in CONTROLS and (ends := CONTROLS[name].slider):
                 start, end = ends
                 end = 400 if name == "grid" and self["site"] == OWN else end
+                end = 360 if name == "hfov" and self["footprint"] == "fisheye" else end
                 control.param.update(start=min(start, value), end=max(end, value))
-            elif name == "density" and value not in control.values:
-                control.options = {**(CONTROLS[name].choices or {}), f"{value:g} px/m": value}
+            elif name in ("density", "target_height") and value not in control.values:
+                words = f"{value:g} px/m" if name == "density" else f"{spelt(value, ' and ')} m"
+                control.options = {**(CONTROLS[name].choices or {}), words: value}
             elif name == "goal" and value == "budget":
                 control.options = _goals(budget=True)
             control.value = value
@@ -104,12 +116,14 @@ class Controls:
         asked = Settings.from_dict(given)
         heights = asked.height or ()
         overridden = asked.catalogue and any(name in given for name in OPTICS)
-        kinds = asked.types if overridden or len(heights) > 1 else asked.catalogue
+        uncapped = replace(asked, ceiling=None)  # or raising the ceiling would bring no height back
+        kinds = uncapped.types if overridden or len(heights) > 1 else asked.catalogue
         with self.together(tell=False):
             self.use_site(site)
             self._use_catalogue(kinds)
             self.set(footprint=asked.footprint or "")
             self.set(method=asked.method if asked.method in METHODS else "search")
+            self.set(hfov=default_hfov(self["footprint"]))
             self._follow("footprint", "method")
             self.set(goal=next(goal for goal in GOALS if getattr(asked, goal) is not None))
             self.set(height=heights[0] if heights else CONTROLS["height"].initial)
@@ -146,6 +160,9 @@ class Controls:
         control["coarse"].disabled = self["method"] != "two-phase" and not self.paper_shown
         for name in OPTICS:
             control[name].disabled = not paper
+        control["tilt_step"].disabled = self["footprint"] == "fisheye"
+        control["vfov"].disabled |= self["footprint"] == "fisheye"
+        control["wall_mounts"].disabled = self["walls_only"]
         label = f"Unlock {len(self.locked)} camera{'s' * (len(self.locked) != 1)}"
         self.unlock.param.update(label=label, visible=bool(self.locked))
 
@@ -158,27 +175,37 @@ class Controls:
             self._visit.call(moved)  # Panel does not always hold the document's lock here
 
     def _follow(self, *names: str) -> None:
-        """Give the defaults that go with a site, a method or a kind of camera."""
+        """Give the defaults that go with a site, a method, a task or a kind of camera."""
         if "site" in names:
             self.lock(())
             grid = min(self.site.grid or self["grid"], MOST_DRAWN_CELLS)
             self.set(grid=grid, coarse=min(coarse_cells(self.site, grid), MOST_DRAWN_CELLS))
         if "method" in names:
             self.set(time_limit=default_time_limit(self["method"]))
+        if "task" in names:
+            self.set(**task_defaults(self["task"]))
+            if self["density"] and self["catalogue"] == "paper":  # its camera has no pixels
+                self._use_catalogue(builtin_catalogue("generic"))
+        elif any(name in _TASKED for name in names):
+            self.set(task="")  # or the task would fill in a control that was emptied
+        if "footprint" in names:
+            is_reset = self["footprint"] == "fisheye" or self["hfov"] >= 180
+            self.set(hfov=default_hfov(self["footprint"]) if is_reset else self["hfov"])
         if "catalogue" in names or "footprint" in names:
             self.set(tilt_step=default_tilt_step(self._catalogue(), self["footprint"]))
         if "catalogue" in names and self["catalogue"] == "paper":
-            self.set(density=0.0, goal="coverage" if self["goal"] == "budget" else self["goal"])
+            self.set(task="", density=0.0)
+            self.set(goal="coverage" if self["goal"] == "budget" else self["goal"])
 
     def _catalogue(self) -> tuple[CameraType, ...]:
         name = self["catalogue"]
-        return generic_catalogue() if name == "generic" else self._catalogues[name]
+        return self._own_catalogue if name == OWN else builtin_catalogue(name)
 
     def _use_catalogue(self, kinds: tuple[CameraType, ...]) -> None:
-        name = "paper" if not kinds else "generic" if kinds == generic_catalogue() else OWN
+        name = catalogue_name(kinds) or OWN
         with self.together():
             if name == OWN:
-                self._catalogues[OWN] = kinds
+                self._own_catalogue = kinds
                 select = self.widgets["catalogue"]
                 select.options = select.options | {"Your catalogue": OWN}
             self.set(catalogue=name)
@@ -201,6 +228,20 @@ def default_time_limit(method: str) -> float:
 
 def default_tilt_step(catalogue: tuple[CameraType, ...], footprint: str | None) -> float:
     return TILT_STEP[footprint or (catalogue or (PAPER,))[0].footprint]
+
+
+def default_hfov(footprint: str | None) -> float:
+    return Settings(footprint=footprint or None).types[0].hfov
+
+
+def task_defaults(task: str) -> dict[str, Any]:
+    """The settings that a task stands for; without one, their own defaults."""
+    settings = Settings(task=task)
+    return {name: getattr(settings, name) for name in _TASKED}
+
+
+def spelt(numbers: tuple[float, ...], between: str) -> str:
+    return between.join(f"{each:.15g}" for each in numbers)
 
 
 def _goals(budget: bool) -> dict[str, str]:

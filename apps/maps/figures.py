@@ -4,7 +4,14 @@ import math
 
 from camplace.plan import Plan
 from camplace.settings import CONTROLS
-from camplace.summary import bound_words, coverage_words, least_seen_zones, status_words
+from camplace.summary import (
+    bound_words,
+    coverage_words,
+    least_seen_zones,
+    mounting_words,
+    status_words,
+    view_words,
+)
 from camplace.support.words import amount, counted, percent
 
 from ..state.solver import State
@@ -62,7 +69,9 @@ def status_html(state: State) -> str:
         return f'<div class="status short" data-state="failed"><b>{words}</b></div>' * bool(
             state.error
         )
-    lines = [state.remark or _activity(state, plan), *plan.notes]
+    rows = {"A view counts": view_words(plan), "Mounted": mounting_words(plan)}
+    facts = [f"{opening} {words}." for opening, words in rows.items() if words]
+    lines = [state.remark or _activity(state, plan), *facts, *plan.notes]
     shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
     details = "".join(f"<p>{safe(line)}</p>" for line in (*lines, *shares[:_MOST_ZONES]))
     return (

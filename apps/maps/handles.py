@@ -19,6 +19,9 @@ class Gesture(NamedTuple):
     point: Point
     reach: float  # metres within which a click hits something, at the present zoom
 
+    def reaches(self, point: Point) -> bool:
+        return math.dist(point, self.point) <= self.reach
+
 
 class Handles:
     def __init__(self, on: Map, listener: Callable[[Gesture], None] | None = None) -> None:

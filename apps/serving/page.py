@@ -8,7 +8,7 @@ import panel as pn
 from camplace.pictures.palette import INK, MUTED, ZONE
 from camplace.plan import Plan
 from camplace.readers import SITES
-from camplace.settings import GOAL, GRID, METHOD, REAL, TUNING
+from camplace.settings import GOAL, GRID, METHOD, PEOPLE, REAL, TUNING
 from camplace.site import Site
 
 from .. import widgets
@@ -20,6 +20,7 @@ from ..state.bundled import builtin_site
 from ..state.solver import Request, Solver, State
 from ..state.visit import Soon, Visit
 from ..tabs.beat import BeatTab
+from ..tabs.camera_view import CameraViewTab
 from ..tabs.compare import CompareTab
 from ..tabs.curve import CurveTab
 from ..tabs.files import FilesTab, show_saved
@@ -29,6 +30,7 @@ from ..tabs.tab import PlanTab, Shared, Tab
 
 TABS: dict[str, tuple[str, type[Tab]]] = {
     "plan": ("Plan", PlanTab),
+    "camera": ("Camera's view", CameraViewTab),
     "paper": ("The paper's pictures", PaperTab),
     "compare": ("Compare", CompareTab),
     "curve": ("Cameras against coverage", CurveTab),
@@ -36,6 +38,7 @@ TABS: dict[str, tuple[str, type[Tab]]] = {
     "site": ("Your site", SiteTab),
     "files": ("Save and open", FilesTab),
 }
+_TASK_HINT = '<p class="hint">A task sets the next two, and the pixel density.</p>'
 _WINDOW = {
     "position": "fixed",
     "inset": "0",
@@ -122,6 +125,7 @@ class Page:
             *richer,
             widgets.text('<p class="hint">With a catalogue, the goal can be a budget.</p>'),
         ]
+        task, *viewing = controls.section(PEOPLE)
         items = [
             self._complaints,
             controls.widgets["site"],
@@ -135,6 +139,7 @@ class Page:
             self._optics.view,
             widgets.folded(TUNING, *controls.section(TUNING)),
             widgets.folded(REAL, *richer),
+            widgets.folded(PEOPLE, task, widgets.text(_TASK_HINT), *viewing),
         ]
         return widgets.sidebar(items, edge="right")
 

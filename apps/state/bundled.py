@@ -1,4 +1,4 @@
-"""What comes with the package: the paper's sites and the generic catalogue."""
+"""What comes with the package: the paper's sites and the generic catalogues."""
 
 import csv
 from dataclasses import replace
@@ -7,6 +7,7 @@ from importlib import resources
 
 from camplace.camera import CameraType
 from camplace.readers import SITES, load_catalogue, load_site
+from camplace.settings import CONTROLS
 from camplace.site import Site
 from camplace.support.words import printable
 
@@ -33,8 +34,13 @@ def site_titles(own: Site | None = None) -> dict[str, str]:
 
 
 @cache
-def generic_catalogue() -> tuple[CameraType, ...]:
-    return load_catalogue("generic")
+def builtin_catalogue(name: str) -> tuple[CameraType, ...]:
+    return () if name == "paper" else load_catalogue(name)
+
+
+def catalogue_name(kinds: tuple[CameraType, ...]) -> str | None:
+    names = (CONTROLS["catalogue"].choices or {}).values()
+    return next((name for name in names if kinds == builtin_catalogue(name)), None)
 
 
 @cache

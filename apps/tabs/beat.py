@@ -29,7 +29,6 @@ class BeatTab(Tab):
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
         self._handles = shared.plan_view.handles
-        shared.plan_view.on_gesture = self._gesture
         self._scorer = Newest(shared.visit, self._refuse)
         self._rival: State | None = None  # the plan to beat; None while there is none to edit
         self._cameras: list[Camera] = []
@@ -50,7 +49,9 @@ class BeatTab(Tab):
         )
 
     def enter(self) -> None:
+        self.shared.plan_view.on_gesture = self._gesture
         self._handles.enable(True)
+        self._refresh()  # another tab may have used the handles
 
     def leave(self) -> None:
         self._handles.enable(False)
@@ -78,12 +79,19 @@ class BeatTab(Tab):
         west, south, east, north = self.shared.controls.site.bbox
         arm = KNOB * max(east - west, north - south)
         feet = [(camera.x, camera.y) for camera in self._cameras]
-        pans = [math.radians(camera.pan) for camera in self._cameras]
+        pans = {index: math.radians(self._cameras[index].pan) for index in self._turnable()}
         knobs = [
-            (x + arm * math.cos(pan), y + arm * math.sin(pan))
-            for (x, y), pan in zip(feet, pans, strict=True)
+            (feet[index][0] + arm * math.cos(pan), feet[index][1] + arm * math.sin(pan))
+            for index, pan in pans.items()
         ]
         self._handles.show(feet, knobs, [])
+
+    def _turnable(self) -> list[int]:
+        return [index for index, camera in enumerate(self._cameras) if camera.hfov < 360]
+
+    def _owner(self, handle: int) -> int:
+        """The camera of a ring or a knob."""
+        return [*range(len(self._cameras)), *self._turnable()][handle]
 
     def _gesture(self, gesture: Gesture) -> None:
         if self._rival is None or (plan := self._rival.plan) is None:
@@ -100,7 +108,7 @@ class BeatTab(Tab):
         elif self._held is None:
             return
         else:
-            is_knob, index = divmod(self._held, len(self._cameras))
+            is_knob, index = self._held >= len(self._cameras), self._owner(self._held)
             camera, point = self._cameras[index], gesture.point
             self._cameras[index] = (
                 editing.turned(camera, point)
@@ -122,10 +130,10 @@ class BeatTab(Tab):
                 return False
             cameras.append(editing.moved(new, gesture.point, self._mounts))
         elif self._click.value == "delete":
-            del cameras[hit % len(cameras)]
+            del cameras[self._owner(hit)]
         else:
-            camera = cameras[hit % len(cameras)]
-            cameras[hit % len(cameras)] = replace(camera, installed=not camera.installed)
+            index = self._owner(hit)
+            cameras[index] = replace(cameras[index], installed=not cameras[index].installed)
         return True
 
     def _score(self, rival: State, plan: Plan) -> None:

@@ -1,5 +1,8 @@
 """A pinned plan beside the current one."""
 
+from typing import Any
+
+import numpy as np
 import panel as pn
 
 from camplace.plan import Plan
@@ -107,8 +110,11 @@ def comparison(pinned: Plan | None, current: Plan | None) -> str:
     return f'<table class="compare">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>'
 
 
-def _value(asked: dict[str, object], name: str) -> str:
-    value = asked.get(name, getattr(Settings(), name) if name not in GOALS else None)
+def _value(asked: dict[str, Any], name: str) -> str:
+    value: Any = asked.get(name, getattr(Settings(), name) if name not in GOALS else None)
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "default" if value in (None, ()) and name not in GOALS else str(value or "none")
+    if name == "target_height":
+        return " and ".join(f"{each:g}" for each in np.atleast_1d(value))
+    is_optional = name in (*GOALS, "steepest", "ceiling")
+    return "default" if value in (None, ()) and not is_optional else str(value or "none")

@@ -21,7 +21,9 @@ CLEAR_OF_WALLS = 0.05  # metres; a camera on the very face of an obstacle may co
 def mounts(site: Site, settings: Settings) -> shapely.Geometry:
     """Everywhere that a camera may stand."""
     places = [site.mount, site.thin("mount", 0), site.thin("mount", 1)]
-    if not site.solid.is_empty:
+    if settings.walls_only:
+        places = [shapely.boundary(site.solid)]
+    elif not site.solid.is_empty:
         clear = site.solid.buffer(CLEAR_OF_WALLS, join_style="mitre")
         places[0] -= clear
         places += [clear.boundary] * settings.wall_mounts
@@ -42,11 +44,13 @@ def turned(camera: Camera, towards: Point) -> Camera:
 
 
 def another(cameras: Sequence[Camera], point: Point, settings: Settings) -> Camera:
-    """A new camera, like the one nearest to the point."""
+    """A new camera, like the one nearest to the point, but under the ceiling."""
     like = cameras or (poses := Poses(settings)).mountings[-1:]
     if not like:
         raise InputError(poses.why_none())
-    return replace(min(like, key=lambda each: math.dist((each.x, each.y), point)), installed=False)
+    nearest = min(like, key=lambda each: math.dist((each.x, each.y), point))
+    height = min(nearest.height, settings.ceiling or math.inf)
+    return replace(nearest, height=height, installed=False)
 
 
 def paths(shape: shapely.Geometry) -> list[list[Point]]:

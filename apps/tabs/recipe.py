@@ -15,7 +15,8 @@ from camplace.sight.poses import TILT_STEP
 from camplace.support.words import printable
 from camplace.writers import render
 
-from ..state.bundled import builtin_name, generic_catalogue
+from ..controls.sidebar import default_hfov, task_defaults
+from ..state.bundled import builtin_name, catalogue_name
 
 PLAN, SITE, LOCKED, CATALOGUE = "plan.json", "site.geojson", "locked.csv", "catalogue.csv"
 
@@ -26,22 +27,22 @@ def arguments(plan: Plan, exact: bool = True) -> dict[str, Any]:
     if exact and plan.iterations is not None:  # work repeats exactly, and time does not
         settings = replace(settings, iterations=plan.iterations, time_limit=None)
     usual = {field.name: field.default for field in fields(Settings)}
+    usual |= task_defaults(settings.task if exact else "")
     if settings.method in METHODS and settings.iterations is None:
         usual["time_limit"] = METHODS[settings.method].time_limit
     if not settings.catalogue:
         usual |= {name: CONTROLS[name].initial for name in OPTICS}
+        usual["hfov"] = default_hfov(settings.footprint)
     if len(steps := {TILT_STEP[kind.footprint] for kind in settings.types}) == 1:
         usual["tilt_step"] = steps.pop()
     values = {name: _plain(getattr(settings, name)) for name in usual}
-    values["catalogue"] = settings.catalogue and (
-        "generic" if settings.catalogue == generic_catalogue() else CATALOGUE
-    )
+    values["catalogue"] = settings.catalogue and (catalogue_name(settings.catalogue) or CATALOGUE)
     values["installed"] = settings.installed and LOCKED
     always = ("method", "grid", *GOALS)
     return {
         name: value
         for name, value in values.items()
-        if value is not None and (value != usual[name] or name in always)
+        if value is not None and (value != _plain(usual[name]) or name in always)
     }
 
 
@@ -101,10 +102,26 @@ def _plain(value: Any) -> Any:
 
 def _catalogue_csv(kinds: tuple[CameraType, ...]) -> bytes:
     table = io.StringIO()
-    writer = csv.DictWriter(table, [field.name for field in fields(CameraType)])
+    titles = [field.name for field in fields(CameraType) if field.name != "zoom"]
+    writer = csv.DictWriter(table, titles, extrasaction="ignore")
     writer.writeheader()
-    for kind in kinds:
+    for kind in (fixed for each in kinds for fixed in _fixed_lenses(each)):
         # Without its first sign, a spreadsheet cannot take the name for a formula.
         name = printable(kind.name).replace(";", ",").lstrip("=+-@ ")
         writer.writerow(vars(kind) | {"name": name, "heights": " ".join(map(str, kind.heights))})
     return table.getvalue().encode("utf-8-sig")
+
+
+def _fixed_lenses(kind: CameraType) -> list[CameraType]:
+    """A type for each setting of a zoom. A table gives only its ends, and the rest might differ."""
+    return [
+        replace(
+            kind,
+            name=f"{kind.name} at " + (f"{lens:g} mm" if lens else f"{hfov:g}°"),
+            hfov=hfov,
+            vfov=vfov,
+            range=reach,
+            zoom=(),
+        )
+        for hfov, vfov, reach, lens in kind.zoom
+    ] or [kind]

@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from importlib import resources
 from urllib.parse import parse_qsl, urlsplit
 
@@ -18,10 +19,24 @@ from PIL import Image, ImageDraw
 
 import camplace
 from benchmarks.dashboard_driver import COMPILING, PATIENCE, Server, Visitor, until
+from camplace.pictures import camera_view
 from camplace.summary import coverage_words, status_words
+from camplace.tasks import TASKS
+from camplace.writers import render
 
 GREEDY = "method=greedy"
 ENDLESS_BIP = "site=busan&method=bip&time_limit=600"
+PEOPLE = "People and mounting"
+DOOR = camplace.Feature(shapely.box(2, 2, 6, 6), "target", "door", facing=90, facing_within=50)
+COURT = camplace.Site(
+    (
+        camplace.Feature(shapely.box(0, 0, 40, 30), "ground"),
+        camplace.Feature(shapely.box(18, 12, 28, 20), "obstacle", height=2.5),
+        DOOR,
+    ),
+    (0, 0, 40, 30),
+    grid=30,
+)
 
 
 @pytest.fixture(scope="module")
@@ -96,6 +111,21 @@ def fill(visitor, field, text):
     visitor.page.keyboard.press("Enter")
 
 
+def choose(visitor, menu, label):
+    visitor.wait(f".{menu} select").select_option(label=label)
+
+
+def chosen(visitor, menu):
+    return visitor.wait(f".{menu} select").evaluate("(menu) => menu.selectedOptions[0].text")
+
+
+def opening(visit, plan):
+    visitor = visit(f"{GREEDY}&grid=20&view=files")
+    upload(visitor, "plan-file", {"plan.json": render(plan, "json")})
+    shows(visitor, plan)
+    return visitor
+
+
 def drag(visitor, start, end, plot="map", release=True):
     mouse = visitor.page.mouse
     mouse.move(*visitor.pixel(*start, plot))
@@ -103,6 +133,17 @@ def drag(visitor, start, end, plot="map", release=True):
     mouse.move(*visitor.pixel(*end, plot), steps=6)
     if release:
         mouse.up()
+
+
+def steady(visitor, plot="map"):
+    """Wait until a map shows the court, in a frame that has stopped moving."""
+    frames = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+
+    def corner():
+        visitor.page.evaluate(frames)
+        return visitor.pixel(40, 30, plot)
+
+    until(lambda: visitor.view(plot)[1] < 100 and corner() == corner())
 
 
 def click(visitor, point, plot="map"):
@@ -419,6 +460,119 @@ def test_a_site_is_drawn_edited_and_saved_and_its_blind_part_shown(visit):
     visitor.settle("failed")
     ([[blind]],), _zone = visitor.data("map marks area", "x")
     assert 165 < min(blind) < max(blind) < 200
+
+
+def test_a_task_moves_its_controls_and_a_link_keeps_them(visit):
+    visitor, few = visit(f"{GREEDY}&cameras=3"), {"cameras": 3, "catalogue": "generic"}
+    visitor.press("Real cameras and walls")
+    visitor.press(PEOPLE)
+    choose(visitor, "task", "Person")
+    shows(visitor, greedy(**few, task="person"))
+    assert chosen(visitor, "target_height") == "A whole body, to 1.8 m"
+    assert f"{TASKS['person'].density:g} px/m" in chosen(visitor, "density")
+    visitor.wait("text=A view counts at 0 and 1.8 m above the target")
+
+    choose(visitor, "target_height", "The ground")
+    visitor.wait("text=The pixel density holds for the ground")
+    assert chosen(visitor, "task") == "None"
+    choose(visitor, "target_height", "A face, at 1.6 m")
+    fill(visitor, "steepest", "20")
+    fill(visitor, "separation", "4")
+    fill(visitor, "ceiling", "3.5")
+    asked = {"target_height": 1.6, "steepest": 20, "separation": 4, "ceiling": 3.5}
+    until(lambda: query(visitor).items() >= {k: str(v) for k, v in asked.items()}.items())
+    plan = greedy(**few, **asked, density=TASKS["person"].density)
+    shows(visitor, plan)
+    shows(visit(urlsplit(visitor.page.url).query), plan)
+
+    fill(visitor, "ceiling", "1.5")
+    visitor.settle("failed")
+    visitor.wait(".optics >> text=A target height of 1.6 m is not below any camera")
+
+
+def test_a_fisheye_sees_all_round_and_has_no_knob_to_turn(visit):
+    visitor = visit(f"{GREEDY}&view=beat")
+    visitor.press("Optics, time and seed")
+    visitor.press("Real cameras and walls")
+    choose(visitor, "footprint", "Fisheye")
+    plan = greedy(footprint="fisheye")
+    shows(visitor, plan)
+    visitor.wait("text=1 of 1 poses")
+    until(lambda: len(visitor.data("map handles", "x")) == len(plan.cameras))
+    visitor.slide("hfov", -2)
+    shows(visitor, greedy(footprint="fisheye", hfov=358))
+
+
+def test_a_saved_plans_walls_ceiling_and_target_height_hold_for_cameras_moved_by_hand(visit):
+    asked = {"cameras": 2, "walls_only": True, "ceiling": 2.4, "target_height": 1.2}
+    plan = greedy(COURT, footprint="fisheye", **asked)
+    visitor = opening(visit, plan)
+    visitor.wait("text=Mounted on a wall: cameras 1, 2")
+    visitor.press(PEOPLE)
+    assert chosen(visitor, "target_height") == "1.2 m"
+    assert visitor.wait(".walls_only input").is_checked()
+
+    visitor.press("Beat the solver")
+    visitor.wait("text=Your move")
+    until(lambda: visitor.data("map handles", "x"))
+    steady(visitor)
+    drag(visitor, poses(plan)[0][:2], (23, 27))
+    until(lambda: visitor.cameras()[0][:2] == pytest.approx((23, 20), abs=0.2))
+    x, y, _ = visitor.cameras()[0]
+    moved = [replace(plan.cameras[0], x=x, y=y), plan.cameras[1]]
+    shows(visitor, camplace.evaluate(COURT, moved, **asked))
+    assert y == pytest.approx(20)
+
+
+def test_a_zones_task_and_angles_are_edited_and_survive_other_edits(visit):
+    visitor = opening(visit, greedy(COURT, cameras=2))
+    visitor.press("Your site")
+    visitor.press("Draw and edit")
+    visitor.wait("text=Click a shape")
+    steady(visitor, "site")
+    click(visitor, (4, 4), "site")
+    until(lambda: visitor.wait(".shape-facing_within input").input_value() == "50")
+
+    def becomes(door):
+        until(lambda: saved_site(visitor).features[2] == door)
+        return door
+
+    choose(visitor, "shape-task", "Face")
+    door = becomes(replace(DOOR, task="face"))
+    assert visitor.wait(".shape-target_height input").input_value() == "1.6"
+    fill(visitor, "shape-target_height", "1,5")
+    visitor.wait("text=Target height must be a number, not '1,5'")
+    for name, text, value in [
+        ("target_height", "1.4 1.9", (1.4, 1.9)),
+        ("steepest", "25", 25),
+        ("facing", "0", 0),
+        ("facing_within", "45", 45),
+        ("name", "gate", "gate"),
+    ]:
+        fill(visitor, f"shape-{name}", text)
+        door = becomes(replace(door, **{name: value}))
+
+
+def test_a_click_picks_a_camera_to_look_through_and_another_places_the_person(visit):
+    plan = greedy(COURT, cameras=3, catalogue="generic", task="person", per_position=1)
+    visitor = opening(visit, plan)
+    assert not visitor.page.locator("[data-figure=view]").count()
+    visitor.press("Camera's view")
+    until(lambda: visitor.figure("view") == camera_view(plan, 1).caption)
+    assert visitor.wait("img.preview").evaluate("(image) => image.naturalWidth") > 300
+    steady(visitor)
+    click(visitor, poses(plan)[1][:2])
+    until(lambda: visitor.figure("view") == camera_view(plan, 2).caption)
+    assert chosen(visitor, "view-camera").startswith("Camera 2")
+
+    click(visitor, (12, 16))
+    until(lambda: len(visitor.data("map handles", "x")) == 2)
+    person = visitor.data("map handles", "x", "y")[1]
+    assert person == pytest.approx((12, 16), abs=0.2)
+    until(lambda: visitor.figure("view") == camera_view(plan, 2, at=person).caption)
+
+    visitor.press("Beat the solver")
+    until(lambda: len(visitor.data("map handles", "x")) == 6)
 
 
 def test_ctrl_c_ends_the_server_and_its_workers(page):

@@ -25,10 +25,13 @@ from camplace.apps.state.solver import Request, Solver, State
 from camplace.apps.state.visit import Newest, Visit
 from camplace.apps.tabs import editing, recipe
 from camplace.apps.tabs.beat import verdict
+from camplace.apps.tabs.compare import comparison
 from camplace.apps.tabs.curve import spread
 from camplace.apps.tabs.paper import after_moves
+from camplace.apps.tabs.site.shape_form import changes
 from camplace.cli import main
 from camplace.settings import Settings
+from camplace.tasks import TASKS
 
 YARD = camplace.Site((camplace.Feature(shapely.box(0, 0, 150, 90), "ground"),), (0, 0, 150, 90))
 LOCKED = camplace.Camera(300.123456789, 120, 33.3, 3, installed=True)
@@ -130,6 +133,13 @@ def opened(query):
         "site=sevit&budget=900&catalogue=generic&density=40&per_position=2&wall_mounts=1",
         "site=gangjeong&footprint=pinhole&tilt_step=2&height=44&hfov=5&vfov=150&range=1000",
         'site=sevit&locked=[[1.5,2.0,3.0,1.0,7.0,80.0,80.0,60.0,"paper","a",1.0,null]]',
+        'site=sevit&locked=[[1.5,2.0,3.0,1.0,7.0,80.0,80.0,60.0,"pinhole","a",1.0,9,true,4.0]]',
+        "site=sevit&target_height=0.3,1.25&steepest=40&separation=5&walls_only=1&ceiling=2.8",
+        "site=sevit&catalogue=generic-360&task=face",
+        "site=sevit&catalogue=generic&task=face&target_height=0&steepest=30",
+        "site=sevit&footprint=fisheye",
+        "site=sevit&footprint=fisheye&hfov=80",
+        "site=sevit&hfov=200&footprint=fisheye",
     ],
 )
 def test_a_url_survives_the_controls(query):
@@ -152,6 +162,9 @@ def test_a_url_survives_the_controls(query):
         ("grid=60.5", "whole number"),
         ("time_limit=inf", "finite"),
         ("hfov=200", "at most 179"),
+        ("target_height=1.6,tall", "Target height must be a number, not 'tall'"),
+        ("task=dog", "face"),
+        ("steepest=0", "Steepest must be"),
         ("pan_step=wide", "must be a number"),
         ("area=perhaps", "must be one of"),
         ("locked=[[1,2]]", "must be a list of cameras"),
@@ -169,6 +182,15 @@ def test_the_bare_address_opens_the_close_sevit_and_an_old_link_the_wide_one():
 
 
 OWN_TYPES = (camplace.CameraType("a, b", 70, 40, 50, (3, 4.5), 99.5, 1920, "pinhole"),)
+ZOOMS = ((90, 55, 30, 2.8), (35, 20, 70, 8))
+LENSES = (
+    camplace.CameraType("zoom", 90, 55, 30, (3, 6), 200, 1920, "pinhole", ZOOMS),
+    camplace.CameraType("round", 360, 180, 25, (3,), 150, 3000, "fisheye"),
+)
+ZOOMED = replace(LENSES[0].cameras()[1], x=5, y=5, tilt=60, installed=True)
+HUT = camplace.Feature(shapely.box(60, 30, 90, 60), "obstacle", height=4)
+BUILT = replace(YARD, features=(*YARD.features, HUT))
+FEW = {"method": "greedy", "cameras": 3, "grid": 20}
 
 
 @pytest.mark.parametrize(
@@ -179,6 +201,10 @@ OWN_TYPES = (camplace.CameraType("a, b", 70, 40, 50, (3, 4.5), 99.5, 1920, "pinh
         ("sevit", {"method": "greedy", "installed": [LOCKED], "per_position": 1, "area": True}),
         (YARD, {"method": "greedy", "catalogue": OWN_TYPES, "budget": 300, "density": 25}),
         (YARD, {"method": "greedy", "catalogue": "generic", "cameras": 2, "height": 7}),
+        (YARD, FEW | {"catalogue": LENSES, "installed": [ZOOMED], "density": 25}),
+        (YARD, FEW | {"catalogue": "generic-360", "task": "person", "target_height": 0}),
+        (YARD, FEW | {"footprint": "fisheye", "hfov": 80, "target_height": (0, 1.8)}),
+        (BUILT, FEW | {"footprint": "fisheye", "walls_only": True, "ceiling": 3, "steepest": 20}),
         ("sevit", None),
     ],
 )
@@ -199,8 +225,85 @@ def test_the_command_the_python_and_the_controls_reproduce_a_plan(
         controls = Controls(ByHand(), lambda: None)
         controls.load(plan.site, vars(plan.settings))
         again.append(camplace.solve(controls.site, **controls.request().settings))
+
+    def named(camera):
+        """The catalogue's file has a type for each setting of a zoom."""
+        is_split = camera.lens and not camera.installed
+        return (
+            replace(camera, type=f"zoom at {camera.lens:g} mm", lens=None) if is_split else camera
+        )
+
     for each in again:
-        assert (each.cameras, each.coverage) == (plan.cameras, plan.coverage)
+        assert [*map(named, each.cameras), each.coverage] == [
+            *map(named, plan.cameras),
+            plan.coverage,
+        ]
+
+
+def moved(controls, **values):
+    """Change controls one by one, as a visitor does."""
+    for name, value in values.items():
+        controls.widgets[name].value = value
+        controls._visit.run_until(controls._visit.calls.empty)
+    return Settings.from_dict(controls.request().settings)
+
+
+def test_a_task_never_fills_in_what_the_controls_do_not_show():
+    controls, _ = opened("site=sevit")
+    assert moved(controls, task="face").catalogue
+    asked = moved(controls, steepest=None)
+    assert (asked.task, asked.steepest, asked.density) == ("", None, TASKS["face"].density)
+    assert moved(controls, task="face", catalogue="paper").density == 0
+    assert moved(controls, task="person").steepest == TASKS["person"].steepest
+
+
+def test_the_angle_of_view_follows_the_fisheye_there_and_back():
+    controls, _ = opened("hfov=100")
+    assert moved(controls, footprint="pinhole").hfov == 100
+    assert moved(controls, footprint="fisheye").hfov == 360
+    assert moved(controls, hfov=200, footprint="").hfov == 80
+    assert controls.widgets["hfov"].end < 180
+
+
+def test_raising_the_ceiling_of_a_saved_plan_brings_its_heights_back():
+    controls, _ = opened("")
+    controls.load(YARD, {"height": (3, 6), "ceiling": 4})
+    assert moved(controls, ceiling=None).types[0].heights == (3, 6)
+
+
+def test_the_comparison_spells_out_what_a_task_changed():
+    asked = FEW | {"catalogue": "generic", "density": TASKS["person"].density}
+    table = comparison(camplace.solve(YARD, **asked), camplace.solve(YARD, **asked, task="person"))
+    assert "target height 0 → 0 and 1.8" in table
+    assert "density" not in table
+
+
+def test_a_camera_added_by_hand_hangs_on_a_wall_and_under_the_ceiling():
+    limits = {"walls_only": True, "ceiling": 3}
+    settings = Settings(**limits)
+    new = editing.another([LOCKED], (10, 10), settings)
+    hung = [editing.moved(new, at, editing.mounts(BUILT, settings)) for at in ((9, 9), (70, 33))]
+    plan = camplace.evaluate(BUILT, hung, cameras=2, **limits)
+    assert (list(plan.supports), plan.notes) == (["wall", "wall"], ())
+
+
+def test_a_zones_new_task_replaces_what_the_old_one_filled_in():
+    door = camplace.Feature(shapely.box(0, 0, 2, 1), "target", task="face", facing=0)
+    lane = replace(door, **changes(door, "task", "person"))
+    assert lane == camplace.Feature(door.geometry, "target", task="person", facing=0)
+    assert replace(door, **changes(door, "facing", None)).facing_within is None
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"footprint": "fisheye"}, "59.6 m"),  # √(60² - 7²)
+        ({"target_height": 1.6}, "62.0 m, beyond the range"),  # 5.4 / cos 85°
+        ({"catalogue": LENSES, "target_height": 4}, "zoom at 6 m"),
+    ],
+)
+def test_the_side_view_follows_the_lens_and_the_target_height(settings, words):
+    assert words in describe(Settings(**settings))[1]
 
 
 def test_the_replay_passes_through_the_climbs_own_coverages():

@@ -60,7 +60,7 @@ class SiteEditor:
         self._tool = widgets.choice("tool", TOOLS)
         widgets.watch(self._tool, lambda: self._select(None))
         self._hint, self._problem = widgets.text(min_height=38), widgets.text()
-        self._form = ShapeForm(lambda values: self._change(**values))
+        self._form = ShapeForm(lambda values: self._change(**values), self._refuse)
         self._finish = widgets.button("Finish", self._finish_shape, color="primary")
         self._delete = widgets.button("Delete shape", lambda: self._change(geometry=None))
         self._undo = widgets.button("Undo", self._undo_last)
@@ -184,7 +184,10 @@ class SiteEditor:
                 features[index] = replace(features[index], **values)  # type: ignore[arg-type]
                 self._commit(tuple(features), index)
         except InputError as error:
-            self._problem.object = widgets.notice(explain(error))
+            self._refuse(explain(error))
+
+    def _refuse(self, message: str) -> None:
+        self._problem.object = widgets.notice(message)
 
     def _commit(self, features: tuple[Feature, ...], selected: int | None) -> None:
         assert self._site is not None
@@ -195,7 +198,7 @@ class SiteEditor:
         try:
             width, height = (number("a side", each.value, 1, MAX_SIDE) for each in self._size)
         except InputError as error:
-            self._problem.object = widgets.notice(explain(error))
+            self._refuse(explain(error))
             return
         self._replace(Site((), (0, 0, width, height), "My site", grid=60), None)
         self._tool.value = "ground"
