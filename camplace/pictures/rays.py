@@ -106,10 +106,7 @@ class Fan:
         first = np.searchsorted(skyline, 4 * self._which + np.arctan(self.slope))
         first[np.r_[bearing, -1][first] != self._which] = len(edge)
         # Before it gets there, it may come down on the ground or on a roof.
-        roof, last = np.zeros(len(edge) + 1), np.searchsorted(bearing, bearing, "right")
-        for each in np.unique(top[top < height]):
-            exits = np.r_[0, np.cumsum(np.where(leaves, 1, -1) * (top == each))]
-            roof[:-1][exits[last] > exits[:-1]] = each
+        roof = _roofs(bearing, top, leaves & (top < height))
         level, to_wall = roof[first], np.r_[distance, np.inf][first]
         with np.errstate(divide="ignore"):
             to_floor = (height - level) / np.abs(np.minimum(self.slope, 0))
@@ -143,11 +140,28 @@ class Fan:
         first, last = np.searchsorted(self._bearings, (begin, end))
         counts = last - first + len(self._bearings) * (begin - end > 1)  # round the back
         counts = np.where(np.abs(swept) > 1e-14, counts.clip(0), 0)
-        edge = np.repeat(np.arange(len(lines)), counts)
-        bearing = np.arange(len(edge)) + (first - np.cumsum(counts) + counts)[edge]
+        edge, bearing = _ranges(first, counts)
         bearing %= len(self._bearings)
         angles, (dx, dy) = self._bearings + self._ahead, (ends - starts)[edge].T
         across = np.cos(angles)[bearing] * dy - np.sin(angles)[bearing] * dx
         distance = np.abs(swept[edge]) / np.maximum(np.abs(across), 1e-300)
         order = np.argsort(2 * bearing + np.arctan(distance))
         return bearing[order], distance[order], edge[order], swept[edge[order]] > 0
+
+
+def _roofs(bearing: NDArray, top: Floats, leaves: NDArray[np.bool_]) -> Floats:
+    """The level under a ray just before each crossing, and after the last one."""
+    # A roof starts at the crossing before of the same height, or else under the eye.
+    order, start = np.argsort(top, kind="stable"), np.searchsorted(bearing, bearing)
+    alike = top[order[1:]] == top[order[:-1]]
+    start[order[1:]] = np.maximum(start[order[1:]], (order[:-1] + 1) * alike)
+    roof, exits = np.zeros(len(top) + 1), np.flatnonzero(leaves)
+    which, under = _ranges(start[exits], exits + 1 - start[exits])
+    np.maximum.at(roof, under, top[exits[which]])
+    return roof
+
+
+def _ranges(first: NDArray, counts: NDArray) -> tuple[NDArray, NDArray]:
+    """For so many whole numbers from each `first`: the range that each is in, and the number."""
+    which = np.repeat(np.arange(len(first)), counts)
+    return which, np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
