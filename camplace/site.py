@@ -94,8 +94,12 @@ class Feature:
     @property
     def is_zone(self) -> bool:
         demands = self.weight is not None or self.required or self.views > 1 or self.density > 0
-        demands |= (self.target_height, self.steepest, self.facing) != (None, None, None)
-        return demands and self.role in ("target", "ground")
+        return (demands or self.has_subject) and self.role in ("target", "ground")
+
+    @property
+    def has_subject(self) -> bool:
+        """Whether it asks for heights or angles of its own."""
+        return (self.target_height, self.steepest, self.facing) != (None, None, None)
 
     @cached_property
     def solid(self) -> shapely.Geometry:
@@ -149,6 +153,11 @@ class Site:
     @cached_property
     def zones(self) -> tuple[Feature, ...]:
         return tuple(feature for feature in self.features if feature.is_zone)
+
+    @cached_property
+    def doors(self) -> tuple[Feature, ...]:
+        """The zones that must be seen at heights or angles of their own, which few cameras can."""
+        return tuple(zone for zone in self.zones if zone.required and zone.has_subject)
 
     @property
     def is_indoors(self) -> bool:

@@ -37,7 +37,7 @@ def evaluate(
     picture: options.Picture = None,
     catalogue: Annotated[
         str | None,
-        options.option(CAMERAS, "CSV", "The camera types that the rows name, or generic."),
+        options.option(CAMERAS, "CSV", "The types that the rows name, or a generic catalogue."),
     ] = None,
     column: options.Column = None,
     flags: dict[str, Any],

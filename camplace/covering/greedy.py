@@ -33,6 +33,8 @@ def greedy_rows(
         if gain == 0 or gain < ceiling[row] * (1 - 1e-6):
             ceiling[row] = gain  # a camera at the same position gives some of these views already
             continue
+        if tally.seen >= demand.goal and not (wanted * demand.required)[spans[row]].any():
+            break  # only required targets are left, and no row sees them
         tally.add(row)
         chosen.append(row)
         budget -= cost[row]

@@ -78,7 +78,7 @@ class Plans(VectorProblem):
         self._tree = KDTree(problem.positions.cells[self._offered])
         self._allowance = run.allowance(start)
         # A camera may go as far as it can see, turn any way, and take any mounting.
-        reach = problem.matrix.shapes[:, REACH].max()
+        reach = problem.matrix.shapes[..., REACH].max()
         limits = np.tile([reach, reach, self._pans / 2, self._mountings], len(start))
         super().__init__(n_var=len(limits), n_obj=1, xl=-limits, xu=limits)
         self.best = self._score(np.array(start))

@@ -60,7 +60,7 @@ def installed_and_new(
     is_installed = np.array([camera.installed for camera in cameras], bool)
     for index in np.flatnonzero(~is_installed):
         is_near = np.hypot(*(points - points[index]).T) <= distance
-        for other in np.flatnonzero(is_near & is_installed):
+        for other in np.flatnonzero(is_near & is_installed).tolist():
             own[index] = less(own[index], views[other])
     sides = (np.flatnonzero(side) for side in (is_installed, ~is_installed))
     return [(points[side], [own[index] for index in side]) for side in sides]

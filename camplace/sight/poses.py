@@ -110,10 +110,12 @@ class Poses:
         ground = f"the target height of {level:g} m" if level else ground
         usable = [c for each in over for c in self._tilted(each, None)]
         if any(counted_ahead(c, criteria._replace(steepest=90)).area for c in usable):
+            slant = max(min(each.range, each.focal / (criteria.density or 1e-9)) for each in over)
+            low = level + slant * math.sin(math.radians(criteria.steepest))
             return (
                 f"no view is as flat as {criteria.steepest:g}°: from {kind.height:g} m up, that "
                 f"needs a target {criteria.nearest(kind):.1f} m away, further than the cameras' "
-                "range or pixels reach; lower the cameras, or use a longer lens"
+                f"range or pixels reach; hang them well below {low:.1f} m, or use a longer lens"
             )
         if kind.footprint == "paper" and far >= 90:
             cause = f"the far edge of the view points {far:g}° from straight down, past the ground"

@@ -11,10 +11,11 @@ from ..site import Site, Walls, parts
 from .criteria import Criteria, counted
 from .shadows_kernels import Barriers
 
+GROUND = Criteria(heights=(0.0,))
 REMEMBERED = 5000  # clipped footprints, for each site
 
 
-def visible_outline(site: Site, camera: Camera, criteria: Criteria) -> shapely.Geometry:
+def visible_outline(site: Site, camera: Camera, criteria: Criteria = GROUND) -> shapely.Geometry:
     """The ground whose view from a camera counts, less the obstacles and their shadows."""
     if site.solid.is_empty:
         return counted(camera, criteria)

@@ -251,23 +251,10 @@ def see(
             level, height = shape[LEVEL], shape[HEIGHT]
             look_around(scene.barriers, x, y, level, height, shape[REACH], first, last, view)
         count = _stamp(
-            scene,
-            group,
-            shape,
-            pan,
-            x,
-            y,
-            stencil,
-            first,
-            last,
-            zero,
-            zero,
-            view,
-            runs,
-            zero,
+            scene, group, shape, pan, x, y, stencil, first, last, zero, zero, view, runs, zero,
             count,
-        )
-    return count
+        )  # fmt: skip
+    return int(count)
 
 
 @kernel

@@ -144,7 +144,7 @@ def test_an_altitude_is_refused_until_the_user_says_what_it_is():
 
 
 def test_one_message_says_all_that_a_list_lacks():
-    view = ",촬영방면정보,카메라화소수", ",정문 방면,200"
+    view = ",촬영방면정보,카메라화소수", ",360도 전방면,200"
     with pytest.raises(InputError, match=r"bearing.*down.*height, hfov.*'WGS84위도' as latitude"):
         listed("WGS84경도,WGS84위도", HERE, view=view)
 

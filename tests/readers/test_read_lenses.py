@@ -72,14 +72,9 @@ def test_a_fisheye_needs_no_tilt_and_at_360_no_direction():
         listed("hfov", "180")
 
 
-def test_koreas_all_round_cameras_are_fisheyes_with_a_warning():
-    (camera,) = cameras = listed("촬영방면정보", "360도 전방면")
-    assert (camera.hfov, camera.footprint) == (360, "fisheye")
-    assert "360° fisheye" in cameras.warnings[0]
-
-
 @pytest.mark.parametrize(
-    "cells", ["360도 회전,,", "역전방면,,", "360도 전방면,60,", "360도 전방면,,ptz"]
+    "cells",
+    ["360도 전방면,,", "360도 회전,,", "역전방면,,", "360도 전방면,60,", "360도 전방면,,ptz"],
 )
 def test_a_camera_that_turns_or_faces_a_station_is_no_fisheye(cells):
     with pytest.raises(InputError, match="usable direction"):

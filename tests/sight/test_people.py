@@ -149,12 +149,10 @@ def test_no_tilt_left_out_sees_what_the_last_one_misses(hfov, vfov, reach, heigh
 
 
 def test_a_wide_lens_still_widens_once_its_far_edge_is_out_of_range():
-    mountings = Poses(Settings(catalogue=[replace(WIDE, hfov=110, range=12)])).mountings
-    first = next(
-        each for each in mountings if each.tilt + each.vfov > math.degrees(math.acos(3 / 12))
-    )
-    seen = outline_ahead(first)
-    assert (outline_ahead(mountings[-1]) - seen).area > 0.02 * seen.area
+    mountings = Poses(Settings(catalogue=[replace(WIDE, hfov=120, vfov=90)])).mountings
+    assert mountings[0].tilt + mountings[0].vfov > 90
+    areas = [outline_ahead(each).area for each in mountings]
+    assert max(areas) > 1.01 * areas[0]
 
 
 def test_each_setting_of_a_zoom_is_on_offer_at_one_price():

@@ -34,11 +34,6 @@ def pans(row: Row, site: Site, x: float, y: float) -> list[float]:
     return [pan]
 
 
-def is_all_round(row: Row) -> bool:
-    """Whether its direction is "every direction", as Korea's national list has it."""
-    return bool(re.fullmatch(r"(360 ?[도°]? ?)?전방[면향]", folded(row.text("bearing")[:200])))
-
-
 def has_tilt(row: Row) -> bool:
     return "tilt" in row or "down" in row or is_from_openstreetmap(row.table)
 

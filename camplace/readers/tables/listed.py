@@ -16,7 +16,7 @@ from . import directions
 from .account import columns_read
 from .columns import IGNORE
 from .datasheet import VIEW_COLUMNS, WIDESCREEN, angles, length
-from .optics import FISHEYE_VFOV, HIGHEST, LOWEST, default_range, optics, question, question_widest
+from .optics import HIGHEST, LOWEST, default_range, optics, question, question_widest
 from .positions import NEAR, Points, beyond
 from .rows import Row, Table, option
 from .zoom import setting_of
@@ -152,10 +152,6 @@ def _model(row: Row, types: dict[str, CameraType]) -> tuple[str, dict[str, Any]]
     name = row.text(column)
     kind = types.get(folded(name)) if named else None
     values = _own_optics(row, kind)
-    if directions.is_all_round(row) and not (kind or "hfov" in values or folded(name) in _TURNING):
-        values |= {"hfov": 360.0, "vfov": FISHEYE_VFOV, "footprint": "fisheye"}
-        taken = "was read as a 360° fisheye; a camera that turns sees only a part of that at a time"
-        row.doubt("all round", f"{row.quoted('bearing')} {taken}")
     if not named:
         return "", values
     if kind:

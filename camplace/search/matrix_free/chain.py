@@ -43,13 +43,16 @@ class Chain:
             demand.required,
             not (demand.required.any() or demand.several_views or (demand.weight != 1).any()),
             demand.several_views,
+            bool(raster.site.doors),
             separation.distance / problem.grid.size if separation else 0.0,
             100.0 + loose + (60 * rows + 2 * len(scene.barriers.low) if pieces else 0),
         )
         cut_up = pieces or len(scene.density) or len(scene.taken.cameras)
-        cut_up = cut_up or shapes.shape[1] > 1 or shapes[..., [NEAREST, SPREAD]].any()
+        cut_up = cut_up or shapes.shape[1] > 1 or bool(shapes[..., [NEAREST, SPREAD]].any())
         self._most_runs = rows * (RUNS_PER_ROW if cut_up else 1) + loose
         self._penalty = first_penalties(demand).astype(np.float32)
+        if raster.site.doors:  # together they are worth as much as all else
+            self._penalty[demand.required] *= len(demand.need) / (demand.required.sum() or 1)
         self._lists = np.empty((kernels.LISTS, len(demand.need) // 2 + 2, 2), np.int32)
         self._unseen = np.zeros(len(demand.need) + 1, np.int32)
         self._scratch = raster.sight.scratch()

@@ -11,10 +11,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sight.visibility_kernels import Scene, Scratch, see
+from ...sight.visibility_kernels import NEAREST, REACH, Scene, Scratch, see
 from ...support.compiling import kernel
 from ..shared_kernels import Totals, below, meets_goal, note_if_best, uniform, view_share
-from .moves_kernels import CAMERA_SIZE, MOUNTING, PAN, PLACE, MountingArea, X, Y, aim, vary
+from .moves_kernels import (
+    CAMERA_SIZE,
+    MOUNTING,
+    PAN,
+    PLACE,
+    MountingArea,
+    X,
+    Y,
+    aim,
+    aim_from,
+    vary,
+)
 from .separation_kernels import views_apart
 
 FRESH, LOST, WON, OLD, NEW, SPARE, LISTS = 0, 1, 2, 3, 4, 5, 6  # the lists of runs of one move
@@ -32,6 +43,7 @@ class Raster(NamedTuple):
     required: NDArray[np.bool_]
     plain: bool  # every target has the same penalty and needs one view
     several_views: bool
+    has_doors: bool  # zones that must be seen at heights or angles of their own
     separation: float  # in cells of the plan's grid; 0 when any two positions give two views
     shadow_work: float  # of looking past the obstacles once
 
@@ -227,7 +239,41 @@ def _aim_at_unseen(raster: Raster, mounts: MountingArea, state: State, mounting:
             break
     x, y = raster.scene.x[target], raster.scene.y[target]
     x, y = (x + 0.5) / raster.zoom - 0.5, (y + 0.5) / raster.zoom - 0.5
-    aim(mounts, state.rng, x, y, mounting, state.trial[0])
+    scene, rng, group = raster.scene, state.rng, 0
+    while scene.ends[group] <= target:
+        group += 1
+    is_facing = scene.facings.shape[1] > 0 and scene.facings[group, 0, 3] != 0
+    shapes = raster.shapes[:, group]
+    if not is_facing and shapes[mounting, NEAREST] == 0 and shapes[mounting, REACH] > 0:
+        aim(mounts, rng, x, y, mounting, state.trial[0])
+        return
+    # Few poses and places meet such a target's angles, and chance would seldom find one.
+    for _ in range(TRIES):
+        if shapes[mounting, REACH] > shapes[mounting, NEAREST]:
+            break
+        mounting = below(rng, len(shapes))
+    pan = 2 * math.pi * uniform(rng)
+    if is_facing:
+        facing = scene.facings[group, 0]
+        pan = math.atan2(facing[1], facing[0])
+        pan += math.atan2(facing[3], facing[2]) * (2 * uniform(rng) - 1)
+    near, far = shapes[mounting, NEAREST], shapes[mounting, REACH]
+    back = (near + (far - near) * uniform(rng)) / raster.zoom
+    state.trial[0, MOUNTING] = mounting
+    aim_from(mounts, rng, x, y, math.degrees(pan), back, state.trial[0])
+
+
+@kernel
+def _is_needed(raster: Raster, state: State) -> bool:
+    """Whether the camera just tried brings the goal nearer: past it, only a door's views do."""
+    if state.totals.seen < state.totals.goal or not raster.has_doors:
+        return True
+    runs = state.lists[WON]
+    for i in range(state.counts[WON]):
+        for target in range(runs[i, 0], runs[i, 1]):
+            if raster.required[target] and state.lacking[target] > 0:
+                return True
+    return False
 
 
 @kernel
@@ -240,8 +286,9 @@ def _add_one(raster: Raster, mounts: MountingArea, state: State) -> None:
         if totals.cost + mounts.cost[mounting] > totals.budget:
             continue
         _aim_at_unseen(raster, mounts, state, mounting)
-        value = _try(raster, state, np.int64(-1), trial[0], np.bool_(True)) / mounts.cost[mounting]
-        if value > most:
+        cost = mounts.cost[int(trial[0, MOUNTING])]
+        value = _try(raster, state, np.int64(-1), trial[0], np.bool_(True)) / cost
+        if value > most and totals.cost + cost <= totals.budget and _is_needed(raster, state):
             most = value
             for entry in range(CAMERA_SIZE):
                 trial[1, entry] = trial[0, entry]
@@ -282,6 +329,11 @@ def anneal(
             return
         totals.work += 200
         if totals.cost > totals.budget and totals.cameras:
+            _drop_weakest(raster, mounts, state)
+            continue
+        # Coverage past the goal must not hold the money that a door needs.
+        is_stuck = raster.has_doors and totals.missing > 0 and totals.seen > totals.goal
+        if is_stuck and totals.cameras and uniform(rng) < 0.002:
             _drop_weakest(raster, mounts, state)
             continue
         affordable = totals.cost + mounts.cheapest <= totals.budget and not meets_goal(totals)

@@ -117,3 +117,13 @@ def aim(
     _look_at(mounts, rng, x, y, mounts.back[mounting] * 2.2 * uniform(rng) ** 1.5, new)
     towards = math.degrees(math.atan2(y - new[Y], x - new[X]))
     new[PAN] = _allowed_pan(mounts, towards + _jitter(rng, 50.0))
+
+
+@kernel
+def aim_from(
+    mounts: MountingArea, rng: NDArray, x: float, y: float, pan: float, back: float, new: NDArray
+) -> None:
+    """Turn a camera to a point, from about so far back and in about this direction."""
+    new[PAN] = pan
+    _look_at(mounts, rng, x, y, back, new)
+    new[PAN] = _allowed_pan(mounts, math.degrees(math.atan2(y - new[Y], x - new[X])))

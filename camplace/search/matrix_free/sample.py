@@ -19,6 +19,7 @@ SAMPLE_CELLS = 60  # in a typical footprint
 SAMPLE_ENTRIES = 4_000_000
 POSITIONS_PER_FOOTPRINT = 12  # at least, so a larger site gets a larger sample
 MOST_ENTRIES = 60_000_000
+DOOR_TARGETS = 32
 NESTED = 0.9  # a footprint with this share inside another, no dearer, is left out
 
 
@@ -28,10 +29,20 @@ def cells_for(problem: Problem, per_footprint: float) -> int:
 
 
 def coarser(problem: Problem, cells: int) -> Problem:
-    """The problem on this grid, or on the next finer one that has targets."""
+    """The problem on this grid, or on the next finer one that has targets.
+
+    A door that must yield faces may fall between its cells, so some of its targets come along.
+    """
+    targets, doors = problem.targets, [np.empty(0, np.intp)]
+    for zone, members in zip(problem.site.zones, targets.members, strict=True):
+        if zone in problem.site.doors:
+            doors.append(scattered(members, DOOR_TARGETS))
+    probes = targets.xy[np.concatenate(doors)] if len(doors) > 1 else None
     while cells < problem.grid.cells:
         with suppress(InputError):
-            return Problem(problem.site, replace(problem.settings, grid=cells), problem.start)
+            return Problem(
+                problem.site, replace(problem.settings, grid=cells), problem.start, probes
+            )
         cells *= 2
     return problem
 

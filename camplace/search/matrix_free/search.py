@@ -68,7 +68,8 @@ class Worker:
                 yield from self._follow(self._fine.cool(sweeps, HOT, WARM / 2, minimise=True))
             else:
                 yield from self._rough.load(cameras, self.budget)
-                self._rough.goal = self._rough.raster.demand.goal if minimise else math.inf
+                has_goal = minimise or self._problem.site.doors
+                self._rough.goal = self._rough.raster.demand.goal if has_goal else math.inf
                 yield from self._rough.cool(sweeps, HOT, WARM, minimise)
                 yield from self._polish(self._rough.cameras, sweeps * POLISH_SHARE)
             sweeps, minimise, self.has_tried = sweeps * GROWTH, False, True

@@ -22,14 +22,14 @@ def _close(one: NDArray, other: NDArray, distance: float) -> bool:
 @kernel
 def _holds(runs: NDArray, count: int, target: int) -> tuple[bool, int]:
     """Whether the runs hold a target, and the next target at which that changes."""
-    low, high = np.int64(0), count
+    low, high = 0, count
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if runs[middle, 1] <= target else (low, middle)
     if low == count:
         return False, 2**31
     held = runs[low, 0] <= target
-    return held, np.int64(runs[low, 1] if held else runs[low, 0])
+    return held, int(runs[low, 1] if held else runs[low, 0])
 
 
 @kernel
