@@ -27,7 +27,8 @@ PUBLIC = {
     "camplace.paper": """two_phase direct bip climb footprint Grid Grid.candidates Grid.camera
         Grid.visibility Options Result Move""",
     "camplace.pictures": """still interactive plan_scene site_scene stage_scenes blind_scene
-        side_scene plan_map site_map stage_maps blind_map side_view notebook_bundle""",
+        side_scene plan_map site_map stage_maps blind_map side_view camera_view
+        notebook_bundle""",
     "camplace.pictures.diagram": "camera_diagram matrix_picture",
     "camplace.readers": "read_site",
     "camplace.writers.schedule": "schedule",
