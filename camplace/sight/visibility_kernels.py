@@ -182,12 +182,16 @@ def _stamp(
     singly = shared or len(scene.density) > 0 or shape[SPREAD] != 0
     if scene.facings.shape[1]:
         singly |= scene.facings[group, 0, 0] != 0 or scene.facings[group, 0, 1] != 0
-    for row in range(max(bottom + up, 0), min(top + up, rows)):
+    bottom, top = max(bottom + up, 0), min(top + up, rows)
+    if not (walled or singly or nearest > 0):  # the usual case is a third quicker on its own
+        for row in range(bottom, top):
+            low = min(max(stencil[0, row - up] + across, 0), columns)
+            high = min(max(stencil[1, row - up] + across, 0), columns)
+            count = _append(runs, first, count, before[row, low], before[row, high])
+        top = bottom
+    for row in range(bottom, top):
         low = min(max(stencil[0, row - up] + across, 0), columns)
         high = min(max(stencil[1, row - up] + across, 0), columns)
-        if not (walled or singly or nearest > 0):
-            count = _append(runs, first, count, before[row, low], before[row, high])
-            continue
         hole_from = hole_to = columns
         if abs(row - y) < nearest:
             half = math.sqrt(nearest * nearest - (row - y) ** 2)
