@@ -5,15 +5,14 @@ from typing import Any
 
 import panel as pn
 
-from camplace.pictures.palette import INK, MUTED, ZONE
 from camplace.plan import Plan
 from camplace.readers import SITES
-from camplace.settings import GOAL, GRID, METHOD, PEOPLE, REAL, TUNING
 from camplace.site import Site
 
 from .. import widgets
 from ..controls import address
 from ..controls.optics import Optics
+from ..controls.sections import sections
 from ..controls.sidebar import Controls
 from ..maps.plan_view import PlanView
 from ..state.bundled import builtin_site
@@ -27,6 +26,8 @@ from ..tabs.files import FilesTab, show_saved
 from ..tabs.paper import PaperTab
 from ..tabs.site.tab import SiteTab
 from ..tabs.tab import PlanTab, Shared, Tab
+from ..tabs.tour import Tour
+from .frame import Frame
 
 TABS: dict[str, tuple[str, type[Tab]]] = {
     "plan": ("Plan", PlanTab),
@@ -37,23 +38,6 @@ TABS: dict[str, tuple[str, type[Tab]]] = {
     "beat": ("Beat the solver", BeatTab),
     "site": ("Your site", SiteTab),
     "files": ("Save and open", FilesTab),
-}
-_TASK_HINT = '<p class="hint">A task sets the next two, and the pixel density.</p>'
-_WINDOW = {
-    "position": "fixed",
-    "inset": "0",
-    "overflow": "auto",
-    "background": "white",
-    "color": INK,
-    "--ink": INK,
-    "--muted": MUTED,
-    "--accent": ZONE,
-    "--side": "#f6f7f9",
-    "--rule": "#dcdfe4",
-    "--text": "clamp(13px, 0.84vw, 17px)",
-    "--chart": "46vh",
-    "--bokeh-font-size": "var(--text)",
-    "--bokeh-base-font": "system-ui, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif",
 }
 
 
@@ -70,30 +54,27 @@ class Page:
         controls = Controls(visit, self._changed)
         plan_view = PlanView(visit, self._cancel, self._pin, self._drawn)
         self._shared = Shared(
-            visit, controls, Solver(visit, self._follow, first_look=True), plan_view
+            visit, controls, Solver(visit, self._follow, first_look=True), plan_view, self._open
         )
         self._optics = Optics(visit)
         self._request: Request | None = None
         self._tabs: dict[str, Tab] = {}
         self._tab = Tab(self._shared)
-        self._menu = pn.widgets.RadioButtonGroup(
-            options={title: name for name, (title, _) in TABS.items()},
-            value=asked.view,
-            stylesheets=[widgets.asset("menu.css")],
-            css_classes=["menu"],
-            margin=0,
-        )
-        widgets.watch(self._menu, self._switch)
         self._query = pn.widgets.TextInput(visible=False)
         self._readdress = Soon(visit, self._write_address, 0.35)
         self._query.jscallback(value="history.replaceState(null, '', '?' + cb_obj.value)")
         ignored = "\n".join(["Part of this link was ignored.", *asked.complaints[:5]])
         self._complaints = widgets.text(widgets.notice(ignored) if asked.complaints else "")
-        self._stages = widgets.fill(pn.Row, self._sidebar(), plan_view.view)
-        self._stages.styles |= {"min-width": "1000px", "min-height": "520px"}
-        self.view = pn.Column(
-            self._header(), self._stages, sizing_mode="stretch_both", styles=_WINDOW
+        self._frame = Frame(
+            {title: name for name, (title, _) in TABS.items()},
+            asked.view,
+            sections(controls, self._complaints, self._optics.view),
+            tools=[self._query],
+            banners=[Tour(self._shared, is_first_visit=not query and subject is None).view],
         )
+        self._frame.add_stage(plan_view.view)
+        self.view, self._menu = self._frame.view, self._frame.menu
+        widgets.watch(self._menu, self._switch)
 
         if isinstance(subject, Plan) and not query:
             show_saved(self._shared, subject)
@@ -103,45 +84,6 @@ class Page:
             controls.load(own if own and chosen else builtin_site(asked.site), asked.settings)
             self._shared.solver.start(controls.request())
         self._switch()
-
-    def _header(self) -> Any:
-        name = widgets.text(
-            "<h1>camplace</h1>",
-            align="center",
-            sizing_mode=None,
-            styles={"width": widgets.sidebar_styles()["width"], "flex": "0 1 auto"},
-        )
-        styles = {"background": INK, "gap": "0", "min-width": "1000px"}
-        return widgets.row(name, self._menu, self._query, styles=styles)
-
-    def _sidebar(self) -> Any:
-        controls = self._shared.controls
-        catalogue, *richer = controls.section(REAL)
-        richer = [
-            catalogue,
-            widgets.text('<p class="hint">Or drop a catalogue of your own, as CSV:</p>'),
-            controls.catalogue_upload,
-            controls.catalogue_note,
-            *richer,
-            widgets.text('<p class="hint">With a catalogue, the goal can be a budget.</p>'),
-        ]
-        task, *viewing = controls.section(PEOPLE)
-        items = [
-            self._complaints,
-            controls.widgets["site"],
-            widgets.label(METHOD),
-            *controls.section(METHOD),
-            widgets.label(GOAL),
-            controls.widgets["goal"],
-            *controls.section(GOAL),
-            controls.unlock,
-            *controls.section(GRID),
-            self._optics.view,
-            widgets.folded(TUNING, *controls.section(TUNING)),
-            widgets.folded(REAL, *richer),
-            widgets.folded(PEOPLE, task, widgets.text(_TASK_HINT), *viewing),
-        ]
-        return widgets.sidebar(items, edge="right")
 
     def _changed(self) -> None:
         shared = self._shared
@@ -180,7 +122,7 @@ class Page:
         if name not in self._tabs:  # built on first use, so that the page opens quickly
             self._tabs[name] = TABS[name][1](shared)
             if self._tabs[name].stage is not None:
-                self._stages.append(self._tabs[name].stage)
+                self._frame.add_stage(self._tabs[name].stage)
         tab = self._tab = self._tabs[name]
         for each in self._tabs.values():
             if each.stage is not None:
@@ -198,4 +140,7 @@ class Page:
 
     def _pin(self) -> None:
         self._shared.pinned = self._shared.plan_view.map.drawn
-        self._menu.value = "compare"
+        self._open("compare")
+
+    def _open(self, tab: str) -> None:
+        self._menu.value = tab

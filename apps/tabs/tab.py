@@ -1,5 +1,6 @@
 """What the page expects of each of its tabs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,7 @@ class Shared:
     controls: Controls
     solver: Solver
     plan_view: PlanView
+    open_tab: Callable[[str], None]  # by its name in the URL
     pinned: State | None = None
 
 
