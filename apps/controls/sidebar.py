@@ -76,7 +76,7 @@ class Controls:
         idle += OPTICS * (self["catalogue"] != "paper")
         return Request(self.site, {name: self[name] for name in CONTROLS if name not in idle}).but(
             footprint=self["footprint"] or None,
-            catalogue=self._catalogue() or None,
+            catalogue=self.catalogue() or None,
             installed=self.locked or None,
             **{self["goal"]: self[self["goal"]] or 0},  # an empty budget is refused, not skipped
         )
@@ -120,7 +120,7 @@ class Controls:
         kinds = uncapped.types if overridden or len(heights) > 1 else asked.catalogue
         with self.together(tell=False):
             self.use_site(site)
-            self._use_catalogue(kinds)
+            self.use_catalogue(kinds)
             self.set(footprint=asked.footprint or "")
             self.set(method=asked.method if asked.method in METHODS else "search")
             self.set(hfov=default_hfov(self["footprint"]))
@@ -185,23 +185,23 @@ class Controls:
         if "task" in names:
             self.set(**task_defaults(self["task"]))
             if self["density"] and self["catalogue"] == "paper":  # its camera has no pixels
-                self._use_catalogue(builtin_catalogue("generic"))
+                self.use_catalogue(builtin_catalogue("generic"))
         elif any(name in _TASKED for name in names):
             self.set(task="")  # or the task would fill in a control that was emptied
         if "footprint" in names:
             is_reset = self["footprint"] == "fisheye" or self["hfov"] >= 180
             self.set(hfov=default_hfov(self["footprint"]) if is_reset else self["hfov"])
         if "catalogue" in names or "footprint" in names:
-            self.set(tilt_step=default_tilt_step(self._catalogue(), self["footprint"]))
+            self.set(tilt_step=default_tilt_step(self.catalogue(), self["footprint"]))
         if "catalogue" in names and self["catalogue"] == "paper":
             self.set(task="", density=0.0)
             self.set(goal="coverage" if self["goal"] == "budget" else self["goal"])
 
-    def _catalogue(self) -> tuple[CameraType, ...]:
+    def catalogue(self) -> tuple[CameraType, ...]:
         name = self["catalogue"]
         return self._own_catalogue if name == OWN else builtin_catalogue(name)
 
-    def _use_catalogue(self, kinds: tuple[CameraType, ...]) -> None:
+    def use_catalogue(self, kinds: tuple[CameraType, ...]) -> None:
         name = catalogue_name(kinds) or OWN
         with self.together():
             if name == OWN:
@@ -216,7 +216,7 @@ class Controls:
 
     def _read_catalogue(self, files: dict[str, bytes]) -> None:
         for content in list(files.values())[-1:]:
-            self._reader.submit(partial(load_catalogue, content), self._use_catalogue)
+            self._reader.submit(partial(load_catalogue, content), self.use_catalogue)
 
     def _refuse_catalogue(self, message: str) -> None:
         self.catalogue_note.object = widgets.notice(message)
