@@ -20,6 +20,7 @@ class Shared:
     plan_view: PlanView
     open_tab: Callable[[str], None]  # by its name in the URL
     pinned: State | None = None
+    underlay: dict[str, Any] | None = None  # the picture under the map; set before its site
 
 
 class Tab:
