@@ -11,7 +11,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from importlib import resources
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
 import shapely
@@ -20,134 +20,30 @@ from PIL import Image, ImageDraw
 import camplace
 from benchmarks.dashboard_driver import COMPILING, PATIENCE, Server, Visitor, until
 from camplace.pictures import camera_view
-from camplace.summary import coverage_words, status_words
+from camplace.summary import status_words
 from camplace.tasks import TASKS
-from camplace.writers import render
-
-GREEDY = "method=greedy"
-ENDLESS_BIP = "site=busan&method=bip&time_limit=600"
-PEOPLE = "People and mounting"
-DOOR = camplace.Feature(shapely.box(2, 2, 6, 6), "target", "door", facing=90, facing_within=50)
-COURT = camplace.Site(
-    (
-        camplace.Feature(shapely.box(0, 0, 40, 30), "ground"),
-        camplace.Feature(shapely.box(18, 12, 28, 20), "obstacle", height=2.5),
-        DOOR,
-    ),
-    (0, 0, 40, 30),
-    grid=30,
+from tests.apps.browsing import (
+    COURT,
+    DOOR,
+    GREEDY,
+    choose,
+    chosen,
+    click,
+    download,
+    drag,
+    fill,
+    greedy,
+    opening,
+    poses,
+    query,
+    saved_site,
+    shows,
+    steady,
+    upload,
 )
 
-
-@pytest.fixture(scope="module")
-def server(browser):
-    with Server() as started:
-        yield started
-        assert "Traceback" not in started.log, started.log
-
-
-@pytest.fixture
-def visit(browser, server):
-    """Opens tabs, and in the end checks that none had an error or asked another host."""
-    visitors = []
-
-    def open_tab(query="", state="done"):
-        context = browser.new_context(
-            viewport={"width": 1366, "height": 768},
-            permissions=["clipboard-read", "clipboard-write"],
-        )
-        visitors.append(Visitor(context.new_page(), server.url, query))
-        if state:
-            visitors[-1].settle(state)
-        return visitors[-1]
-
-    yield open_tab
-    for visitor in visitors:
-        visitor.page.context.close()
-    assert [problem for visitor in visitors for problem in visitor.problems] == []
-
-
-def poses(plan):
-    return [(camera.x, camera.y, camera.pan) for camera in plan.cameras]
-
-
-def shows(visitor, plan):
-    """Wait until the map and the figures are this plan's."""
-    visitor.settle()
-    until(lambda: visitor.cameras() == poses(plan))
-    until(lambda: visitor.figure("coverage") == coverage_words(plan, plan.coverage))
-    until(lambda: visitor.figure("area") == coverage_words(plan, plan.area_coverage))
-    visitor.settle()
-    assert visitor.figure("cameras") == str(len(plan.cameras))
-
-
-def greedy(site="sevit", **settings):
-    return camplace.solve(site, method="greedy", **settings)
-
-
-def query(visitor):
-    return dict(parse_qsl(urlsplit(visitor.page.evaluate("location.href")).query))
-
-
-def download(visitor, label):
-    with visitor.page.expect_download() as started:
-        visitor.press(label)
-    return started.value.path().read_bytes()
-
-
-def saved_site(visitor):
-    return camplace.load_site(json.loads(download(visitor, "Save as a site file")))
-
-
-def upload(visitor, place, files):
-    listed = [
-        {"name": name, "mimeType": "text/plain", "buffer": data} for name, data in files.items()
-    ]
-    visitor.page.locator(f".{place} input[type=file]").set_input_files(listed)
-
-
-def fill(visitor, field, text):
-    visitor.wait(f".{field} input").fill(text)
-    visitor.page.keyboard.press("Enter")
-
-
-def choose(visitor, menu, label):
-    visitor.wait(f".{menu} select").select_option(label=label)
-
-
-def chosen(visitor, menu):
-    return visitor.wait(f".{menu} select").evaluate("(menu) => menu.selectedOptions[0].text")
-
-
-def opening(visit, plan):
-    visitor = visit(f"{GREEDY}&grid=20&view=files")
-    upload(visitor, "plan-file", {"plan.json": render(plan, "json")})
-    shows(visitor, plan)
-    return visitor
-
-
-def drag(visitor, start, end, plot="map", release=True):
-    mouse = visitor.page.mouse
-    mouse.move(*visitor.pixel(*start, plot))
-    mouse.down()
-    mouse.move(*visitor.pixel(*end, plot), steps=6)
-    if release:
-        mouse.up()
-
-
-def steady(visitor, plot="map"):
-    """Wait until a map shows the court, in a frame that has stopped moving."""
-    frames = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-
-    def corner():
-        visitor.page.evaluate(frames)
-        return visitor.pixel(40, 30, plot)
-
-    until(lambda: visitor.view(plot)[1] < 100 and corner() == corner())
-
-
-def click(visitor, point, plot="map"):
-    visitor.page.mouse.click(*visitor.pixel(*point, plot))
+ENDLESS_BIP = "site=busan&method=bip&time_limit=600"
+PEOPLE = "People and mounting"
 
 
 def test_it_opens_on_sevit_solved_with_the_librarys_figures(visit, server):
