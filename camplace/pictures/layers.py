@@ -16,6 +16,7 @@ from .palette import STYLES, Style
 
 Box = tuple[float, float, float, float]
 _KINDS = {0: "point", 1: "line", 2: "area"}
+_BAR_HEIGHT = 1 / 9  # of a map's longer side: the room that a scale bar takes
 _WATCHED = ("ground", "target", "target water", "thin target", "thin mount")
 
 
@@ -121,10 +122,17 @@ def scale_length(bbox: Box) -> float:
     return max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
 
 
+def with_foot(scene: Scene) -> Scene:
+    """The map with a strip below it, where its scale bar hides nothing."""
+    west, south, east, north = scene.bbox
+    foot = _BAR_HEIGHT * max(east - west, north - south)
+    return replace(scene, bbox=(west, south - foot, east, north))
+
+
 def emptiest_corner(scene: Scene) -> str:
     """Where a scale bar hides the least of the site, which is the same for all of its plans."""
     west, south, east, north = scene.bbox
-    wide, tall = 0.32 * (east - west), 0.1 * max(east - west, north - south)
+    wide, tall = 0.32 * (east - west), 0.9 * _BAR_HEIGHT * max(east - west, north - south)
     corners = {
         "bottom_left": (west, south, west + wide, south + tall),
         "bottom_right": (east - wide, south, east, south + tall),

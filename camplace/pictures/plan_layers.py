@@ -18,7 +18,7 @@ from ..support.words import amount, printable
 from .layers import Box, Layer, arrows, cell_outline, layers_of
 from .palette import STYLES
 
-_MOST_NUMBERS = 40
+MOST_NUMBERS = 40
 _AROUND = (180, 135, -135, 90, -90, 55, -55)  # degrees from the pan
 
 
@@ -36,7 +36,8 @@ def footprints(plan: Plan) -> list[Layer]:
     found = []
     if plain:
         # A second coat on the target area sets it off from what is seen to no purpose.
-        found += layers_of("in view", [shapely.union_all(plain) & plan.site.target], "", "2")
+        watched = shapely.union_all(plain) & plan.site.target
+        found += layers_of("in view", [watched], "Target area in view", "2")
         found.append(Layer("footprint", "area", plain, STYLES["footprint"], f"Footprint{at}"))
     if graded:
         bands = dori_bands(graded)
@@ -45,6 +46,14 @@ def footprints(plan: Plan) -> list[Layer]:
                 f"{level.capitalize()}, {DORI[level]:g} px/m" if level in DORI else "Under 25 px/m"
             )
             found += _band_layers(plan.site, level, band, label)
+        paler = [
+            index for index, layer in enumerate(found) if layer.key in bands and not layer.label
+        ]
+        beyond = [
+            i for i in paler if (found[i].shapes[0] - plan.site.target).area > 1e-3 * extent.area
+        ]
+        for index in beyond[:1]:
+            found[index] = replace(found[index], label="Paler: outside the target area")
         edges = [shape.boundary for _, shape in graded]
         found += layers_of("footprint edge", edges, f"Edge of a footprint{at}")
     return found
@@ -106,10 +115,7 @@ def cameras(plan: Plan, numbers: bool = True) -> list[Layer]:
     """For each camera a dot, an arrow unless it sees all round, and its number in the schedule."""
     if not plan.cameras:
         return []
-    west, south, east, north = plan.site.bbox
-    shrink = float(np.clip((40 / len(plan.cameras)) ** 0.3, 0.45, 1))
-    longer = max(east - west, north - south)
-    shafts = arrows(plan.cameras, 0.034 * longer * shrink)
+    shrink, shafts = _shrink(plan), _arrows(plan)
     table = camera_table(plan)
     found = []
     for installed, key, arrow, label in (
@@ -126,19 +132,33 @@ def cameras(plan: Plan, numbers: bool = True) -> list[Layer]:
             dots = list(shapely.points(shafts[chosen, 0]))
             name = label if aimed else label.removesuffix(" and its direction")
             found.append(Layer(key, "point", dots, dot, name, rows))
-    if numbers and len(plan.cameras) <= _MOST_NUMBERS:
-        spots = _number_spots(shafts, plan.site.bbox)
-        names = {"text": [str(index + 1) for index in range(len(spots))]}
-        found.append(
-            Layer("number", "text", list(shapely.points(spots)), STYLES["number"], "", names)
-        )
+    if numbers and len(plan.cameras) <= MOST_NUMBERS:
+        found.append(camera_numbers(plan))
     return found
 
 
-def _number_spots(shafts: NDArray[np.float64], bbox: Box) -> NDArray[np.float64]:
+def camera_numbers(plan: Plan) -> Layer:
+    """Each camera's number in the schedule, smaller when there are many."""
+    shrink = _shrink(plan)
+    spots = _number_spots(_arrows(plan), plan.site.bbox, shrink)
+    names = {"text": [str(index + 1) for index in range(len(spots))]}
+    style = replace(STYLES["number"], size=STYLES["number"].size * max(shrink, 0.7))
+    return Layer("number", "text", list(shapely.points(spots)), style, "", names)
+
+
+def _shrink(plan: Plan) -> float:
+    return float(np.clip((40 / len(plan.cameras)) ** 0.3, 0.45, 1))
+
+
+def _arrows(plan: Plan) -> NDArray[np.float64]:
+    west, south, east, north = plan.site.bbox
+    return arrows(plan.cameras, 0.034 * max(east - west, north - south) * _shrink(plan))
+
+
+def _number_spots(shafts: NDArray[np.float64], bbox: Box, shrink: float) -> NDArray[np.float64]:
     """A place for each number: behind its camera or, where that is taken, beside it."""
     feet, tips = shafts[:, 0] @ [1, 1j], shafts[:, 1] @ [1, 1j]
-    step = 0.021 * max(bbox[2] - bbox[0], bbox[3] - bbox[1])
+    step = 0.021 * shrink * max(bbox[2] - bbox[0], bbox[3] - bbox[1])
     taken = [*feet, *tips, *(feet + tips) / 2]
     for foot, tip in zip(feet, tips, strict=True):
         spots = foot + step * np.exp(1j * (np.angle(tip - foot) + np.radians(_AROUND)))

@@ -54,14 +54,13 @@ def under(site: Site) -> list[Layer]:
     afloat = parts(watched & shapely.union_all(water), 2) if water else shapely.Polygon()
     if afloat.area < 0.01 * watched.area:  # two outlines of one shore seldom agree exactly
         afloat = shapely.Polygon()
-    inland = (
-        bool(water) and (extent - shapely.union_all([*water, watched])).area > 0.001 * extent.area
-    )
+    bare = extent - shapely.union_all([*water, watched, site.solid])
+    land = ("Land" if water else "Not to be watched") * (bare.area > 0.001 * extent.area)
     key, label = ("target", "Target area")
     if _mounted_where_watched(site):
         key, label = ("ground", "Target and mounting area")
     return [
-        *layers_of("land", [extent], "Land" if inland else ""),
+        *layers_of("land", [extent], land),
         *layers_of("water", water, "Water", "2"),
         *layers_of("backdrop", others, "Backdrop"),
         *layers_of(key, [watched - afloat], label, "2"),

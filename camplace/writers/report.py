@@ -12,28 +12,39 @@ from bokeh.settings import settings
 
 from .. import summary
 from ..pictures import camera_view, plan_scene
-from ..pictures.layers import Scene
+from ..pictures.layers import Scene, with_foot
 from ..pictures.live import figure
-from ..pictures.plan_layers import aim_words, zoom_words
+from ..pictures.plan_layers import MOST_NUMBERS, aim_words, camera_numbers, zoom_words
 from ..plan import Plan
+from ..readers import load_catalogue
 from ..sight.supports import ABOVE_WALL
 from ..site import Feature
+from ..support.flags import without_flags
 from ..support.words import amount, printable
 from .schedule import schedule
 
 _MAP_SIZE = 680
 _MOST_VIEWS = 6
+_WEAK_GAP = 0.5
 
 
 def plan_report(plan: Plan) -> str:
+    scene = with_foot(plan_scene(plan))
+    numbers = [camera_numbers(plan)] if len(plan.cameras) > MOST_NUMBERS else []
+    # A bound far below the plan says nothing of it. It stays in the summary, but is no headline.
+    headlined = replace(plan, bound=None) if (plan.gap or 0) > _WEAK_GAP else plan
+    facts = [
+        (label, f"{text}, at invented prices" if label == "Cost" and _is_invented(plan) else text)
+        for label, text in summary.facts(plan)[1:]
+    ]
     return scene_page(
-        replace(plan_scene(plan), subtitle=summary.status_words(plan)),
+        replace(scene, layers=[*scene.layers, *numbers], subtitle=summary.status_words(headlined)),
         status=plan.status,
-        facts=summary.facts(plan)[1:] + [("Note", note) for note in plan.notes],
+        facts=facts + [("Note", without_flags(note)) for note in plan.notes],
         tables={
             "Camera schedule": _cameras(plan),
             "Zones": _zones(plan),
-            "Cameras to buy": _order(plan),
+            "Cameras to buy" + ", at invented prices" * _is_invented(plan): _order(plan),
         },
         views=_views(plan),
         cameras=len(plan.cameras),
@@ -102,6 +113,12 @@ def _views(plan: Plan) -> list[dict[str, str]]:
     ]
 
 
+def _is_invented(plan: Plan) -> bool:
+    """Whether any price is one of the generic catalogue's."""
+    generic = {(kind.name, kind.price) for kind in load_catalogue("generic-360")}
+    return any((each.type, each.price) in generic for each in plan.cameras if not each.installed)
+
+
 def _order(plan: Plan) -> list[dict[str, str]]:
     """The new cameras by type, when they have prices."""
     prices: dict[str, list[float]] = {}
@@ -153,7 +170,12 @@ def _assumptions(plan: Plan) -> list[str]:
     models = {camera.footprint for camera in plan.cameras}
     asked = plan.settings
     found = [
-        *plan.site.notes,
+        # A note that only says how to read the site otherwise is nothing to a client.
+        *(
+            without_flags(note)
+            for note in plan.site.notes
+            if not note.startswith(("--", "Indoors,"))
+        ),
         "The ground is flat. Only mapped obstacles block a view; light and weather play no part.",
         "Grid coverage counts a cell as seen when its centre is. "
         "Area coverage is measured on the outlines.",
@@ -163,6 +185,9 @@ def _assumptions(plan: Plan) -> list[str]:
     unless = ", unless its zone gives a height" * any(z.target_height for z in plan.site.zones)
     is_raised = any(asked.target_height)
     further = {
+        "The generic cameras are no real products, and their prices are invented.": _is_invented(
+            plan
+        ),
         "The trapezoid footprint of Ahn et al. (2016) is wider than a real lens's.": (
             "paper" in models
         ),
