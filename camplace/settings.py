@@ -26,7 +26,7 @@ OPTICS = ("height", "hfov", "vfov", "range")
 
 # The headings of the command's help. The first three are sections of the dashboard's sidebar too.
 METHOD, GOAL, GRID, CAMERAS = "Method", "Goal", "Grid", "Cameras"
-# The sidebar's folded sections.
+# The sidebar's other sections; the first two are folded.
 TUNING, REAL, PEOPLE = "Optics, time and seed", "Real cameras and walls", "People and mounting"
 
 _METHODS = {"Search": "search", "Two-phase": "two-phase", "BIP": "bip", "Greedy": "greedy"}
@@ -72,7 +72,7 @@ class Settings:
         float, GRID, "METRES", "The size of a cell, in place of --grid.", above=True, scoring=True)
     coarse: int | None = setting(
         int, GRID, "CELLS", "The grid of phase 1.", low=1, high=MAX_GRID, control=Control(
-            "Coarse grid (two-phase)", GRID, (10, 100), initial=48, most=MOST_DRAWN_CELLS))
+            "Coarse grid", GRID, (10, 100), 1, " cells", 48, most=MOST_DRAWN_CELLS))
     pan_step: float = setting(
         float, GRID, "DEG", "The step between pans.", 45.0, low=1, high=360,
         control=Control("Pan step", GRID, (5, 180), 5, "°"))
@@ -113,11 +113,11 @@ class Settings:
         control=Control("Target height", PEOPLE, initial=(0.0,), choices=_TARGETS))
     steepest: float | None = setting(
         float, GOAL, "DEG", "The most that a view may look down on a target.", above=True, high=90,
-        scoring=True, control=Control("Steepest view, ° down", PEOPLE, step=5, empty="Any"))
+        scoring=True, control=Control("Steepest view, °", PEOPLE, step=5, empty="Any"))
     separation: float = setting(
         float, GOAL, "METRES", "Two views count only from places further apart than this.",
         ONE_POSITION, low=ONE_POSITION, high=1e5, scoring=True,
-        control=Control("Least gap between views, m", PEOPLE))
+        control=Control("Least gap between views, m", REAL))
     installed: tuple[Camera, ...] = setting(
         str, CAMERAS, "FILE", "Cameras already in place: a plan, CSV or GeoJSON.", (),
         check=lambda cameras: tuple(

@@ -7,33 +7,52 @@ from camplace.settings import GOAL, GRID, METHOD, PEOPLE, REAL, TUNING
 from .. import widgets
 from .sidebar import Controls
 
-_TASK_HINT = '<p class="hint">A task sets the next two, and the pixel density.</p>'
+_USEFUL = "Green marks the steps that leave a choice of tilts."
+_USEFUL_OPTICS = "Green marks where some pose has a footprint."
 
 
 def sections(controls: Controls, complaints: Any, optics: Any) -> Any:
     catalogue, *richer = controls.section(REAL)
     richer = [
         catalogue,
-        widgets.text('<p class="hint">Or drop a catalogue of your own, as CSV:</p>'),
+        _hint("Or drop a catalogue of your own, as CSV:"),
         controls.catalogue_upload,
         controls.catalogue_note,
         *richer,
-        widgets.text('<p class="hint">With a catalogue, the goal can be a budget.</p>'),
+        _hint("With a catalogue, the goal can be a budget."),
     ]
-    task, *viewing = controls.section(PEOPLE)
+    task, target_height, steepest, walls_only, ceiling, *more = controls.section(PEOPLE)
+    fine, coarse, pan_step, tilt_step, *others = controls.section(GRID)
     items = [
         complaints,
         controls.widgets["site"],
-        widgets.label(METHOD),
         *controls.section(METHOD),
-        widgets.label(GOAL),
         controls.widgets["goal"],
         *controls.section(GOAL),
         controls.unlock,
-        *controls.section(GRID),
+        _title(PEOPLE),
+        widgets.row(task, target_height),
+        widgets.row(steepest, ceiling),
+        walls_only,
+        *more,
+        _title("Grid and poses"),
+        fine,
+        coarse,
+        *others,
+        controls.lens,
+        widgets.row(pan_step, tilt_step, styles={"gap": "16px"}),
         optics,
-        widgets.folded(TUNING, *controls.section(TUNING)),
+        _hint(_USEFUL),
+        widgets.folded(TUNING, _hint(_USEFUL_OPTICS), *controls.section(TUNING)),
         widgets.folded(REAL, *richer),
-        widgets.folded(PEOPLE, task, widgets.text(_TASK_HINT), *viewing),
     ]
     return widgets.sidebar(items, edge="right")
+
+
+def _hint(words: str) -> Any:
+    return widgets.text(f'<p class="hint">{words}</p>')
+
+
+def _title(words: str) -> Any:
+    rule = {"border-top": "1px solid var(--rule)", "padding-top": "4px"}
+    return widgets.text(f"<b>{words}</b>", margin=(4, 0, 0, 0), styles=rule)

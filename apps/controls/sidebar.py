@@ -7,9 +7,11 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+import param
 from bokeh.models import CustomJSTickFormatter
 
 from camplace.camera import Camera, CameraType
+from camplace.grid import Grid
 from camplace.methods import METHODS as LIBRARY_METHODS
 from camplace.readers import SITES, load_catalogue
 from camplace.settings import CONTROLS, GOALS, MOST_DRAWN_CELLS, OPTICS, SETTINGS, Settings
@@ -30,12 +32,35 @@ from ..state.bundled import (
 from ..state.solver import Request
 from ..state.visit import Newest, Visit
 from ..widgets import choice, widget
+from .useful import UsefulMarks
 
 PAPER = CameraType()
 _SET_APART = ("method", "catalogue", "footprint", "height")  # their controls hold other values
 # Their defaults are not fixed.
 _FOLLOWING = (*GOALS, "grid", "coarse", "tilt_step", "time_limit", "hfov")
 _TASKED = ("target_height", "density", "steepest")
+_LENS = ("hfov", "vfov", "range")
+# All but the first are ours. The paper's is so tall that only two of its tilts have a footprint.
+LENSES = {
+    "The paper's": (PAPER.hfov, PAPER.vfov, PAPER.range),
+    "Wide": (110.0, 70.0, 60.0),
+    "Tilt matters": (80.0, 55.0, 60.0),
+    "Long": (40.0, 58.0, 120.0),
+}
+
+
+class Spotlight(param.Parameterized):
+    """What the tour points at: a control, or one of the paper's pictures, by its name."""
+
+    value = param.String()
+
+    def outline(self, name: str, part: Any) -> None:
+        def follow(_: Any = None) -> None:
+            edge = "2px solid var(--accent)" if self.value == name else "none"
+            part.styles = part.styles | {"outline": edge, "border-radius": "4px"}
+
+        self.param.watch(follow, "value")
+        follow()
 
 
 class Controls:
@@ -47,10 +72,18 @@ class Controls:
         self.paper_shown = False
         self.widgets: dict[str, Any] = {name: _control(name) for name in CONTROLS} | {
             "site": widget(pn.widgets.Select, "site", label="Site", options=site_titles()),
-            "goal": choice("goal", _goals(budget=False)),
+            "goal": choice("goal", _goals(budget=False), label="Goal"),
         }
         for name, each in self.widgets.items():
             each.param.watch(lambda _, name=name: self._changed(name), "value")
+        self.lens = widget(pn.widgets.Select, "lens", label="Lens")
+        self.lens.param.watch(self._lens_chosen, "value")
+        self.spotlight = Spotlight()
+        for name in ("cameras", "grid", "area"):
+            self.spotlight.outline(name, self.widgets[name])
+        self._marks = UsefulMarks(visit, self.widgets)
+        for name in ("grid", "coarse"):  # Bokeh does not write a value again for a new format
+            self.widgets[name].jscallback(format="cb_obj.properties.show_value.change.emit()")
         self.catalogue_note = widgets.text()
         self._reader = Newest(visit, self._refuse_catalogue)
         self.catalogue_upload = widgets.dropper("catalogue-file", self._read_catalogue)
@@ -133,6 +166,21 @@ class Controls:
                     self.set(**{name: control.initial if value is None else value})
             self.locked = asked.installed
 
+    def snapshot(self) -> Callable[[], None]:
+        """A function that puts every control back as it is now, and leaves the listener be."""
+        site, kinds, locked = self.site, self.catalogue(), self.locked
+        values = {name: self[name] for name in self.widgets}
+
+        def restore() -> None:
+            with self.together(tell=False):
+                self.use_site(site)
+                self.use_catalogue(kinds)
+                self.set(footprint=values["footprint"])  # it decides how far a slider goes
+                self.set(**values)
+                self.locked = locked
+
+        return restore
+
     def use_site(self, site: Site, edited: bool = False) -> None:
         """Choose a site. One that was only edited keeps the grids and the locked cameras."""
         with self.together():
@@ -157,7 +205,7 @@ class Controls:
         for goal in GOALS:
             control[goal].visible = self["goal"] == goal
         control["cameras"].label = "New cameras" if self.locked else "Cameras"
-        control["coarse"].disabled = self["method"] != "two-phase" and not self.paper_shown
+        control["coarse"].visible = self["method"] == "two-phase" or self.paper_shown
         for name in OPTICS:
             control[name].disabled = not paper
         control["tilt_step"].disabled = self["footprint"] == "fisheye"
@@ -165,6 +213,38 @@ class Controls:
         control["wall_mounts"].disabled = self["walls_only"]
         label = f"Unlock {len(self.locked)} camera{'s' * (len(self.locked) != 1)}"
         self.unlock.param.update(label=label, visible=bool(self.locked))
+        self._show_lens()
+        self._show_cells()
+        self._marks.show(self.request().settings)
+
+    def _show_lens(self) -> None:
+        """The menu is no setting: it stands for three sliders, and follows them."""
+        options: dict[str, Any] = {
+            f"{name}: {lens[0]:g}° × {lens[1]:g}°, {lens[2]:g} m": lens
+            for name, lens in LENSES.items()
+        }
+        paper, lens = self["catalogue"] == "paper", self._lens()
+        if not paper or lens not in options.values():
+            options, lens = options | {"Your own" if paper else "The catalogue's": ()}, ()
+        self.lens.param.update(options=options, value=lens, disabled=not paper)
+
+    def _lens(self) -> tuple[float, ...]:
+        return tuple(self[name] for name in _LENS)
+
+    def _lens_chosen(self, event: Any) -> None:
+        def chosen() -> None:
+            with self.together():
+                self.set(**dict(zip(_LENS, event.new, strict=True)))
+
+        if event.new and event.new != self._lens():
+            self._visit.call(chosen)
+
+    def _show_cells(self) -> None:
+        side = Grid(self.site.bbox, 1).size
+        code = f"return `${{Math.round(tick)}} cells of ${{+({side} / tick).toPrecision(3)}} m`"
+        for name in ("grid", "coarse"):
+            if self.widgets[name].format.code != code:
+                self.widgets[name].format = CustomJSTickFormatter(code=code)
 
     def _changed(self, name: str) -> None:
         def moved() -> None:
@@ -253,7 +333,7 @@ def _control(name: str) -> Any:
     setting, control, kinds = SETTINGS[name], CONTROLS[name], pn.widgets
     shown = {"label": control.label, "value": control.initial}
     if name == "method":
-        return choice(name, dict(control.choices or {}))
+        return choice(name, dict(control.choices or {}), label=control.label)
     if control.choices:
         return widget(kinds.Select, name, options=dict(control.choices), **shown)
     if setting.kind in (bool, str):

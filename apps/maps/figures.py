@@ -1,6 +1,9 @@
 """A plan's figures and status, as HTML."""
 
 import math
+import time
+from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from camplace.plan import Plan
 from camplace.settings import CONTROLS
@@ -14,8 +17,8 @@ from camplace.summary import (
 )
 from camplace.support.words import amount, counted, percent
 
-from ..state.solver import State
-from ..widgets import safe
+from ..state.solver import Request, State
+from ..widgets import asset, safe
 
 NONE = "–"
 LABELS = {
@@ -30,20 +33,24 @@ LABELS = {
 METHODS = {name: label for label, name in (CONTROLS["method"].choices or {}).items()}
 _MOST_ZONES = 5
 _CUT_SHORT = ("stopped", "running")
+_WIDEST_GAP = 0.5  # beyond it, a bound says next to nothing about the plan
+_PHASES = ("Phase 1 of 2: the BIP on the coarse grid", "Phase 2 of 2: the climb on the fine grid")
+_STARTS: WeakKeyDictionary[Request, float] = WeakKeyDictionary()
 
 
 def figures(plan: Plan | None) -> dict[str, str]:
     """Each figure as it is shown, rounded against the plan as the library's summary does."""
     if plan is None:
         return {key: NONE for key in LABELS if key != "cost"}
+    proved = _without_weak_bound(plan)
     return {
         "cameras": f"{len(plan.cameras):,}",
         **({"cost": amount(plan.cost)} if plan.is_priced else {}),
         "time": f"{plan.seconds:.2f} s",
         "coverage": coverage_words(plan, plan.coverage),
         "area": coverage_words(plan, plan.area_coverage),
-        "bound": _bound(plan),
-        "gap": NONE if plan.gap is None else percent(plan.gap, 1, math.ceil),
+        "bound": _bound(proved),
+        "gap": NONE if proved.gap is None else percent(proved.gap, 1, math.ceil),
     }
 
 
@@ -52,6 +59,8 @@ def figures_html(state: State) -> str:
     labels = dict(LABELS)
     if plan is not None and (locked := sum(camera.installed for camera in plan.cameras)):
         labels["cameras"] = f"Cameras, {locked} locked"
+    if plan is not None and _phase(plan):
+        values["time"] = _clock(state.request, plan)
     order = ["cameras", "cost" if "cost" in values else "time", "coverage", "area", "bound", "gap"]
     proof = safe(sentence(bound_words(plan))) if plan else ""
     tiles = "".join(
@@ -72,16 +81,28 @@ def status_html(state: State) -> str:
     rows = {"A view counts": view_words(plan), "Mounted": mounting_words(plan)}
     facts = [f"{opening} {words}." for opening, words in rows.items() if words]
     lines = [state.remark or _activity(state, plan), *facts, *plan.notes]
+    if not state.busy and bound_words(plan) and _without_weak_bound(plan) is not plan:
+        lines.append(f"The proved bound, {_bound(plan)}, is too weak to judge this plan by.")
     shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
     details = "".join(f"<p>{safe(line)}</p>" for line in (*lines, *shares[:_MOST_ZONES]))
+    kind, headline = plan.status, safe(status_sentence(plan))
+    if _phase(plan):
+        kind, clock = "running", _clock(state.request, plan)
+        headline += f" {clock} so far."
+        details += f"<script>{asset('clock.js')}</script>"
     return (
-        f'<div class="status {plan.status}" data-state="{"busy" if state.busy else "done"}">'
-        f'<b data-figure="status">{safe(sentence(status_words(plan)))}</b>{details}</div>'
+        f'<div class="status {kind}" data-state="{"busy" if state.busy else "done"}">'
+        f'<b data-figure="status">{headline}</b>{details}</div>'
     )
 
 
-def caption_html(title: str, plan: Plan | None, otherwise: str = "") -> str:
-    """Two lines above one map of several."""
+def status_sentence(plan: Plan) -> str:
+    """The verdict on a plan or, while two-phase is too early for one, its phase."""
+    return sentence(_phase(plan) or status_words(_without_weak_bound(plan)))
+
+
+def caption_html(title: str, plan: Plan | None, otherwise: str = "", ending: str = "") -> str:
+    """The lines above one map of several."""
     words = safe(otherwise)
     if plan is not None:
         shown = figures(plan)
@@ -89,11 +110,31 @@ def caption_html(title: str, plan: Plan | None, otherwise: str = "") -> str:
             f"{counted(len(plan.cameras), 'camera')} · {shown['coverage']} of grid "
             f"{plan.grid.cells} · {shown['area']} of the area"
         )
-    return f'<div class="caption"><b>{safe(title)}</b><span>{words}</span></div>'
+    last = ending and f"<span data-ending>{safe(ending)}</span>"
+    return f'<div class="caption"><b>{safe(title)}</b><span>{words}</span>{last}</div>'
 
 
 def sentence(words: str) -> str:
     return words and f"{words[0].upper()}{words[1:]}."
+
+
+def _phase(plan: Plan) -> str:
+    is_running = plan.settings.method == "two-phase" and plan.ended == "running"
+    return _PHASES[bool(plan.stages)] if is_running else ""
+
+
+def _clock(request: Request, plan: Plan) -> str:
+    """A plan's own time stands still until the next one comes, so count from the solve's start."""
+    now = time.monotonic()
+    _STARTS[request] = start = min(_STARTS.get(request, now), now - plan.seconds)
+    return f'<running-clock seconds="{now - start:.2f}">{int(now - start)} s</running-clock>'
+
+
+def _without_weak_bound(plan: Plan) -> Plan:
+    if plan.bound is None or plan.status == "optimal":
+        return plan
+    says_nothing = plan.bound == 0 if plan.settings.coverage is not None else plan.bound >= 1
+    return replace(plan, bound=None) if says_nothing or (plan.gap or 0) > _WIDEST_GAP else plan
 
 
 def _bound(plan: Plan) -> str:

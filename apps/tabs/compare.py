@@ -7,12 +7,11 @@ import panel as pn
 
 from camplace.plan import Plan
 from camplace.settings import GOALS, Settings
-from camplace.summary import status_words
 from camplace.support.words import amount
 
 from .. import widgets
 from ..maps.canvas import link
-from ..maps.figures import LABELS, NONE, caption_html, figures, sentence
+from ..maps.figures import LABELS, NONE, caption_html, figures, status_sentence
 from ..maps.plan_view import LiveMap
 from ..state.bundled import title
 from ..state.solver import State
@@ -31,14 +30,9 @@ class CompareTab(Tab):
         self._pin = widgets.button("Pin the current plan", self._pin_current, color="primary")
         self._cancel = widgets.button("Cancel", shared.solver.cancel)
         hint = '<p class="hint">Move any control, and the right side follows.</p>'
-        buttons = widgets.column(
-            self._pin,
-            self._cancel,
-            widgets.text(hint),
-            width=190,
-            width_policy="fixed",
-            margin=(6, 14),
-        )
+        buttons = widgets.column(self._pin, self._cancel, widgets.text(hint), margin=(6, 14))
+        buttons.styles |= {"flex": "1 1 12em"}
+        self._table.styles = {"flex": "8 1 30em", "min-width": "0", "overflow-x": "auto"}
         cells = [
             widgets.fill(pn.Column, self._captions[name], each.view)
             for name, each in self._maps.items()
@@ -46,7 +40,11 @@ class CompareTab(Tab):
         below = widgets.row(
             self._table,
             buttons,
-            styles={"background": "var(--side)", "border-top": "1px solid var(--rule)"},
+            styles={
+                "background": "var(--side)",
+                "border-top": "1px solid var(--rule)",
+                "flex-wrap": "wrap",
+            },
         )
         self.stage = widgets.fill(
             pn.Column, widgets.fill(pn.Row, *cells), self._maps["current"].legend, below
@@ -90,7 +88,7 @@ def comparison(pinned: Plan | None, current: Plan | None) -> str:
     rows = ["".join(f"<th>{each}</th>" for each in ("", *map(LABELS.get, keys), "Status"))]
     for name, plan, values in zip(("Pinned", "Current"), (pinned, current), shown, strict=True):
         cells = "".join(f'<td data-{name}="{key}">{values.get(key, NONE)}</td>' for key in keys)
-        status = safe(sentence(status_words(plan))) if plan else ""
+        status = safe(status_sentence(plan)) if plan else ""
         rows.append(f'<th>{name}</th>{cells}<td class="words">{status}</td>')
     if pinned is not None and current is not None:
         change = {

@@ -4,18 +4,25 @@ from dataclasses import replace
 from functools import partial
 
 import panel as pn
+import shapely
 
 import camplace
+from camplace.camera import Camera
+from camplace.footprint import outline
+from camplace.pictures.layers import Layer
+from camplace.pictures.palette import ZONE, Style
 from camplace.plan import Plan
+from camplace.site import Site
 
 from .. import widgets
-from ..maps.canvas import link
+from ..maps.canvas import Canvas, link
 from ..maps.charts import Chart
+from ..maps.drawing import columns
 from ..maps.figures import caption_html, status_html
-from ..maps.handles import Handles
 from ..maps.plan_view import LiveMap
 from ..state.solver import Solver, State
 from ..state.visit import Newest
+from .paper_figures import ending, ours_html, published_html
 from .tab import Shared, Tab
 
 TITLES = {
@@ -35,7 +42,11 @@ class PaperTab(Tab):
         self._maps = {key: LiveMap(f"paper {key}", shared.visit, marks=0.85) for key in TITLES}
         self._captions = {key: widgets.text(caption_html(TITLES[key], None)) for key in TITLES}
         link(list(self._maps.values()))
-        self._marker = Handles(self._maps["c"])
+        self._marker = Canvas(self._maps["c"].plot)
+        self._marker.sheet("move", "line", "point", "text")
+        self._is_replayed = False
+        self._ours, self._published = widgets.text(), widgets.text()
+        self._site: Site | None = None
         self._listeners = {"two-phase": self._two_phase, "bip": self._bip}
         self._solvers = {name: Solver(shared.visit, each) for name, each in self._listeners.items()}
         self._states: dict[str, State] = {}
@@ -43,10 +54,11 @@ class PaperTab(Tab):
         self._replayer = Newest(shared.visit, self._refuse)
         self._status = {name: widgets.text() for name in self._solvers}
         self._writers = {name: Newest(shared.visit, self._refuse, 0.3) for name in self._solvers}
-        self._cancel = widgets.button("Cancel", self._cancel_all, disabled=True)
+        self._cancel = widgets.button("Cancel", self._cancel_all, visible=False)
         self._player = widgets.widget(
             pn.widgets.Player,
             "player",
+            label="Moves of the climb",
             start=0,
             end=1,
             interval=400,
@@ -63,14 +75,21 @@ class PaperTab(Tab):
         cells = [
             widgets.fill(pn.Column, self._captions[key], self._maps[key].view) for key in TITLES
         ]
+        for key, cell in zip(TITLES, cells, strict=True):
+            shared.controls.spotlight.outline(key, cell)
+        widgets.watch(shared.controls.spotlight, self._play_for_the_tour)
         rows = [widgets.fill(pn.Row, *cells[:2]), widgets.fill(pn.Row, *cells[2:])]
         side = [
+            widgets.heading("Ours, computed just now"),
+            self._ours,
+            *self._status.values(),
+            self._cancel,
+            widgets.heading("Published in the paper"),
+            self._published,
             widgets.heading("Replay the climb in (c)"),
             self._player,
             self._move,
             self._chart.view,
-            *self._status.values(),
-            self._cancel,
         ]
         maps = widgets.fill(pn.Column, *rows, self._maps["d"].legend)
         self.stage = widgets.fill(pn.Row, maps, widgets.sidebar(side))
@@ -86,6 +105,8 @@ class PaperTab(Tab):
 
     def follow(self, state: State) -> None:
         main, coarse = state.request, self.shared.controls["coarse"]
+        if main.site is not self._site:
+            self._site, self._published.object = main.site, published_html(main.site)
         seconds = main.settings["time_limit"]
         if main.settings["method"] not in self._solvers:
             seconds = max(seconds, LEAST_SECONDS)
@@ -107,9 +128,11 @@ class PaperTab(Tab):
 
     def _note(self, method: str, state: State) -> None:
         self._states[method] = state
-        self._cancel.disabled = not any(each.busy for each in self._states.values())
+        self._cancel.visible = any(each.busy for each in self._states.values())
+        ended = {name: each.plan for name, each in self._states.items() if not each.busy}
+        self._ours.object = ours_html(ended.get("two-phase"), ended.get("bip"))
         self._writers[method].submit(
-            partial(status_html, state), partial(setattr, self._status[method], "object")
+            partial(_status_html, state), partial(setattr, self._status[method], "object")
         )
 
     def _bip(self, state: State) -> None:
@@ -134,13 +157,27 @@ class PaperTab(Tab):
         def write(_: State, caption: str) -> None:
             self._captions[key].object = caption
 
-        self._maps[key].follow(state, lambda s: caption_html(title or TITLES[key], s.plan), write)
+        def caption(state: State) -> str:
+            whole = self._states.get("two-phase")
+            plan = whole.plan if whole and title else state.plan  # a replay has no time of its own
+            if key == "b" and plan and whole and whole.plan and whole.plan.stages:
+                plan = whole.plan.stages[0]
+            return caption_html(title or TITLES[key], state.plan, ending=ending(plan, key != "b"))
+
+        self._maps[key].follow(state, caption, write)
 
     def _set_player(self) -> None:
         plan = self._climb.plan if self._climb else None
         last = len(plan.moves) if plan else 1
         self._player.param.update(end=last, value=last, direction=0, disabled=plan is None)
+        self._is_replayed = False
         self._tell_move(plan, last)
+        self._play_for_the_tour()
+
+    def _play_for_the_tour(self) -> None:
+        if self._climb is not None and self.shared.controls.spotlight.value == "c":
+            self._player.value = 0
+            self._player.direction = 1
 
     def _replay(self) -> None:
         if self._climb is not None and (plan := self._climb.plan) is not None:
@@ -154,22 +191,25 @@ class PaperTab(Tab):
             self._replayer.submit(partial(after_moves, plan, done), show)
 
     def _tell_move(self, plan: Plan | None, done: int) -> None:
-        self._marker.enable(plan is not None and 0 < done < len(plan.moves))
+        self._is_replayed |= plan is not None and done < len(plan.moves)
+        marks = []
         if plan is None:
+            self._marker.fill({})
             self._move.object = '<p class="hint">The moves appear once phase 2 has ended.</p>'
             self._chart.draw("Coverage, %", {})
             return
         words = f"The start: phase 1's cameras on the fine grid. {len(plan.moves)} moves follow."
         if done:
             move = plan.moves[done - 1]
-            value = getattr(move.camera, move.variable, "?")
-            unit = "°" if move.variable in ("pan", "tilt") else " m"
-            value = f"{value:.4g}{unit}" if isinstance(value, float) else value
-            words = (
-                f"<b>Move {done} of {len(plan.moves)}</b>, sweep {move.sweep}:<br>"
-                + widgets.safe(f"camera {move.index + 1} sets its {move.variable} to {value}.")
+            before = plan.cameras_after(done - 1)[move.index]
+            old, new = (_value(each, move.variable) for each in (before, move.camera))
+            words = f"<b>Move {done} of {len(plan.moves)}</b>, sweep {move.sweep}: " + widgets.safe(
+                f"camera {move.index + 1} changes its {move.variable} from {old} to {new}."
             )
-            self._marker.show([(move.camera.x, move.camera.y)], [], [])
+            if self._is_replayed:  # or picture (c) would never be seen plain
+                marks = _move_layers(move.index + 1, before, move.camera)
+                words += " Its footprint is blue; the dashed one is where it came from."
+        self._marker.fill({f"move {kind}": data for kind, data in columns(marks).items()})
         self._move.object = f'<p data-figure="move">{words}</p>'
         shares = [plan.stages[-1].coverage, *(move.coverage for move in plan.moves)]
         line = [(number, 100 * share) for number, share in enumerate(shares)]
@@ -177,6 +217,32 @@ class PaperTab(Tab):
 
     def _refuse(self, message: str) -> None:
         self._move.object = widgets.notice(message)
+
+
+def _status_html(state: State) -> str:
+    """Only what the table and the captions cannot say: a solve at work, or one with a remark."""
+    if state.plan is None or not (state.busy or state.remark):
+        return ""
+    return status_html(state)
+
+
+def _value(camera: Camera, variable: str) -> str:
+    value = getattr(camera, variable, "?")
+    unit = "°" if variable in ("pan", "tilt") else " m"
+    return value if isinstance(value, str) else f"{round(value, 1):.10g}{unit}"
+
+
+def _move_layers(number: int, before: Camera, after: Camera) -> list[Layer]:
+    """A camera's old place and footprint, the way to its new ones, and its number."""
+    old, new = (shapely.Point(each.x, each.y) for each in (before, after))
+    solid, dashed = Style(line=ZONE, width=2), Style(line=ZONE, width=1.5, dash="dashed")
+    return [
+        Layer("was", "line", [outline(before).boundary], dashed),
+        Layer("is", "line", [outline(after).boundary, shapely.LineString([old, new])], solid),
+        Layer("was", "point", [old], Style("white", ZONE, width=1.5, size=7)),
+        Layer("is", "point", [new], Style(ZONE, "white", size=18)),
+        Layer("number", "text", [new], Style("white"), table={"text": [str(number)]}),
+    ]
 
 
 def after_moves(plan: Plan, done: int) -> Plan:
