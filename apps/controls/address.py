@@ -35,8 +35,14 @@ class Address:
     complaints: list[str] = field(default_factory=list)
 
 
-def read(arguments: Mapping[str, str], views: Collection[str]) -> Address:
-    """What a query asks for. A value that is refused keeps its default, and is complained of."""
+def read(
+    arguments: Mapping[str, str], views: Collection[str], own: Mapping[str, Any] | None = None
+) -> Address:
+    """What a query asks for. A value that is refused keeps its default, and is complained of.
+
+    `own` has the visitor's site, catalogue and locked cameras, which a query can only point to.
+    """
+    own = own or {}
     # A link that names settings but no site was written when the wide Sevit was the only one.
     asks = any(not key.startswith("bokeh") for key in arguments)
     address = Address("sevit" if asks else SITES[0])
@@ -44,10 +50,14 @@ def read(arguments: Mapping[str, str], views: Collection[str]) -> Address:
     for key, text in sorted(arguments.items(), key=lambda item: item[0] != "footprint"):
         name = key.replace("-", "_")
         try:
-            if text == OWN and name in ("site", "catalogue", "locked"):
+            if text == OWN and name == "site" and own.get(name):
+                address.site = OWN
+            elif text == OWN and own.get(name):
+                address.settings["installed" if name == "locked" else name] = own[name]
+            elif text == OWN and name in ("site", "catalogue", "locked"):
                 what = "locked cameras do" if name == "locked" else f"own {name} does"
                 raise InputError(f"your {what} not fit in a link; open the saved plan")
-            if name in ("site", "view"):
+            elif name in ("site", "view"):
                 setattr(address, name, _one_of(name, text, SITES if name == "site" else views))
             elif not name.startswith("bokeh_"):
                 wanted = address.settings | _setting(name, text)
@@ -55,7 +65,7 @@ def read(arguments: Mapping[str, str], views: Collection[str]) -> Address:
                 address.settings = wanted
         except InputError as error:
             address.complaints.append(explain(error))
-    if arguments.get("site") == OWN:
+    if arguments.get("site") == OWN != address.site:
         for name in ("grid", "coarse", "installed"):
             address.settings.pop(name, None)
     return address
@@ -63,6 +73,10 @@ def read(arguments: Mapping[str, str], views: Collection[str]) -> Address:
 
 def write(controls: Controls, view: str) -> str:
     """The query for these controls, without the settings that are at their defaults."""
+    return urlencode(query(controls, view), safe=",[]")
+
+
+def query(controls: Controls, view: str = "plan") -> dict[str, str]:
     request = controls.request()
     settings, site = request.settings, request.site
     defaults = {name: each.initial for name, each in CONTROLS.items() if name not in GOALS[1:]}
@@ -78,10 +92,10 @@ def write(controls: Controls, view: str) -> str:
     values = {"site": controls["site"], "view": view} | settings
     values |= {name: controls[name] for name in ("coarse", "catalogue")}
     if locked := values.pop("installed", ()):
-        rows = json.dumps([_row(each) for each in locked], separators=(",", ":"))
+        rows = json.dumps([_row(each) for each in locked[:MOST_LOCKED]], separators=(",", ":"))
         values["locked"] = rows if len(locked) <= MOST_LOCKED else OWN
     wanted = {name: each for name, each in values.items() if each != defaults.get(name)}
-    return urlencode({name: _text(each) for name, each in wanted.items()}, safe=",[]")
+    return {name: _text(each) for name, each in wanted.items()}
 
 
 def _text(value: Any) -> str:

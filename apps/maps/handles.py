@@ -66,12 +66,19 @@ class Handles:
         knobs: Sequence[Point],
         lines: Sequence[Sequence[Point]],
         ring_size: int = 15,
+        chosen: int | None = None,
+        spot: Point | None = None,
     ) -> None:
-        """Large open rings, small solid knobs, and lines. Rings are numbered before knobs."""
+        """Large open rings, small solid knobs, and lines. Rings are numbered before knobs.
+
+        The `chosen` ring is larger, and a `spot` looks like a knob but is no handle.
+        """
         self._points = [*rings, *knobs]
-        marks = _columns(self._points) | {
-            "size": [ring_size] * len(rings) + [8] * len(knobs),
-            "alpha": [0] * len(rings) + [1] * len(knobs),
+        dots = [*knobs, spot] if spot else knobs
+        sizes = [24 if index == chosen else ring_size for index in range(len(rings))]
+        marks = _columns([*rings, *dots]) | {
+            "size": sizes + [8] * len(dots),
+            "alpha": [0] * len(rings) + [1] * len(dots),
         }
         send(self._marks, data=marks)
         gap = (math.nan, math.nan)

@@ -1,9 +1,13 @@
 """The main map with its figures. Several tabs share it, each with a panel of its own."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+
+from camplace.plan import Plan
+from camplace.summary import coverage_words
 
 from .. import widgets
 from ..state.solver import Request, State
@@ -50,6 +54,10 @@ class LiveMap(Map):
             then(state, prepared[1])
             self._complain(state.error)
 
+        if state.by_hand and not state.answered and self._request is state.request:
+            if state.counted is not None:  # a slow picture of older cameras would undo its figures
+                self._painter.forget()
+            return
         self._painter.rest = REST_SECONDS if state.busy else 0
         if self._request is not state.request:
             self._painter.forget()
@@ -78,6 +86,8 @@ class PlanView:
         visit: Visit,
         cancel: Callable[[], None],
         pin: Callable[[], None],
+        longer: Callable[[], None],
+        hand_back: Callable[[], None],
         drawn: Callable[[State], None],
     ) -> None:
         self.map, self._drawn = LiveMap("map", visit, marks=1.3), drawn
@@ -87,15 +97,16 @@ class PlanView:
         self._figures = widgets.text(css_classes=["figures"])
         self._cancel = widgets.button("Cancel", cancel, disabled=True)
         self._pin = widgets.button("Pin to compare", pin, disabled=True)
+        self._longer = widgets.button("Search longer", longer, disabled=True)
+        self._hand_back = widgets.button("Back to the solver's plan", hand_back, visible=False)
         self._shading = widgets.choice(
             "shading", {"Image quality": "quality", "Cameras per cell": "counts"}, visible=False
         )
         widgets.watch(self._shading, self._shade)
         self._convergence = Convergence()
         self.panel = self._convergence.view
-        self._side = widgets.sidebar(
-            [self._figures, widgets.row(self._cancel, self._pin), self._shading, self.panel]
-        )
+        buttons = [widgets.row(self._cancel, self._longer, self._pin), self._hand_back]
+        self._side = widgets.sidebar([self._figures, *buttons, self._shading, self.panel])
         self._panels = [self.panel]
         self._catch_up = Soon(visit, self._update_rest)
         stage = widgets.fill(pn.Column, self.map.view, self.map.legend)
@@ -114,6 +125,8 @@ class PlanView:
     def show(self, state: State) -> None:
         self._state = state
         self._catch_up()
+        if state.counted is not None:
+            self._figures.object = _while_measuring(self._figures.object, state.counted)
         self.map.follow(state, figures_html, self._beside)
 
     def _beside(self, state: State, figures: str) -> None:
@@ -125,7 +138,10 @@ class PlanView:
         self._drawn(state)
 
     def _update_rest(self) -> None:
-        self._cancel.disabled = self._state is None or not self._state.busy
+        if (state := self._state) is not None:
+            self._cancel.disabled = not state.busy or state.by_hand
+            self._longer.disabled = state.busy or not state.plan or state.plan.status == "optimal"
+            self._hand_back.visible = state.by_hand
         if self.panel.visible:
             self._convergence.show(self.map.drawn.plan if self.map.drawn else None)
 
@@ -133,3 +149,18 @@ class PlanView:
         self.map.graded = self._shading.value == "quality"
         if self._state is not None:
             self.show(self._state)
+
+
+def _while_measuring(figures: str, plan: Plan) -> str:
+    """The last plan's figures with this one's count written in, so that the panel does not jump."""
+    known = {
+        "cameras": f"{len(plan.cameras):,}",
+        "coverage": coverage_words(plan, plan.coverage),
+        "status": "Measuring the true area…",
+    }
+    figures = figures.replace('data-state="done"', 'data-state="busy"')
+    return re.sub(
+        r'(data-figure="(cameras|coverage|status|area|cost)"[^>]*>)[^<]*',
+        lambda found: found[1] + known.get(found[2], "…"),
+        figures,
+    )

@@ -1,6 +1,7 @@
 """One visitor's page: the controls, the tabs, and the wires between them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import panel as pn
@@ -15,11 +16,10 @@ from ..controls.optics import Optics
 from ..controls.sections import sections
 from ..controls.sidebar import Controls
 from ..maps.plan_view import PlanView
-from ..state.bundled import builtin_site
+from ..state.bundled import OWN, builtin_site
 from ..state.solver import Request, Solver, State
 from ..state.visit import Soon, Visit
-from ..tabs.beat import BeatTab
-from ..tabs.camera_view import CameraViewTab
+from ..tabs.beat import CamerasTab
 from ..tabs.compare import CompareTab
 from ..tabs.curve import CurveTab
 from ..tabs.files import FilesTab, show_saved
@@ -28,17 +28,18 @@ from ..tabs.site.tab import SiteTab
 from ..tabs.tab import PlanTab, Shared, Tab
 from ..tabs.tour import Tour
 from .frame import Frame
+from .keeper import Keeper
 
 TABS: dict[str, tuple[str, type[Tab]]] = {
     "plan": ("Plan", PlanTab),
-    "camera": ("Camera's view", CameraViewTab),
+    "beat": ("Cameras", CamerasTab),
     "paper": ("The paper's pictures", PaperTab),
     "compare": ("Compare", CompareTab),
     "curve": ("Cameras against coverage", CurveTab),
-    "beat": ("Beat the solver", BeatTab),
     "site": ("Your site", SiteTab),
     "files": ("Save and open", FilesTab),
 }
+_MERGED = {"camera": "beat"}  # tabs that old links name
 
 
 def page(subject: Site | Plan | None = None) -> Any:
@@ -50,9 +51,11 @@ def page(subject: Site | Plan | None = None) -> Any:
 
 class Page:
     def __init__(self, visit: Visit, query: Mapping[str, str], subject: Site | Plan | None) -> None:
-        asked = address.read(query, TABS)
+        asked = address.read(query, [*TABS, *_MERGED])
         controls = Controls(visit, self._changed)
-        plan_view = PlanView(visit, self._cancel, self._pin, self._drawn)
+        plan_view = PlanView(
+            visit, self._cancel, self._pin, self._search_longer, self._hand_back, self._drawn
+        )
         self._shared = Shared(
             visit, controls, Solver(visit, self._follow, first_look=True), plan_view, self._open
         )
@@ -63,14 +66,23 @@ class Page:
         self._query = pn.widgets.TextInput(visible=False)
         self._readdress = Soon(visit, self._write_address, 0.35)
         self._query.jscallback(value="history.replaceState(null, '', '?' + cb_obj.value)")
-        ignored = "\n".join(["Part of this link was ignored.", *asked.complaints[:5]])
-        self._complaints = widgets.text(widgets.notice(ignored) if asked.complaints else "")
+        self._refused, self._complaints = asked.complaints, widgets.text()
+        self._keeper = Keeper(
+            self._shared,
+            query,
+            subject is not None,
+            self._recalled,
+            lambda key: self._tab.press(key),
+        )
         self._frame = Frame(
             {title: name for name, (title, _) in TABS.items()},
-            asked.view,
+            _MERGED.get(asked.view, asked.view),
             sections(controls, self._complaints, self._optics.view),
-            tools=[self._query],
-            banners=[Tour(self._shared, is_first_visit=not query and subject is None).view],
+            tools=[*self._keeper.tools, self._query],
+            banners=[
+                self._keeper.notice,
+                Tour(self._shared, is_first_visit=not query and subject is None).view,
+            ],
         )
         self._frame.add_stage(plan_view.view)
         self.view, self._menu = self._frame.view, self._frame.menu
@@ -85,21 +97,40 @@ class Page:
             self._shared.solver.start(controls.request())
         self._switch()
 
+    def _recalled(self, complaints: list[str] | None) -> None:
+        """Only now is it known whether the browser has the site that a link points to."""
+        if refused := (self._refused if complaints is None else complaints):
+            ignored = "\n".join(["Part of this link was ignored.", *refused[:5]])
+            self._complaints.object = widgets.notice(ignored)
+        self._readdress()
+
     def _changed(self) -> None:
         shared = self._shared
         self._complaints.object = ""
         request, state = shared.controls.request(), shared.solver.state
+        if (placed := shared.solver.placed) is not None and state and self._suits(state.request):
+            if state.request.settings.get("installed") and not shared.controls.locked:
+                placed = tuple(replace(camera, installed=False) for camera in placed)
+            shared.solver.place(request, placed)
         # Only the paper's pictures use the coarse grid, unless the method is theirs.
-        if (
+        elif (
             shared.controls.paper_shown
             and state
             and state.answered
             and request.same_as(state.request)
         ):
             self._follow(state)
+            self._keeper.note()
             self._readdress()
         else:
             shared.solver.start(request)
+
+    def _suits(self, before: Request) -> bool:
+        """Whether cameras placed by hand stay. Another site or method asks for the solver's."""
+        controls = self._shared.controls
+        is_edit = controls["site"] == OWN and controls.site.bbox == before.site.bbox
+        is_same_ground = controls.site is before.site or is_edit
+        return is_same_ground and controls["method"] == before.settings["method"]
 
     def _follow(self, state: State) -> None:
         if state.request is not self._request:
@@ -109,12 +140,14 @@ class Page:
         if self._tab.stage is None:
             self._shared.plan_view.show(state)
         self._tab.follow(state)
+        self._keeper.follow(state)
 
     def _drawn(self, state: State) -> None:
         self._tab.drawn(state)
 
     def _write_address(self) -> None:
-        self._query.value = address.write(self._shared.controls, self._menu.value)
+        if self._keeper.has_recalled:  # or a quick second reload would ask for other work
+            self._query.value = address.write(self._shared.controls, self._menu.value)
 
     def _switch(self) -> None:
         name, shared = self._menu.value, self._shared
@@ -137,6 +170,21 @@ class Page:
 
     def _cancel(self) -> None:
         self._shared.solver.cancel()
+
+    def _search_longer(self) -> None:
+        controls, solver = self._shared.controls, self._shared.solver
+        if solver.state is not None and (plan := solver.state.plan) is not None:
+            if solver.state.by_hand:
+                with controls.together(tell=False):
+                    controls.lock(tuple(camera for camera in plan.cameras if camera.installed))
+            solver.start(controls.request(), beyond=plan)
+
+    def _hand_back(self) -> None:
+        solver, request = self._shared.solver, self._shared.controls.request()
+        if (solved := solver.solved) is not None and request.same_as(solved.request):
+            solver.adopt(replace(solved, busy=False))
+        else:
+            solver.start(request)
 
     def _pin(self) -> None:
         self._shared.pinned = self._shared.plan_view.map.drawn

@@ -10,18 +10,24 @@ from functools import partial
 from typing import Any
 
 import camplace
+from camplace.camera import Camera
 from camplace.errors import InputError, UnreachableError
 from camplace.plan import Plan
+from camplace.settings import CONTROLS, SETTINGS, Settings
 from camplace.site import Site
 
 from .scheduler import SCHEDULER, Job, step_back
-from .visit import CHORES, Visit, explain
+from .visit import CHORES, Newest, Visit, explain
 
 FIRST_LOOK_SECONDS = 0.5
 WAITING = "Waiting for a free core."
 FIRST_LOOK = "Waiting for a free core. Until then, this is the greedy plan."
 GAVE_WAY = "Stopped early, because another visitor was waiting for a core."
 CANCELLED = "Cancelled. This is the best plan found until then."
+CONTINUED = "This search went on from an earlier plan."
+BY_HAND = "These are your own cameras. The controls change only how they are scored."
+MANY = 60  # cameras, beyond which an edit gets its grid coverage first, and the rest after a pause
+PAUSE_SECONDS = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +53,8 @@ class State:
     unreachable: UnreachableError | None = None
     remark: str = ""
     by_hand: bool = False
+    continues: bool = False  # it is a later part of the same drag
+    counted: Plan | None = None  # on the grid alone, ahead of the plan
 
     @property
     def answered(self) -> bool:
@@ -61,38 +69,81 @@ class Solver:
     ) -> None:
         self._visit, self._listener, self._first_look = visit, listener, first_look
         self._job: Job | None = None
+        self._scorer = Newest(visit, self._refuse)
         self.state: State | None = None
+        self.solved: State | None = None  # the last that had a plan of the solver's
+        self.placed: tuple[Camera, ...] | None = None  # by hand; the state may lag behind them
 
-    def start(self, request: Request) -> None:
+    def start(self, request: Request, beyond: Plan | None = None) -> None:
+        """Solve the request, or search on `beyond` a plan for it."""
         self.drop()
-        job = Job(self._visit.document, lambda stop: self._solve(job, request, stop))
+        job = Job(self._visit.document, lambda stop: self._solve(job, request, stop, beyond))
         self._job = job
         at_once = SCHEDULER.submit(job)
         self._tell(State(request, busy=True, remark="" if at_once else WAITING))
-        if self._first_look and not at_once:
+        if beyond is not None:  # so that Cancel has a plan to keep
+            self._tell(State(request, busy=True, plan=beyond))
+        elif self._first_look and not at_once:
             CHORES.submit(self._look, job, request)
+
+    def place(self, request: Request, cameras: tuple[Camera, ...], continues: bool = False) -> None:
+        """End any solve, and score cameras that were placed by hand."""
+
+        def score() -> None:
+            if self.placed is cameras:
+                self._scorer.submit(partial(scored, request, cameras), self._score)
+
+        def counted(plan: Plan) -> None:
+            self._tell(State(request, busy=True, by_hand=True, counted=plan))
+            self._visit.later(PAUSE_SECONDS, score)
+
+        is_edit = self.state is not None and self.state.request is request
+        if not is_edit or self.placed is None:
+            self.drop()
+        self.placed = cameras
+        self._tell(State(request, busy=True, by_hand=True, continues=continues))
+        if is_edit and len(cameras) > MANY:
+            self._scorer.submit(partial(scored, request.but(area=False), cameras), counted)
+        else:
+            score()
 
     def cancel(self) -> None:
         """End the solve, and keep the best plan that it has reported."""
-        if self.state is not None and self.state.busy:
+        if self.state is not None and self.state.busy and self.placed is None:
             plan = self.state.plan and replace(self.state.plan, ended="stopped")
             self.adopt(State(self.state.request, plan=plan, remark=CANCELLED if plan else ""))
 
     def adopt(self, state: State) -> None:
         """End any solve, and take a state that came from elsewhere."""
         self.drop()
+        self.placed = state.plan.cameras if state.by_hand and state.plan else None
         self._tell(state)
 
     def drop(self) -> None:
         """End any solve without a word."""
         if self._job is not None:
             SCHEDULER.cancel(self._job)
-        self._job = None
+        self._job = self.placed = None
+        self._scorer.forget()
         if self.state is not None and self.state.busy:
             self.state = None
 
-    def _solve(self, job: Job, request: Request, told: Callable[[], bool]) -> None:
+    def _score(self, plan: Plan) -> None:
+        assert self.state is not None
+        self._tell(State(self.state.request, plan=plan, remark=BY_HAND, by_hand=True))
+
+    def _refuse(self, message: str) -> None:
+        assert self.state is not None
+        self._tell(State(self.state.request, error=message, by_hand=True))
+
+    def _solve(
+        self, job: Job, request: Request, told: Callable[[], bool], beyond: Plan | None
+    ) -> None:
         newest: list[State] = []
+        settings = request.settings if beyond is None else _longer(request, beyond)
+
+        def noted(plan: Plan) -> Plan:
+            return plan if beyond is None else replace(plan, notes=(CONTINUED, *plan.notes))
 
         def stop() -> bool:
             return told() or self._visit.gone()
@@ -103,22 +154,22 @@ class Solver:
 
         def progress(plan: Plan) -> None:
             first = not newest
-            post(State(request, busy=True, plan=plan))
+            post(State(request, busy=True, plan=noted(plan)))
             if first and hurried:
                 step_back()
 
         # A search's first plan is awaited. A BIP starts its process before it has one.
-        hurried = request.settings.get("method") not in ("bip", "two-phase")
+        hurried = settings.get("method") not in ("bip", "two-phase")
         if not hurried:
             step_back()
         if stop():
             post(State(request))
             return
         try:
-            plan = camplace.solve(request.site, stop=stop, progress=progress, **request.settings)
+            plan = camplace.solve(request.site, stop=stop, progress=progress, **settings)
             if not job.cancelled:
                 _ = plan.area_coverage  # worked out here, so that the page's thread need not
-            state = State(request, plan=plan, remark=GAVE_WAY if job.gave_way else "")
+            state = State(request, plan=noted(plan), remark=GAVE_WAY if job.gave_way else "")
         except UnreachableError as error:
             # Its traceback would keep the whole problem alive.
             state = State(request, error=explain(error), unreachable=error.with_traceback(None))
@@ -150,4 +201,29 @@ class Solver:
 
     def _tell(self, state: State) -> None:
         self.state = state
+        if state.plan is not None and not state.by_hand:
+            self.solved = state
         self._listener(state)
+
+
+def scored(request: Request, cameras: tuple[Camera, ...]) -> Plan:
+    """These cameras, held to the request's grid and goal."""
+    asked = Settings.from_dict(request.settings)
+    kept = [name for name, each in SETTINGS.items() if each.scoring] + ["per_position"]
+    settings: dict[str, Any] = {name: getattr(asked, name) for name in kept}
+    if asked.cameras is not None:
+        locked = sum(camera.installed for camera in cameras)
+        settings["cameras"] = max(asked.cameras + len(asked.installed) - locked, 1)
+    return camplace.evaluate(request.site, cameras, **settings)
+
+
+def _longer(request: Request, plan: Plan) -> dict[str, Any]:
+    """The settings of a search from this plan: twice its time, and another seed."""
+    seconds = 2 * (plan.settings.time_limit or request.settings["time_limit"])
+    return request.but(
+        method="search",
+        coarse=None,
+        start=plan.cameras,
+        seed=plan.settings.seed + 1,
+        time_limit=min(seconds, CONTROLS["time_limit"].most or seconds),
+    ).settings

@@ -1,169 +1,264 @@
-"""Beat the solver: drag, turn, add, delete and lock cameras."""
+"""The cameras one by one: look through them, and drag, turn, edit, add, delete and lock them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import shapely
 
-import camplace
 from camplace.camera import Camera
 from camplace.errors import InputError
 from camplace.plan import Plan
-from camplace.settings import SETTINGS
+from camplace.settings import Settings
+from camplace.sight.criteria import Criteria
+from camplace.sight.shadows import visible_outline
 from camplace.summary import coverage_words
 from camplace.support.words import amount, counted
 
 from .. import widgets
-from ..maps.handles import Gesture
-from ..state.solver import State
-from ..state.visit import Newest, explain
+from ..maps.handles import Gesture, Point
+from ..state.solver import MANY, Request, Solver, State
+from ..state.visit import Newest, Soon, explain
 from . import editing
+from .camera_list import CameraList
+from .camera_view import view_html
 from .tab import Shared, Tab
 
 KNOB = 0.04  # of the site's longer side, from a camera to the knob that turns it
+TURN = 5  # degrees for a key
+_STEPS = {"arrowright": (1, 0), "arrowleft": (-1, 0), "arrowup": (0, 1), "arrowdown": (0, -1)}
+_CLICKS = {"Choose": "choose", "Add": "add", "Delete": "delete", "Lock": "lock"}
 _HINT = "Drag a ring to move a camera, or its knob to turn it. A click on the map will:"
+_PERSON = "With Choose, a click beside the cameras puts the person there."
 
 
-class BeatTab(Tab):
+class CamerasTab(Tab):
+    wide = True
+
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
         self._handles = shared.plan_view.handles
-        self._scorer = Newest(shared.visit, self._refuse)
-        self._rival: State | None = None  # the plan to beat; None while there is none to edit
-        self._cameras: list[Camera] = []
-        self._edited = False
-        self._held: int | None = None
+        self._rival = Solver(shared.visit, lambda _: self._judge())  # for settings changed since
+        self._painter = Newest(shared.visit, self._refuse)
+        self._repaint = Soon(shared.visit, self._paint)
+        self._request: Request | None = None  # None while there is nothing to edit
+        self._settings = Settings()
+        self._plan: Plan | None = None  # on the map, which may lag behind the cameras
+        self._cameras: tuple[Camera, ...] = ()
+        self._chosen = 0
+        self._person: Point | None = None  # None leaves the place to the library
+        self._held: str | None = None  # the chosen camera's ring or knob
+        self._has_moved = False
         self._mounts: shapely.Geometry | None = None
-        self._click = widgets.choice("click", {"Add": "add", "Delete": "delete", "Lock": "lock"})
+        self._list = CameraList(self._choose, self._change, self._refuse)
+        self._click = widgets.choice("click", _CLICKS, label="A click on the map")
         self._rest = widgets.button("Let the solver place the rest", self._place_rest)
-        self._undo = widgets.button("Back to the solver's plan", self._restore, disabled=True)
-        self._verdict = widgets.text()
+        self._verdict, self._problem, self._picture = (widgets.text() for _ in range(3))
         self.panel = widgets.column(
-            self._verdict,
-            widgets.heading("Your move", _HINT),
+            widgets.text(f'<p class="hint">{_HINT}</p>'),
             self._click,
-            widgets.text('<p class="hint">Locked cameras are blue squares.</p>'),
+            self._list.view,
+            self._problem,
+            self._picture,
+            self._verdict,
             self._rest,
-            self._undo,
+            self._list.keys,
+            widgets.text(f'<p class="hint">{_PERSON} Locked cameras are blue squares.</p>'),
         )
 
     def enter(self) -> None:
         self.shared.plan_view.on_gesture = self._gesture
         self._handles.enable(True)
-        self._refresh()  # another tab may have used the handles
 
     def leave(self) -> None:
         self._handles.enable(False)
+        self._rival.drop()
+        self._painter.forget()
+        self._request = self._plan = self._held = None
 
     def follow(self, state: State) -> None:
-        if self._rival is not None and state.request is not self._rival.request:
-            self._begin(None)
+        if self._request is not None and state.request is not self._request:
+            self._request = self._plan = self._held = None
+            self._painter.forget()
+            self._handles.show([], [], [])
+        if not state.by_hand:
+            self._rival.drop()
 
     def drawn(self, state: State) -> None:
-        if state.by_hand and state.plan and self._rival and self._rival.plan:
-            self._verdict.object = verdict(state.plan, self._rival.plan)
-        elif not self._edited:
-            self._begin(state if state.plan else None)
+        placed, before = self.shared.solver.placed, self._camera
+        if state.request is not self._request:
+            try:
+                self._settings = Settings.from_dict(state.request.settings)
+            except InputError:  # the map says why
+                return
+        if placed is None and self._held is not None:
+            return  # a better plan would take the camera out of the visitor's hand
+        self._mounts = self._mounts if state.request is self._request else None
+        self._request, self._plan = state.request, state.plan
+        self._cameras = placed if placed is not None else state.plan.cameras if state.plan else ()
+        self._person = self._person if self._camera == before else None
+        if self._held is None:
+            self._refresh()
+            self._list.show_all(self._cameras)
+            self._judge()
+            self._repaint()
 
-    def _begin(self, rival: State | None) -> None:
-        self._scorer.forget()
-        self._rival, self._edited, self._held, self._mounts = rival, False, None, None
-        self._cameras = list(rival.plan.cameras) if rival and rival.plan else []
-        self._verdict.object = ""
-        self._refresh()
+    def press(self, key: str) -> None:
+        if (camera := self._camera) is None or self._request is None:
+            return
+        if key == "delete":
+            self._delete()
+        elif key in ("l", "r") and camera.hfov < 360:
+            self._change(replace(camera, pan=camera.pan + (TURN if key == "l" else -TURN)))
+        elif key in _STEPS:
+            east, north = (each * self._side / (self._settings.grid or 100) for each in _STEPS[key])
+            self._change(replace(camera, x=camera.x + east, y=camera.y + north))
 
-    def _refresh(self) -> None:
-        self._undo.disabled = not self._edited
-        self._rest.disabled = not any(camera.installed for camera in self._cameras)
+    @property
+    def _camera(self) -> Camera | None:
+        return self._cameras[self._chosen] if self._chosen < len(self._cameras) else None
+
+    @property
+    def _side(self) -> float:
         west, south, east, north = self.shared.controls.site.bbox
-        arm = KNOB * max(east - west, north - south)
-        feet = [(camera.x, camera.y) for camera in self._cameras]
-        pans = {index: math.radians(self._cameras[index].pan) for index in self._turnable()}
-        knobs = [
-            (feet[index][0] + arm * math.cos(pan), feet[index][1] + arm * math.sin(pan))
-            for index, pan in pans.items()
-        ]
-        self._handles.show(feet, knobs, [])
+        return max(east - west, north - south)
 
     def _turnable(self) -> list[int]:
-        return [index for index, camera in enumerate(self._cameras) if camera.hfov < 360]
+        """The cameras that have a knob. In a crowd, only the chosen one has."""
+        shown = range(len(self._cameras)) if len(self._cameras) <= MANY else [self._chosen]
+        return [index for index in shown if self._cameras[index].hfov < 360]
 
-    def _owner(self, handle: int) -> int:
-        """The camera of a ring or a knob."""
-        return [*range(len(self._cameras)), *self._turnable()][handle]
+    def _refresh(self) -> None:
+        self._chosen = max(min(self._chosen, len(self._cameras) - 1), 0)
+        camera, arm = self._camera, KNOB * self._side
+        knobs = [
+            (each.x + arm * math.cos(pan), each.y + arm * math.sin(pan))
+            for each in (self._cameras[index] for index in self._turnable())
+            for pan in [math.radians(each.pan)]
+        ]
+        lines = []
+        if camera is not None and self._request is not None:
+            seen = visible_outline(self._request.site, camera, Criteria.of(self._settings))
+            lines = editing.paths(seen) + [[(camera.x, camera.y), self._person]] * bool(
+                self._person
+            )
+        feet = [(each.x, each.y) for each in self._cameras]
+        size = 15 if len(feet) <= MANY else 8
+        self._handles.show(feet, knobs, lines, size, chosen=self._chosen, spot=self._person)
+        if self._held is None:
+            self._list.show(camera and self._chosen, camera, self._settings.types)
+            self._rest.disabled = not any(each.installed for each in self._cameras)
+
+    def _choose(self, index: int) -> None:
+        self._chosen, self._person = index, None
+        self._refresh()
+        self._repaint()
 
     def _gesture(self, gesture: Gesture) -> None:
-        if self._rival is None or (plan := self._rival.plan) is None:
+        if self._request is None:
             return
-        if self._mounts is None:
-            self._mounts = editing.mounts(plan.site, plan.settings)
-        if gesture.kind == "grab":
-            self._held = self._handles.hit(gesture)
-            if self._held is None:
-                return
-        elif gesture.kind == "click":
-            if not self._clicked(gesture, plan):
-                return
-        elif self._held is None:
-            return
-        else:
-            is_knob, index = self._held >= len(self._cameras), self._owner(self._held)
-            camera, point = self._cameras[index], gesture.point
-            self._cameras[index] = (
-                editing.turned(camera, point)
-                if is_knob
-                else editing.moved(camera, point, self._mounts)
+        hit, count = self._handles.hit(gesture), len(self._cameras)
+        owner = None if hit is None else [*range(count), *self._turnable()][hit]
+        if gesture.kind == "click":
+            self._clicked(gesture, owner)
+        elif gesture.kind == "grab" and hit is not None and owner is not None:
+            self._held, self._has_moved = "ring" if hit < count else "knob", False
+            self._chosen, self._person = owner, None
+        elif self._held is not None and (camera := self._camera) is not None:
+            x, y = gesture.point
+            is_knob, self._held = (
+                self._held == "knob",
+                None if gesture.kind == "drop" else self._held,
             )
-            self._held = None if gesture.kind == "drop" else self._held
-        self._score(self._rival, plan)
+            camera = editing.turned(camera, (x, y)) if is_knob else replace(camera, x=x, y=y)
+            self._change(camera, continues=self._has_moved)
+            self._has_moved = True
 
-    def _clicked(self, gesture: Gesture, plan: Plan) -> bool:
-        hit, cameras = self._handles.hit(gesture), self._cameras
-        if (hit is None) != (self._click.value == "add"):
-            return False
-        if hit is None:
+    def _clicked(self, gesture: Gesture, owner: int | None) -> None:
+        action, cameras = self._click.value, self._cameras
+        if owner is None and action == "add":
             try:
-                new = editing.another(cameras, gesture.point, plan.settings)
+                new = editing.another(cameras, gesture.point, self._settings)
             except InputError as error:
                 self._refuse(explain(error))
-                return False
-            cameras.append(editing.moved(new, gesture.point, self._mounts))
-        elif self._click.value == "delete":
-            del cameras[self._owner(hit)]
+                return
+            self._chosen = len(cameras)
+            self._place([*cameras, self._mounted(new, gesture.point)])
+        elif owner is None:
+            if action == "choose" and cameras:
+                self._person = gesture.point
+                self._refresh()
+                self._repaint()
+        elif action == "delete":
+            self._chosen = owner
+            self._delete()
+        elif action == "lock":
+            self._chosen = owner
+            self._change(replace(cameras[owner], installed=not cameras[owner].installed))
         else:
-            index = self._owner(hit)
-            cameras[index] = replace(cameras[index], installed=not cameras[index].installed)
-        return True
+            # Cameras may share a position, so another click there takes the next.
+            place = cameras[owner].x, cameras[owner].y
+            there = [index for index, each in enumerate(cameras) if (each.x, each.y) == place]
+            self._choose(next((index for index in there if index > self._chosen), there[0]))
 
-    def _score(self, rival: State, plan: Plan) -> None:
-        if not self._edited:
-            self.shared.solver.adopt(replace(rival, busy=False))
-        self._edited = True
+    def _mounted(self, camera: Camera, point: Point) -> Camera:
+        if self._mounts is None:
+            self._mounts = editing.mounts(self.shared.controls.site, self._settings)
+        return editing.moved(camera, point, self._mounts)
+
+    def _change(self, camera: Camera, continues: bool = False) -> None:
+        """Put this camera in the chosen one's place."""
+        cameras = list(self._cameras)
+        if (camera.x, camera.y) != (cameras[self._chosen].x, cameras[self._chosen].y):
+            camera = self._mounted(camera, (camera.x, camera.y))
+        cameras[self._chosen] = camera
+        self._place(cameras, continues)
+
+    def _delete(self) -> None:
+        self._place([each for index, each in enumerate(self._cameras) if index != self._chosen])
+
+    def _place(self, cameras: Sequence[Camera], continues: bool = False) -> None:
+        if self._request is None:
+            return
+        # A plan numbers its locked cameras first, and so must the list.
+        order = sorted(range(len(cameras)), key=lambda index: not cameras[index].installed)
+        self._cameras = tuple(cameras[index] for index in order)
+        self._chosen = order.index(self._chosen) if self._chosen in order else self._chosen
+        self._problem.object = ""
+        self.shared.solver.place(self._request, self._cameras, continues)
         self._refresh()
-        cameras, own = tuple(self._cameras), plan.settings
-        kept = [name for name, each in SETTINGS.items() if each.scoring] + ["per_position"]
-        settings: dict[str, Any] = {name: getattr(own, name) for name in kept}
-        if own.cameras is not None:
-            locked = sum(camera.installed for camera in cameras)
-            settings["cameras"] = max(own.cameras + len(own.installed) - locked, 1)
-        self._scorer.submit(
-            lambda: camplace.evaluate(plan.site, cameras, **settings),
-            lambda scored: self.shared.solver.adopt(
-                State(rival.request, plan=scored, by_hand=True)
-            ),
-        )
 
     def _place_rest(self) -> None:
-        self.shared.controls.lock(tuple(camera for camera in self._cameras if camera.installed))
+        controls = self.shared.controls
+        with controls.together(tell=False):
+            controls.lock(tuple(camera for camera in self._cameras if camera.installed))
+        self.shared.solver.start(controls.request())
 
-    def _restore(self) -> None:
-        if (rival := self._rival) is not None:
-            self._begin(rival)
-            self.shared.solver.adopt(replace(rival, busy=False))
+    def _judge(self) -> None:
+        request, solver = self._request, self.shared.solver
+        if request is None or self._plan is None or solver.placed is None:
+            self._verdict.object = ""
+            return
+        known = (each for each in (solver.solved, self._rival.state) if each is not None)
+        rival = next((each for each in known if request.same_as(each.request)), None)
+        if rival is None:
+            self._rival.start(request)
+        else:
+            self._verdict.object = verdict(self._plan, rival.plan) if rival.plan else ""
+
+    def _paint(self) -> None:
+        plan, number, person = self._plan, self._chosen + 1, self._person
+        if plan is None or number > len(plan.cameras):
+            self._painter.forget()
+            self._show_picture("")
+        elif self._held is None:
+            self._painter.submit(lambda: view_html(plan, number, person), self._show_picture)
+
+    def _show_picture(self, content: str) -> None:
+        self._picture.object = content
 
     def _refuse(self, message: str) -> None:
-        self._verdict.object = widgets.notice(message)
+        self._problem.object = widgets.notice(message)
 
 
 def verdict(yours: Plan, rival: Plan) -> str:

@@ -53,6 +53,12 @@ def another(cameras: Sequence[Camera], point: Point, settings: Settings) -> Came
     return replace(nearest, height=height, installed=False)
 
 
+def retyped(camera: Camera, lens: Camera) -> Camera:
+    """A camera with the optics and the price of another, in the same place and pose."""
+    pose = ("x", "y", "pan", "tilt", "height", "installed")
+    return replace(lens, **{name: getattr(camera, name) for name in pose})
+
+
 def paths(shape: shapely.Geometry) -> list[list[Point]]:
     """Each ring, line and point of a shape."""
     found: list[list[Point]] = []

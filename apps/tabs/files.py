@@ -13,11 +13,11 @@ import panel as pn
 from camplace.errors import InputError
 from camplace.plan import Plan
 from camplace.readers import load_plan
-from camplace.settings import MOST_DRAWN_CELLS
 
 from .. import widgets
 from ..state.solver import State
 from ..state.visit import CHORES, Newest, explain
+from ..state.work import drawable
 from . import recipe
 from .tab import Shared, Tab
 
@@ -95,21 +95,11 @@ class FilesTab(Tab):
         self._problem.object = widgets.notice(message)
 
 
-def drawable(plan: Plan) -> Plan:
-    if (cells := max(each.grid.cells for each in (plan, *plan.stages))) > MOST_DRAWN_CELLS:
-        raise InputError(
-            f"this plan's grid has {cells:,} cells a side, and the dashboard draws up to "
-            f"{MOST_DRAWN_CELLS:,}: use camplace export to draw it"
-        )
-    return plan
-
-
 def show_saved(shared: Shared, plan: Plan) -> None:
     """Set the controls from a plan, and show it as it is, without solving again."""
     shared.controls.load(plan.site, vars(plan.settings))
-    shared.solver.adopt(
-        State(shared.controls.request(), plan=plan, remark="A saved plan, as it was.")
-    )
+    by_hand, remark = plan.settings.method == "evaluate", "A saved plan, as it was."
+    shared.solver.adopt(State(shared.controls.request(), plan=plan, remark=remark, by_hand=by_hand))
 
 
 def download(

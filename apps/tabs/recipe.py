@@ -17,6 +17,7 @@ from camplace.writers import render
 
 from ..controls.sidebar import default_hfov, task_defaults
 from ..state.bundled import builtin_name, catalogue_name
+from ..state.solver import CONTINUED
 
 PLAN, SITE, LOCKED, CATALOGUE = "plan.json", "site.geojson", "locked.csv", "catalogue.csv"
 
@@ -48,7 +49,7 @@ def arguments(plan: Plan, exact: bool = True) -> dict[str, Any]:
 
 def python(plan: Plan) -> str:
     site = json.dumps(_site(plan))
-    if plan.settings.method == "evaluate":
+    if _only_scored(plan):
         call = f'evaluate({site}, camplace.load_plan("{PLAN}"))'
     else:
         words = [
@@ -60,7 +61,7 @@ def python(plan: Plan) -> str:
 
 
 def command(plan: Plan) -> str:
-    if plan.settings.method == "evaluate":
+    if _only_scored(plan):
         return f"camplace evaluate {_site(plan)} {PLAN}"
     words = ["camplace", "solve", _site(plan)]
     for name, value in arguments(plan).items():
@@ -76,7 +77,8 @@ def needed_files(plan: Plan) -> list[str]:
 
 
 def repeats_exactly(plan: Plan) -> bool:
-    return plan.iterations is not None or plan.ended in ("finished", "iterations")
+    ended = plan.iterations is not None or plan.ended in ("finished", "iterations")
+    return ended or _only_scored(plan)
 
 
 def content(plan: Plan, name: str) -> bytes:
@@ -88,6 +90,11 @@ def content(plan: Plan, name: str) -> bytes:
     if name == CATALOGUE:
         return _catalogue_csv(plan.settings.catalogue)
     return render(plan, name.rpartition(".")[2])
+
+
+def _only_scored(plan: Plan) -> bool:
+    """Whether no single solve gives these cameras, so that the recipe reads them from a file."""
+    return plan.settings.method == "evaluate" or CONTINUED in plan.notes
 
 
 def _site(plan: Plan) -> str:

@@ -45,6 +45,9 @@ class Tab:
     def drawn(self, state: State) -> None:
         """The main map now shows this state."""
 
+    def press(self, key: str) -> None:
+        """The visitor pressed one of the keys that assets/keys.js reports."""
+
 
 class PlanTab(Tab):
     def __init__(self, shared: Shared) -> None:

@@ -1,0 +1,25 @@
+// Reports the keys for undo and redo, and those that move the chosen camera.
+const TYPED = "textarea, [contenteditable], input:not([type=checkbox], [type=radio], [type=range], [type=file])"
+const FOR_CAMERA = ["l", "r", "delete"]
+let sent = 0
+
+function meaning(event, target) {
+  const key = event.key?.toLowerCase() ?? ""
+  if (event.altKey || target.matches?.(TYPED)) return
+  if (event.ctrlKey || event.metaKey) {
+    return key === "z" ? (event.shiftKey ? "redo" : "undo") : key === "y" ? "redo" : undefined
+  }
+  const inList = event.composedPath().some((each) => each.classList?.contains("camera-list"))
+  if (inList && (event.shiftKey && key.startsWith("arrow") || FOR_CAMERA.includes(key))) return key
+}
+
+addEventListener(
+  "keydown",
+  (event) => {
+    const key = meaning(event, event.composedPath()[0])
+    if (key === undefined) return
+    event.preventDefault()
+    inbox.tags = ["key", key, sent++]
+  },
+  {capture: true},
+)
