@@ -11,7 +11,7 @@ import panel.models.file_dropper  # or the page would lack its scripts
 from bokeh.models import CustomJS
 
 from camplace.readers import MAX_BYTES
-from camplace.support.words import printable
+from camplace.support.words import printable, without_flags
 
 
 @cache
@@ -24,8 +24,8 @@ def script(name: str, **arguments: Any) -> Any:
 
 
 def safe(text: str) -> str:
-    """Anybody's text as HTML, with its line breaks."""
-    return "<br>".join(html.escape(printable(line)) for line in text.splitlines())
+    """Anybody's text as HTML, with its line breaks, naming controls in place of flags."""
+    return "<br>".join(html.escape(printable(line)) for line in without_flags(text).splitlines())
 
 
 def notice(text: str, kind: str = "problem") -> str:
@@ -93,9 +93,16 @@ def dropper(key: str, action: Callable[[dict[str, bytes]], None], multiple: bool
     return place
 
 
+def laid_out(layout: Any, kinds: list[str], items: Iterable[Any], **options: Any) -> Any:
+    """A row or a column that follows the rules of layout.css for these kinds."""
+    classes = [*kinds, *options.pop("css_classes", [])]
+    sheets = [asset("layout.css")] * bool(classes) + options.pop("stylesheets", [])
+    return layout(*items, css_classes=classes, stylesheets=sheets, **options)
+
+
 def row(*items: Any, **options: Any) -> Any:
     options = {"sizing_mode": "stretch_width", "styles": {"gap": "8px"}} | options
-    return pn.Row(*items, **options)
+    return laid_out(pn.Row, ["row"], items, **options)
 
 
 def column(*items: Any, **options: Any) -> Any:
@@ -103,19 +110,27 @@ def column(*items: Any, **options: Any) -> Any:
     snug = (
         {} if "height_policy" in options else {"height_policy": "fit", "styles": {"flex": "none"}}
     )
-    return pn.Column(*items, **{"width_policy": "max"} | snug | options)
+    kinds = ["fill"] if options.get("height_policy") == "max" else []
+    return laid_out(pn.Column, kinds, items, **{"width_policy": "max"} | snug | options)
 
 
 def fill(layout: Any, *items: Any, **options: Any) -> Any:
-    """A row or a column that takes the room there is, however large its content."""
+    """A row or a column that takes the room there is, however large its content.
+
+    On a small screen it grows with its content instead, and a row becomes a column.
+    """
     styles = {"min-width": "0", "min-height": "0", "position": "relative"}
     styles |= options.pop("styles", {})
-    return layout(*items, sizing_mode="stretch_both", styles=styles, **options)
+    kinds = ["fill"]
+    if layout is pn.Row:
+        kinds += ["beside" if any("sidebar" in each.css_classes for each in items) else "across"]
+    return laid_out(layout, kinds, items, sizing_mode="stretch_both", styles=styles, **options)
 
 
 def sidebar(items: Iterable[Any], edge: str = "left", wide: bool = False) -> Any:
     styles = sidebar_styles(edge, wide)
-    return pn.Column(*items, width_policy="fit", height_policy="max", styles=styles)
+    policies = {"width_policy": "fit", "height_policy": "max"}
+    return laid_out(pn.Column, ["sidebar"], items, styles=styles, **policies)
 
 
 def sidebar_styles(edge: str = "left", wide: bool = False) -> dict[str, str]:
@@ -144,7 +159,10 @@ def folded(title: str, *items: Any) -> Any:
 
 def plot(figure: Any, **options: Any) -> Any:
     figure.js_on_change("inner_height", script("resize.js"))
-    return pn.pane.Bokeh(figure, margin=0, styles={"min-width": "0", "min-height": "0"}, **options)
+    least = "0" if "height" in options else "var(--plot, 0)"
+    return pn.pane.Bokeh(
+        figure, margin=0, styles={"min-width": "0", "min-height": least}, **options
+    )
 
 
 def send(model: Any, **changes: Any) -> None:

@@ -1,8 +1,10 @@
-"""How the parts of the page lie in the window."""
+"""How the parts of the page lie in the window. assets/layout.css fits them to smaller screens."""
 
+from functools import cache
 from typing import Any
 
 import panel as pn
+from panel.io.resources import BASE_TEMPLATE
 
 from camplace.pictures.palette import INK, MUTED, ZONE
 
@@ -10,7 +12,6 @@ from .. import widgets
 
 _WINDOW = {
     "position": "fixed",
-    "inset": "0",
     "overflow": "auto",
     "background": "white",
     "color": INK,
@@ -19,11 +20,13 @@ _WINDOW = {
     "--accent": ZONE,
     "--side": "#f6f7f9",
     "--rule": "#dcdfe4",
-    "--text": "clamp(13px, 0.84vw, 17px)",
-    "--chart": "46vh",
     "--bokeh-font-size": "var(--text)",
     "--bokeh-base-font": "system-ui, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif",
 }
+_HEAD = """{% extends panel_page %}{% block postamble %}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<script>{{ access | safe }}</script>
+{% endblock %}"""
 
 
 class Frame:
@@ -32,26 +35,47 @@ class Frame:
     def __init__(
         self, tabs: dict[str, str], first: str, sidebar: Any, tools: list[Any], banners: list[Any]
     ) -> None:
+        dark = {"stylesheets": [widgets.asset("menu.css")], "margin": 0}
         self.menu = pn.widgets.RadioButtonGroup(
-            options=tabs,
-            value=first,
-            stylesheets=[widgets.asset("menu.css")],
-            css_classes=["menu"],
-            margin=0,
+            options=tabs, value=first, css_classes=["menu"], **dark
         )
         name = widgets.text(
             "<h1>camplace</h1>",
             align="center",
             sizing_mode=None,
+            css_classes=["name"],
             styles={"width": widgets.sidebar_styles()["width"], "flex": "0 1 auto"},
         )
-        styles = {"background": INK, "gap": "0", "min-width": "1000px"}
-        header = widgets.row(name, self.menu, *tools, styles=styles)
-        self._stages = widgets.fill(pn.Row, sidebar)
-        self._stages.styles |= {"min-width": "1000px", "min-height": "520px"}
-        self.view = pn.Column(
-            header, *banners, self._stages, sizing_mode="stretch_both", styles=_WINDOW
+        beside = pn.Row(*tools, align="center", margin=(0, 8), styles={"gap": "6px"})
+        header = widgets.row(
+            name, self.menu, beside, css_classes=["header"], styles={"background": INK}
         )
+        self._sidebar = sidebar
+        self._drawer = pn.widgets.Toggle(
+            label="Settings", css_classes=["drawer-handle"], sizing_mode="stretch_width", **dark
+        )
+        widgets.watch(self._drawer, self._slide_drawer)
+        self._stages = widgets.laid_out(pn.Row, ["stages"], [sidebar], sizing_mode="stretch_both")
+        parts = [header, *banners, self._drawer, self._stages]
+        self.view = widgets.laid_out(
+            pn.Column, ["window"], parts, sizing_mode="stretch_both", styles=_WINDOW
+        )
+        self._slide_drawer()
+        if pn.state.curdoc is not None:
+            pn.state.curdoc.template = _template()
 
     def add_stage(self, stage: Any) -> None:
+        stage.css_classes = [*stage.css_classes, "stage"]
         self._stages.append(stage)
+
+    def _slide_drawer(self) -> None:
+        """On a phone, the sidebar is a drawer at the foot of the window."""
+        state = "open" if self._drawer.value else "closed"
+        self.view.css_classes = ["window", state]
+        self._sidebar.css_classes = ["sidebar", "controls", state]
+
+
+@cache
+def _template() -> Any:
+    known = {"panel_page": BASE_TEMPLATE, "access": widgets.asset("access.js")}
+    return BASE_TEMPLATE.environment.from_string(_HEAD, known)

@@ -3,7 +3,6 @@
 import asyncio
 import errno
 import html
-import ipaddress
 import logging
 import socket
 import threading
@@ -26,6 +25,7 @@ from ..state.bundled import builtin_site, site_titles
 from ..state.scheduler import SCHEDULER
 from ..tabs.files import drawable
 from ..tabs.site.upload import with_grid
+from .gate import Gate, hub_path, is_loopback
 from .page import page
 
 TITLE = "camplace"
@@ -58,7 +58,7 @@ def make_server(port: int, address: str = LOOPBACK, subject: Site | Plan | None 
         hosts = dict.fromkeys(("localhost", LOOPBACK, address))
         origins = [f"{host}:{port}" for host in hosts] if is_loopback(address) else ["*"]
         asyncio.set_event_loop(asyncio.new_event_loop())
-        return pn.io.server.get_server(
+        server = pn.io.server.get_server(
             lambda: page(subject),
             port=port,
             address=address,
@@ -72,6 +72,8 @@ def make_server(port: int, address: str = LOOPBACK, subject: Site | Plan | None 
         if error.errno == errno.EADDRINUSE:
             raise InputError(f"port {port} is in use: choose another, or 0 for any") from None
         raise InputError(f"cannot listen on {address} at port {port}: {error.strerror}") from None
+    server._tornado.add_handlers(".*", [(Gate(), None)])
+    return server
 
 
 def run(server: Any) -> None:
@@ -98,13 +100,6 @@ def url(server: Any) -> str:
     return f"http://{host}:{server.port}/"
 
 
-def is_loopback(address: str) -> bool:
-    try:
-        return ipaddress.ip_address(address).is_loopback
-    except ValueError:
-        return address == "localhost"
-
-
 class Dashboard:
     """A dashboard that is served in the background. A notebook shows it in the cell's output."""
 
@@ -124,6 +119,7 @@ class Dashboard:
         self._thread.start()
         self._server = made.result()
         self.url = url(self._server)
+        self._hub_path = hub_path(self._server.port)
 
     def stop(self) -> None:
         """End the server, and its visitors' solves."""
@@ -135,9 +131,13 @@ class Dashboard:
         return f"<Dashboard at {self.url}>"
 
     def _repr_html_(self) -> str:
+        source = html.escape(self._hub_path or self.url)
+        link = f'<a href="{source}" target="_blank">Open it in a tab of its own</a>'
         return (
-            f'<iframe src="{html.escape(self.url)}" title="{TITLE}" allow="clipboard-write" '
+            f'<iframe src="{source}" title="{TITLE}" allow="clipboard-write" '
             f'style="width:100%;height:{self._height}px;border:1px solid #dcdfe4"></iframe>'
+            + link
+            * bool(self._hub_path)
         )
 
 
@@ -145,6 +145,7 @@ def dashboard(site: Any = None, *, port: int = 0, height: int = 720) -> Dashboar
     """Show the dashboard in a notebook, opened on a site or a Plan if one is given.
 
     It is served on this machine's loopback address until `.stop()`; `.url` opens it in a tab.
+    On JupyterHub it is shown through jupyter-server-proxy.
     """
     height = whole("height", height, 100, 10_000)
     if site is not None:

@@ -27,7 +27,8 @@ def dashboard(
     ] = False,
 ) -> None:
     """Start the live dashboard. Ctrl-C ends it."""
-    from camplace.apps.serving.server import is_loopback, make_server, run, url, warm
+    from camplace.apps.serving.gate import hub_path, is_loopback
+    from camplace.apps.serving.server import make_server, run, url, warm
     from camplace.apps.state.scheduler import SCHEDULER
 
     server = make_server(port, address)
@@ -40,6 +41,8 @@ def dashboard(
     loop = server.io_loop.asyncio_loop
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, lambda *_: loop.call_soon_threadsafe(loop.stop))
+    if path := hub_path(server.port):
+        say(f"On this JupyterHub, open {path}")
     say(f"The dashboard is at {url(server)} (Ctrl-C ends it)")
     if not no_browser:  # some browsers do not return until they are closed
         threading.Thread(target=webbrowser.open, args=[url(server)], daemon=True).start()
