@@ -149,10 +149,10 @@ def test_zoom_survives_a_redraw_and_hover_shows_what_a_camera_alone_sees(visit):
 def test_a_url_restores_the_view_and_visitors_share_nothing(visit):
     first = visit(f"site=incheon&{GREEDY}&cameras=7&height=6.5")
     first.slide("grid", -3)
-    first.press("Beat the solver")
+    first.press("Cameras", ".menu")
     until(lambda: query(first).items() >= {"grid": "77", "view": "beat"}.items())
     second = visit(urlsplit(first.page.url).query)
-    second.wait("text=Your move")
+    second.wait(".camera-list")
     shows(second, greedy("incheon", cameras=7, height=6.5, grid=77))
     second.slide("cameras", 1)
     shows(second, greedy("incheon", cameras=8, height=6.5, grid=77))
@@ -187,6 +187,7 @@ def test_cameras_are_dragged_turned_added_deleted_and_locked(visit):
     until(lambda: visitor.cameras()[lone][2] == pytest.approx(135, abs=3))
     visitor.wait("text=The solver leads")
 
+    visitor.press("Add")
     click(visitor, (100, 290))  # on the water, so it goes to the nearest shore
     until(lambda: len(visitor.cameras()) == len(cameras) + 1)
     added = visitor.cameras()[-1][:2]
@@ -408,8 +409,8 @@ def test_a_saved_plans_walls_ceiling_and_target_height_hold_for_cameras_moved_by
     assert chosen(visitor, "target_height") == "1.2 m"
     assert visitor.wait(".walls_only input").is_checked()
 
-    visitor.press("Beat the solver")
-    visitor.wait("text=Your move")
+    visitor.press("Cameras", ".menu")
+    visitor.wait(".camera-list")
     until(lambda: visitor.data("map handles", "x"))
     steady(visitor)
     drag(visitor, poses(plan)[0][:2], (23, 27))
@@ -453,22 +454,19 @@ def test_a_click_picks_a_camera_to_look_through_and_another_places_the_person(vi
     plan = greedy(COURT, cameras=3, catalogue="generic", task="person", per_position=1)
     visitor = opening(visit, plan)
     assert not visitor.page.locator("[data-figure=view]").count()
-    visitor.press("Camera's view")
+    visitor.press("Cameras", ".menu")
     until(lambda: visitor.figure("view") == camera_view(plan, 1).caption)
     assert visitor.wait("img.preview").evaluate("(image) => image.naturalWidth") > 300
     steady(visitor)
     click(visitor, poses(plan)[1][:2])
     until(lambda: visitor.figure("view") == camera_view(plan, 2).caption)
-    assert chosen(visitor, "view-camera").startswith("Camera 2")
+    assert chosen(visitor, "camera-list").startswith("2. ")
 
     click(visitor, (12, 16))
-    until(lambda: len(visitor.data("map handles", "x")) == 2)
-    person = visitor.data("map handles", "x", "y")[1]
+    until(lambda: len(visitor.data("map handles", "x")) == 7)
+    person = visitor.data("map handles", "x", "y")[-1]
     assert person == pytest.approx((12, 16), abs=0.2)
     until(lambda: visitor.figure("view") == camera_view(plan, 2, at=person).caption)
-
-    visitor.press("Beat the solver")
-    until(lambda: len(visitor.data("map handles", "x")) == 6)
 
 
 def test_ctrl_c_ends_the_server_and_its_workers(page):
