@@ -8,11 +8,11 @@ from bokeh import models
 from bokeh.plotting import figure
 
 from camplace.pictures.live import scale_bar
-from camplace.pictures.palette import COUNTS, INSTALLED, ZONE
+from camplace.pictures.palette import COUNTS, ZONE
 
 from .. import widgets
 from ..widgets import script
-from .drawing import CLEAR, FOOTPRINT, TOOLTIPS, Artist, Columns, Drawing, legend_html
+from .drawing import ALONE, CLEAR, FOOTPRINT, TOOLTIPS, Artist, Columns, Drawing, legend_html
 
 _STYLE = ("x", "y", "fill", "line", "alpha", "width", "dash", "marker", "size", "text")
 _EDGE: dict[str, Any] = {"line_color": "line", "line_width": "width", "line_join": "round"}
@@ -92,7 +92,10 @@ class Map(Canvas):
         bbox = list(drawing.site.bbox if self._whole else drawing.focus)
         if self.frame.data["bbox"] != bbox:
             widgets.send(self.frame, data={"bbox": bbox})
-        self._cells.visible = self._footprints.visible = not drawing.graded
+        self._cells.visible = not drawing.graded
+        self._footprints.visible = drawing.footprint is not None
+        if style := drawing.footprint:
+            self._footprints.glyph.update(fill_alpha=style.alpha, line_width=style.width)
         self.fill(drawing.sources)
         self.legend.object = legend_html(drawing)
 
@@ -120,7 +123,7 @@ class Map(Canvas):
             line_width=FOOTPRINT.width,
         )
         alone.name = f"{plot.name} alone"
-        plot.rect("x", "y", "side", "side", source=alone, color=INSTALLED, alpha=0.8)
+        plot.rect("x", "y", "side", "side", source=alone, color=ALONE.fill, alpha=ALONE.alpha)
         plot.multi_polygons("xs", "ys", source=outlines, fill_alpha=0, color=ZONE, line_width=2.5)
         self.sheet("marks", "line", "point", "text")
         hover = models.HoverTool(

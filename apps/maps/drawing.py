@@ -12,8 +12,8 @@ import shapely
 from camplace.camera import Camera
 from camplace.errors import UnreachableError
 from camplace.pictures import plan_layers, site_layers
-from camplace.pictures.layers import Layer
-from camplace.pictures.palette import COUNTS, STYLES, Style
+from camplace.pictures.layers import Layer, layers_of
+from camplace.pictures.palette import COUNTS, INSTALLED, MOUNT, SEEN, STYLES, ZONE, Style
 from camplace.pictures.scenes import Sheets, lowest_height
 from camplace.plan import Plan
 from camplace.site import Site
@@ -25,6 +25,10 @@ _TO_SCALE = ("unseen", "zone", "zone name")  # the marks that are not cameras
 CLEAR = "#00000000"
 TOOLTIPS = ("Camera", "Position", "Height", "Pan", "Bearing", "Tilt", "Targets only it sees")
 FOOTPRINT = replace(STYLES["footprint"], alpha=0.10, width=0.9)
+ALONE = Style(INSTALLED, ZONE, alpha=0.8)
+_TARGET_ON_GROUND = Style("#c2410c", "#c2410c", alpha=0.12, width=1.6)
+_MOUNT_ON_GROUND = Style(MOUNT, MOUNT, alpha=0.22, width=1.6, dash="dashed")
+MOST_FOOTPRINTS = 100  # more outlines would hide the map; hovering still shows each
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Drawing:
     sources: dict[str, Columns]
     legend: list[tuple[str, str, Style]] = field(default_factory=list)  # label, kind, style
     graded: bool = False  # by pixel density, in place of the number of cameras
+    footprint: Style | None = None  # for the browser to draw from the cameras' own source
 
     def adding(self, sheet: str, layers: Sequence[Layer]) -> Drawing:
         sources = self.sources | {f"{sheet} {k}": v for k, v in columns(layers).items()}
@@ -54,26 +59,65 @@ class Artist:
         sheets, drawing = self._ground(site)
         return drawing.adding("marks", (sheets.with_blind(site, error) if error else sheets).marks)
 
+    def traced(self, site: Site) -> Drawing:
+        """A site through which the picture beneath it shows."""
+        sheets, drawing = _sheets(site), Drawing(site, site.bbox, {})
+        under = [_see_through(each) for each in sheets.under if each.key != "land"]
+        drawing = drawing.adding("under", under)
+        drawing = drawing.adding("over", [_see_through(each) for each in sheets.over])
+        return drawing.adding("marks", sheets.marks)
+
     def plan(self, plan: Plan, graded: bool = False, size: float = 1.0) -> Drawing:
         """`size` scales the cameras' marks; large ones are numbered."""
         sheets, drawing = self._ground(plan.site, plan.cameras)
+        count = len(plan.cameras)
         graded = graded and any(camera.pixels for camera in plan.cameras)
         sheets = sheets.with_plan(plan, numbers=size > 1, footprints=graded)
-        if not graded:  # the browser draws the footprints from the cameras' own source
-            counts = [("", "counts", Style()), ("Footprint", "area", FOOTPRINT)]
-            drawing = replace(drawing, legend=counts + drawing.legend)
+        footprint = None if graded or count > MOST_FOOTPRINTS else _footprint(count)
+        legend = [("", "counts", Style())] * (not graded)
+        legend += [("Footprint", "area", footprint)] if footprint else []
+        legend += [("On hover: seen by it alone", "area", ALONE)] * (size > 1)
+        drawing = replace(drawing, legend=legend + drawing.legend)
+        seen = [e for e in sheets.seen if count <= MOST_FOOTPRINTS or e.key != "footprint edge"]
         marks = [each if each.key in _TO_SCALE else _enlarged(each, size) for each in sheets.marks]
-        drawing = drawing.adding("seen", sheets.seen).adding("marks", marks)
+        drawing = drawing.adding("seen", seen).adding("marks", marks)
         sources = drawing.sources | {"cells": _cells(plan), "cameras": _cameras(plan)}
-        return replace(drawing, sources=sources, graded=graded)
+        return replace(drawing, sources=sources, graded=graded, footprint=footprint)
 
     def _ground(self, site: Site, cameras: Sequence[Camera] = ()) -> tuple[Sheets, Drawing]:
         last = self._last
         if last is None or last[2].site is not site or last[0] != lowest_height(cameras):
-            sheets = Sheets.of_site(site, cameras)
+            sheets = _sheets(site, cameras)
             drawing = Drawing(site, focus(site), {}).adding("under", sheets.under)
             last = self._last = lowest_height(cameras), sheets, drawing.adding("over", sheets.over)
         return last[1:]
+
+
+def _sheets(site: Site, cameras: Sequence[Camera] = ()) -> Sheets:
+    """The library's, and the targets and mounts that it merges into the ground round them."""
+    sheets = Sheets.of_site(site, cameras)
+    ground = shapely.STRtree([each.geometry for each in site.having("ground")])
+    merged = []
+    for role, style in (("target", _TARGET_ON_GROUND), ("mount", _MOUNT_ON_GROUND)):
+        shapes = [each.geometry for each in site.having(role) if not each.is_zone]
+        inside = [s for s in shapes if ground.query(s.point_on_surface(), "within").size]
+        layers = layers_of(role, inside, f"{role.title()} on ground", "2")
+        merged += [replace(each, style=style) for each in layers]
+    return sheets._replace(over=[*merged, *sheets.over])
+
+
+def _see_through(layer: Layer) -> Layer:
+    style = layer.style
+    if layer.key in ("ground", "target"):  # their white would not show on paper
+        return replace(layer, style=replace(style, fill=SEEN, alpha=0.2))
+    alpha = min(style.alpha, 0.7) if layer.kind == "area" else style.alpha
+    return replace(layer, style=replace(style, alpha=alpha))
+
+
+def _footprint(cameras: int) -> Style:
+    """The more there are, the fainter each."""
+    share = min(30 / max(cameras, 1), 1)
+    return replace(FOOTPRINT, alpha=FOOTPRINT.alpha * share, width=FOOTPRINT.width * share**0.5)
 
 
 def _enlarged(layer: Layer, factor: float) -> Layer:

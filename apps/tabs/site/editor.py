@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import panel as pn
@@ -10,6 +11,7 @@ import shapely
 
 from camplace.errors import InputError, number
 from camplace.readers.limits import MAX_SIDE
+from camplace.readers.values import quantity
 from camplace.site import Feature, Site
 
 from ... import widgets
@@ -20,9 +22,11 @@ from ...state.visit import explain
 from ...widgets import widget
 from .. import editing
 from ..editing import Point
+from . import rooms
 from .shape_form import ShapeForm
+from .sketch import Sketch
 
-SELECT = "select"
+SELECT, MEASURE, DROP, FILL = "select", "measure", "drop", "fill"
 TOOLS = {
     "Select": SELECT,
     "Ground": "ground",
@@ -31,6 +35,9 @@ TOOLS = {
     "Obstacle": "obstacle",
     "Wall": "wall",
     "Water": "water",
+    "Set the scale": MEASURE,
+    "Drop a wall": DROP,
+    "Fill a room": FILL,
 }
 _MEANS = {
     "ground": "Ground is watched, and cameras may stand on it.",
@@ -40,30 +47,46 @@ _MEANS = {
     "wall": "A wall is a line that blocks the view.",
     "water": "Water is only drawn.",
 }
-_TO_SELECT = "Click a shape to edit it, or choose what to draw."
+_HINTS = {
+    SELECT: "Click a shape to edit it, or choose what to draw.",
+    MEASURE: "Click both ends of something whose length you know, and type that length.",
+    DROP: "Click a false wall. It goes as far as its next corner or junction.",
+    FILL: "Click inside a room. It becomes ground or, if it is ground already, a target.",
+}
 _TO_EDIT = "Drag a ring to move a corner, or click it to take it out. Drag a dot to add one."
-_TO_DRAW = "Click its corners, then Finish or click the last corner again."
+_TO_DRAW = "Click its corners, then Finish or click the last corner again. Esc cancels."
 MOST_CORNERS = 1500  # that get handles
-MOST_UNDONE = 50
 
 
 class SiteEditor:
-    def __init__(self, on: Map, use: Callable[[Site, bool], None]) -> None:
+    def __init__(
+        self, on: Map, use: Callable[[Site, bool], None], rescale: Callable[[float], None]
+    ) -> None:
         """`use` gets each new site, and whether it is an edit of the last."""
-        self._use = use
+        self._use, self._rescale = use, rescale
         self._site: Site | None = None
-        self._history: list[Site] = []
         self._selected: int | None = None
         self._points: list[Point] = []  # of the shape that is being drawn
         self._reshape: Callable[[Point], shapely.Geometry] | None = None
-        self.handles = Handles(on, self._gesture)
-        self._tool = widgets.choice("tool", TOOLS)
+        self.handles, self._sketch = Handles(on, self._gesture), Sketch(on, self._pressed)
+        self._tool = widgets.choice("tool", TOOLS, label="Tool")
+        self._tool.stylesheets = [*self._tool.stylesheets, widgets.asset("tools.css")]
         widgets.watch(self._tool, lambda: self._select(None))
         self._hint, self._problem = widgets.text(min_height=38), widgets.text()
         self._form = ShapeForm(lambda values: self._change(**values), self._refuse)
         self._finish = widgets.button("Finish", self._finish_shape, color="primary")
         self._delete = widgets.button("Delete shape", lambda: self._change(geometry=None))
-        self._undo = widgets.button("Undo", self._undo_last)
+        self._cancel = widgets.button("Cancel", lambda: self._select(None))
+        self._length = widget(
+            pn.widgets.TextInput,
+            "length",
+            label="True length",
+            placeholder="Such as 8.4 m or 27 ft",
+        )
+        widgets.watch(self._length, self._measured)
+        self._door = widget(
+            pn.widgets.FloatInput, "door", label="Widest door, m", value=1.5, start=0, step=0.5
+        )
         self._size = [
             widget(pn.widgets.FloatInput, label=f"{label}, m", value=value, step=10, start=1)
             for label, value in (("Width", 200), ("Height", 150))
@@ -72,17 +95,28 @@ class SiteEditor:
         self.view = widgets.column(
             self._tool,
             self._hint,
-            widgets.row(self._finish, self._delete, self._undo),
+            self._length,
+            self._door,
+            widgets.row(self._finish, self._cancel, self._delete),
             self._problem,
             self._form.view,
-            widgets.heading("Start afresh"),
+            widgets.heading("A new site"),
             widgets.row(*self._size, blank),
         )
 
     def follow(self, site: Site) -> None:
         if site is not self._site:
-            self._site, self._history = site, []
+            self._site, self._problem.object = site, ""
             self._select(None)
+
+    def enable(self, enabled: bool) -> None:
+        self.view.visible = enabled
+        self.handles.enable(enabled)
+        if not enabled:
+            self._select(None)
+
+    def take(self, tool: str) -> None:
+        self._tool.value = tool
 
     @property
     def _feature(self) -> Feature | None:
@@ -96,22 +130,28 @@ class SiteEditor:
 
     def _refresh(self) -> None:
         feature, tool = self._feature, self._tool.value
-        hint = _TO_SELECT if tool == SELECT else f"{_MEANS[tool]} {_TO_DRAW}"
+        hint, points = _HINTS.get(tool) or f"{_MEANS[tool]} {_TO_DRAW}", self._points
+        is_measured = tool == MEASURE and len(points) == 2
         if feature is None:
-            self.handles.show(self._points, [], [self._points])
+            self.handles.show(points, [], [points])
+            self._sketch.show(list(pairwise(points)), [] if is_measured else points[-1:])
+        elif tool == FILL:
+            self.handles.show([], [], editing.paths(feature.geometry))
         else:
             editable = self._outline(feature.geometry)
             hint = _TO_EDIT if editable else "This shape has too many corners to drag."
         self._hint.object = f'<p class="hint">{hint}</p>'
-        self._finish.disabled = len(self._points) < (2 if tool == "wall" else 3)
+        self._finish.disabled = len(points) < (2 if tool == "wall" else 3)
+        self._length.visible, self._door.visible = tool == MEASURE, tool == FILL
         self._delete.disabled = feature is None
-        self._undo.disabled = not (self._history or self._points)
+        self._cancel.disabled = not points
 
     def _outline(self, shape: shapely.Geometry) -> bool:
         editable = bool(shapely.get_num_coordinates(shape) <= MOST_CORNERS)
         middles = [((a + c) / 2, (b + d) / 2) for (a, b), (c, d) in self._long_sides(shape)]
         rings, knobs = (editing.corners(shape), middles) if editable else ([], [])
         self.handles.show(rings, knobs, editing.paths(shape), ring_size=11)
+        self._sketch.show(self._long_sides(shape))
         return editable
 
     def _long_sides(self, shape: shapely.Geometry) -> list[tuple[Point, Point]]:
@@ -127,7 +167,8 @@ class SiteEditor:
         x, y = np.clip(np.round(gesture.point, 2), (west, south), (east, north)).tolist()
         hit, feature = self.handles.hit(gesture), self._feature
         if self._tool.value != SELECT:
-            self._draw(gesture.kind, hit, (x, y))
+            if gesture.kind == "click":
+                self._click(gesture, hit, (x, y))
         elif gesture.kind in ("drag", "drop") and self._reshape is not None:
             if gesture.kind == "drop":
                 self._change(geometry=self._reshape((x, y)))
@@ -138,9 +179,46 @@ class SiteEditor:
         elif gesture.kind == "click":
             self._select(shape_at(self._site, gesture))
 
-    def _draw(self, kind: str, hit: int | None, point: Point) -> None:
-        if kind != "click":
+    def _click(self, gesture: Gesture, hit: int | None, point: Point) -> None:
+        site, tool = self._site, self._tool.value
+        assert site is not None
+        try:
+            if tool == DROP:
+                self._commit(rooms.without_wall(site, gesture.point, gesture.reach), None)
+            elif tool == FILL:
+                room = rooms.room(site, point, number("widest door", self._door.value or 0, 0, 100))
+                role = "target" if site.target.covers(shapely.Point(point)) else "ground"
+                self._commit((*site.features, Feature(room, role)), len(site.features))
+            elif tool == MEASURE:
+                self._points = [*self._points[: len(self._points) % 2], gesture.point]
+                self._refresh()
+                self._measured()
+            else:
+                self._draw(hit, point)
+        except InputError as error:
+            self._refuse(explain(error))
+
+    def _measured(self) -> None:
+        if self._tool.value != MEASURE or len(self._points) != 2 or not self._length.value.strip():
             return
+        try:
+            length = number("the length", quantity("the length", self._length.value), 0, above=True)
+            if not (apart := math.dist(*self._points)):
+                raise InputError("the two clicks are on one spot")
+            self._rescale(length / apart)
+        except InputError as error:
+            self._refuse(explain(error))
+        else:
+            self._length.value, self._problem.object, self._tool.value = "", "", SELECT
+
+    def _pressed(self, key: str) -> None:
+        if key == "Escape":
+            self._select(None)
+        elif self._points:
+            self._points.pop()
+            self._refresh()
+
+    def _draw(self, hit: int | None, point: Point) -> None:
         if hit == 0 and len(self._points) > 2 and self._tool.value == "wall":
             self._points.append(self._points[0])
         if hit is None or hit not in (0, len(self._points) - 1):
@@ -200,21 +278,11 @@ class SiteEditor:
         except InputError as error:
             self._refuse(explain(error))
             return
-        self._replace(Site((), (0, 0, width, height), "My site", grid=60), None)
+        self._replace(Site((), (0, 0, width, height), "My site", grid=60), None, edited=False)
         self._tool.value = "ground"
 
-    def _undo_last(self) -> None:
-        if self._points:
-            self._points.pop()
-            self._refresh()
-        elif self._history:
-            self._replace(self._history.pop(), None, remember=False)
-
-    def _replace(self, site: Site, selected: int | None, remember: bool = True) -> None:
-        assert self._site is not None
-        if remember:
-            self._history = [*self._history, self._site][-MOST_UNDONE:]
-        edited, self._site = site.bbox == self._site.bbox, site
+    def _replace(self, site: Site, selected: int | None, edited: bool = True) -> None:
+        self._site = site
         self._problem.object = ""
         self._select(selected)
         self._use(site, edited)

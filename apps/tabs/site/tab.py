@@ -1,65 +1,116 @@
-"""Your site: upload one, draw one, or edit the one that is chosen."""
+"""Your site: upload one, draw one, or edit the one that is chosen; and its catalogue."""
 
 import json
+from typing import Any
 
 import panel as pn
 
+from camplace.errors import InputError
+from camplace.readers.limits import MAX_SIDE
 from camplace.site import Site
 from camplace.summary import headline
 
 from ... import widgets
-from ...maps.canvas import Map
+from ...controls.catalogue_table import CatalogueTable
 from ...state.solver import State
 from ...state.visit import Newest
 from ..files import download
 from ..recipe import SITE
 from ..tab import Shared, Tab
-from .editor import SiteEditor
+from .carrying import scaled
+from .editor import MEASURE, SiteEditor
+from .picture import Picture, TracingMap
 from .upload import Upload
+
+_MODES = {"Upload": "upload", "Draw and edit": "draw", "Catalogue": "catalogue"}
+_NO_SCALE = "The picture has no scale yet, so its lengths are a guess."
 
 
 class SiteTab(Tab):
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
-        self._map = Map("site", whole=True)
+        self._map = TracingMap("site")
         self._site: Site | None = None
+        self._kept: Any = None
+        self._picture: Picture | None = None
         self._outcome = widgets.text()
+        measure = widgets.button("Set the scale with two clicks", self._measure, color="primary")
+        self._scaleless = widgets.column(widgets.text(f"<p>{_NO_SCALE}</p>"), measure)
         self._painter = Newest(shared.visit, self._refuse)
         self._writer = Newest(shared.visit, self._refuse, rest=0.3)
-        self._upload = Upload(shared.visit, shared.controls.use_site)
-        self._editor = SiteEditor(self._map, shared.controls.use_site)
-        self._mode = widgets.choice("mode", {"Upload": "upload", "Draw and edit": "draw"})
+        self._upload = Upload(shared.visit, self._use)
+        self._editor = SiteEditor(self._map, self._use_edit, self._rescale)
+        self._catalogue = CatalogueTable(shared.controls)
+        self._mode = widgets.choice("mode", _MODES, label="What to work on")
         widgets.watch(self._mode, self._switch)
-        self._preview = widgets.column(self._upload.preview)
         save = download(SITE, "Save as a site file", self._content, self._refuse)
         side = [
             self._mode,
+            self._upload.status,
+            self._scaleless,
             self._upload.view,
             self._editor.view,
+            self._catalogue.help,
             widgets.heading("This site"),
             self._outcome,
             save,
         ]
-        maps = widgets.fill(pn.Column, self._preview, self._map.view, self._map.legend)
-        self.stage = widgets.fill(pn.Row, maps, widgets.sidebar(side, wide=True))
+        shown = self._map.view, self._map.legend, self._catalogue.view
+        self.stage = widgets.fill(
+            pn.Row, widgets.fill(pn.Column, *shown), widgets.sidebar(side, wide=True)
+        )
         self._switch()
 
     def follow(self, state: State) -> None:
-        site = state.request.site
-        if site is not self._site:
-            self._site = site
-            self._editor.follow(site)
-            self._painter.forget()
-            self._painter.submit(lambda: self._map.artist.site(site), self._map.draw)
+        self._follow_controls()
         if not state.answered:
             self._writer.forget()
         self._writer.submit(lambda: _outcome(state), self._write)
 
+    def _follow_controls(self) -> None:
+        self._catalogue.follow()
+        site, kept = self.shared.controls.site, self.shared.underlay
+        if site is self._site and kept is self._kept:
+            return
+        picture = Picture.kept(kept, site)
+        self._site, self._kept, self._picture = site, kept, picture
+        self._editor.follow(site)
+        self._upload.follow(site)
+        self._scaleless.visible = picture is not None and not picture.has_scale
+        self._painter.forget()
+        self._painter.submit(lambda: self._map.prepare(site, picture), self._map.draw)
+
+    def _use(self, site: Site, edited: bool, picture: Picture | None) -> None:
+        if picture is None or picture != self._picture:
+            self.shared.underlay = picture.as_kept() if picture else None
+        self.shared.controls.use_site(site, edited=edited)
+        self._follow_controls()
+
+    def _use_edit(self, site: Site, edited: bool) -> None:
+        self._use(site, edited, self._picture if edited else None)
+
+    def _measure(self) -> None:
+        self._mode.value = "draw"
+        self._editor.take(MEASURE)
+
+    def _rescale(self, factor: float) -> None:
+        site = self.shared.controls.site
+        west, south, east, north = site.bbox
+        if not 1 <= (side := factor * max(east - west, north - south)) <= MAX_SIDE:
+            raise InputError(f"that length would make the site {side:,.3g} m across")
+        if self._upload.rescale(factor):
+            return
+        if site.crs:
+            raise InputError("this site lies on the map, which gives it its scale")
+        site = scaled(site, factor)
+        self._use(site, False, self._picture and self._picture.scaled(factor, site))
+
     def _switch(self) -> None:
-        drawing = self._mode.value == "draw"
-        self._upload.view.visible = self._preview.visible = not drawing
-        self._editor.view.visible = drawing
-        self._editor.handles.enable(drawing)
+        mode = self._mode.value
+        self._upload.view.visible = mode == "upload"
+        self._editor.enable(mode == "draw")
+        self._catalogue.enable(mode == "catalogue")
+        self._map.view.visible = self._map.legend.visible = mode != "catalogue"
 
     def _content(self) -> bytes:
         return json.dumps(self.shared.controls.site.to_geojson()).encode()

@@ -1,109 +1,128 @@
-"""A visitor's own site from uploaded files, which are read in memory and never by a path."""
+"""A visitor's files, read again whenever an option changes, with what was drawn kept."""
 
-import base64
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import panel as pn
 
 from camplace.errors import InputError
-from camplace.problem import Problem
-from camplace.readers import parse_options, preview, read_site
-from camplace.settings import MOST_DRAWN_CELLS, Settings
 from camplace.site import Site
 
 from ... import widgets
 from ...state.visit import Newest, Visit
-from ...widgets import widget
+from .carrying import carried
+from .options import OptionsForm, Typed
+from .picture import Picture
+from .reading import GUESSED_RATIO, Found, is_pdf, pictures, read
+from .reading import with_grid as with_grid
 
 _FORMATS = (
     "GeoJSON, a Shapefile (zipped, or all its files), a GeoPackage, KML, DXF, a picture, a PDF, "
-    "a ROS map (its YAML and its picture), or a grid. "
-    "Give a PDF's scale in the last box, as in --scale 1:100."
+    "a ROS map (its YAML and its picture), or a grid."
 )
-_KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}
-_KINDS["Floor plan, all dark is wall"] = "literal"
+MOST_READINGS = 20  # that undo can return to with their options
 
 
 class Upload:
-    def __init__(self, visit: Visit, use: Callable[[Site], None]) -> None:
+    def __init__(self, visit: Visit, use: Callable[[Site, bool, Picture | None], None]) -> None:
+        """`use` gets each new site, whether it is an edit of the last, and its picture."""
         self._use = use
         self._files: dict[str, bytes] = {}
+        self._owner: tuple[str, bytes] | None = None  # the file to which the options belong
+        self._asked = Typed({})
+        self._readings: list[tuple[Typed, Found]] = []
+        self._latest: tuple[Found, Site] | None = None  # a reading, and what was made of it
+        self._is_shown = False  # whether the page's site is that one
         self._reader = Newest(visit, self._refuse)
-        number = partial(widget, pn.widgets.FloatInput, value=None, start=0)
-        self._options = {
-            "picture_kind": widget(pn.widgets.Select, "kind", label="Picture", options=_KINDS),
-            "scale": number("scale", label="Metres per pixel", placeholder="From the file"),
-            "threshold": number(
-                "threshold", label="Threshold, 0 to 1", end=1, step=0.02, placeholder="Automatic"
-            ),
-            "shore": number("shore", label="Shore, metres", step=10, placeholder="Automatic"),
-        }
-        self._more = widget(
-            pn.widgets.TextInput,
-            "options",
-            label="What the files mean, as for the command",
-            placeholder="--obstacle kind=building --ground extent",
-        )
-        for control in (*self._options.values(), self._more):
-            widgets.watch(control, self._read)
-        self._message = widgets.text()
-        self.preview = widgets.text(visible=False)
-        fields = list(self._options.values())
+        self._form = OptionsForm(self._changed)
+        self.status, self._notes = widgets.text(), widgets.text()
         self.view = widgets.column(
             widgets.text(f'<p class="hint">{_FORMATS}</p>'),
             widgets.dropper("site-file", self._received, multiple=True),
-            widgets.row(*fields[:2]),
-            widgets.row(*fields[2:]),
-            self._more,
-            self._message,
+            self._form.view,
+            self._notes,
         )
 
-    def _received(self, files: dict[str, bytes]) -> None:
-        self._files = files
+    def follow(self, site: Site) -> None:
+        """Find the reading that a site was made of, which an undo may have brought back."""
+        was_shown, self._is_shown = self._is_shown, False
+        for typed, found in reversed(self._readings):
+            if found.site is not None and _marks(found.site) == _marks(site):
+                if self._latest is None or self._latest[0] is not found:
+                    self._reader.forget()
+                    self._asked = typed
+                    self._form.show(typed)
+                    self._tell(found)
+                self._latest, self._is_shown = (found, site), True
+                return
+        if was_shown:
+            self.status.object = ""
+
+    def rescale(self, factor: float) -> bool:
+        """Read the picture again, so many times larger; False if the site has no files here."""
+        if self._latest is None or not self._is_shown:
+            return False
+        found, typed = self._latest[0], self._form.typed
+        if found.picture is None or len(self._files) > 1 or not pictures(self._files):
+            raise InputError("this site takes its scale from its files and their options")
+        scale = f"{factor * found.pixel:.6g}"
+        if any(map(is_pdf, self._files.values())):
+            scale = f"1:{factor * (found.options.drawing_scale or GUESSED_RATIO):.6g}"
+        self._form.show(typed._replace(fields=typed.fields | {"scale": scale}))
         self._read()
+        return True
+
+    def _received(self, files: dict[str, bytes]) -> None:
+        names = pictures(files)
+        # Two pictures would lie one over the other, so the newer is meant to replace the older.
+        self._files = {name: data for name, data in files.items() if name not in names[:-1]}
+        owner = next(((name, files[name]) for name in (*names[-1:], *files)), None)
+        if owner != self._owner:
+            self._owner, self._readings, self._latest = owner, [], None
+            self._form.show(Typed({}))
+            self._form.offer(())
+            self._notes.object = ""
+        is_zip = any(data.startswith(b"PK") for data in files.values())  # it may hold anything
+        self._form.suit(is_zip or bool(names), any(map(is_pdf, self._files.values())))
+        self._form.view.visible = bool(files)
+        self._read()
+
+    def _changed(self) -> None:
+        if self._form.typed != self._asked:
+            self._read()
 
     def _read(self) -> None:
         self._reader.forget()
-        if not self._files:
-            self._refuse("")
-            return
-        self._message.object = widgets.notice("Reading…", "wait")
-        options = {name: each.value for name, each in self._options.items()}
-        self._reader.submit(partial(read, self._files, options, self._more.value), self._done)
+        files, typed = self._files, self._form.typed
+        self._asked = typed
+        self.status.object = widgets.notice("Reading…" * bool(files), "wait")
+        if files:
+            self._reader.submit(lambda: read(files, typed.options()), partial(self._done, typed))
 
-    def _done(self, found: tuple[Site, bytes | None]) -> None:
-        site, picture = found
-        lines = [f"Read {site.name}.", *site.notes]
-        self._message.object = widgets.notice("\n".join(lines), "good")
-        data = "data:image/png;base64," + base64.b64encode(picture or b"").decode()
-        image = f'<img class="preview" alt="The picture and the site read from it" src="{data}">'
-        self.preview.param.update(object=image if picture else "", visible=bool(picture))
-        self._use(site)
+    def _done(self, typed: Typed, found: Found) -> None:
+        last = self._latest
+        if found.site is None or (found.problem and last and not last[0].problem):
+            self._refuse(found.problem)  # the site that was read before stays
+            self._form.offer(found.things)
+            return
+        site = carried(*last, found) if last else found.site
+        edited = bool(last and self._is_shown and not last[0].problem and last[1].bbox == site.bbox)
+        self._readings = [*self._readings, (typed, found)][-MOST_READINGS:]
+        self._latest = found, site
+        self._tell(found)
+        self._use(site, edited, found.picture)
+
+    def _tell(self, found: Found) -> None:
+        assert found.site is not None
+        self._form.offer(found.things)
+        self._notes.object = widgets.notice("\n".join(found.site.notes), "good")
+        lacks_scale = found.picture is not None and not found.picture.has_scale
+        words = found.problem or f"Read {found.site.name}."
+        kind = "wait" if lacks_scale else "problem" if found.problem else "good"
+        self.status.object = widgets.notice(words, kind)
 
     def _refuse(self, message: str) -> None:
-        self._message.object = widgets.notice(message)
-        self.preview.param.update(object="", visible=False)
+        self.status.object = widgets.notice(message)
 
 
-def read(files: dict[str, bytes], fields: dict[str, Any], flags: str) -> tuple[Site, bytes | None]:
-    """The site, with a grid to suit it, and the preview if it was read from a picture."""
-    options = fields | parse_options(flags)
-    site = read_site(files, **options)
-    return with_grid(site), preview(files, **options)
-
-
-def with_grid(site: Site) -> Site:
-    """The site with the grid that the library would choose, for the slider to start from."""
-    grid = site.grid
-    if grid is None:
-        with suppress(InputError):  # the solve will say what is wrong
-            grid = Problem(site, Settings()).grid.cells
-    return (
-        site
-        if grid is None or grid == site.grid
-        else replace(site, grid=min(grid, MOST_DRAWN_CELLS))
-    )
+def _marks(site: Site) -> tuple[object, ...]:
+    """What no edit changes of a site."""
+    return site.name.removesuffix(", edited"), site.bbox, site.notes

@@ -1,0 +1,119 @@
+"""The controls that say how to read the uploaded files."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import panel as pn
+
+from camplace.readers import parse_options
+from camplace.readers.options import MEANINGS
+
+from ... import widgets
+from ...widgets import widget
+
+_KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}
+_KINDS["Floor plan, all dark is wall"] = "literal"
+_UNITS = ["m", "cm", "mm", "ft", "in", "lonlat", "latlon"]
+_THINGS = "Name a layer, a property such as kind=pier, a colour or a file, and say what it is."
+
+
+class Typed(NamedTuple):
+    """What stands in the controls."""
+
+    fields: dict[str, Any]
+    meanings: tuple[tuple[str, str], ...] = ()  # a selector, and what it is
+    more: str = ""
+
+    def options(self) -> dict[str, Any]:
+        options = self.fields | parse_options(self.more)
+        for selector, meaning in self.meanings:
+            options[meaning] = [*options.get(meaning, []), selector]
+        return options
+
+
+class OptionsForm:
+    def __init__(self, listener: Callable[[], None]) -> None:
+        self._listener = listener
+        self._things: list[str] = []
+        self._rows: list[Any] = []
+        line = partial(widget, pn.widgets.TextInput)
+        self._fields = fields = {
+            "scale": line("scale", label="Scale"),
+            "page": line("page", label="Page", placeholder="1"),
+            "picture_kind": widget(pn.widgets.Select, "kind", label="Picture", options=_KINDS),
+            "threshold": line("threshold", label="Threshold", placeholder="0 to 1; automatic"),
+            "crs": _suggesting("crs", "Coordinates", _UNITS, "A unit, or EPSG:5179"),
+            "obstacle_height": line(
+                "obstacle-height", label="Obstacle height", placeholder="Metres, or a property"
+            ),
+            "shore": line("shore", label="Shore", placeholder="Metres"),
+        }
+        self._more = line("options", label="More options", placeholder="As for the command")
+        for control in (*fields.values(), self._more):
+            widgets.watch(control, listener)
+        self._meanings = widgets.column()
+        self._of_pictures = widgets.row(fields["picture_kind"], fields["threshold"])
+        self.view = widgets.column(
+            widgets.row(fields["scale"], fields["page"], fields["crs"]),
+            self._of_pictures,
+            widgets.row(fields["obstacle_height"], fields["shore"]),
+            widgets.heading("What things are", _THINGS),
+            self._meanings,
+            self._more,
+            visible=False,
+        )
+        self._keep_a_row_free()
+
+    @property
+    def typed(self) -> Typed:
+        fields = {name: value for name, each in self._fields.items() if (value := _text(each))}
+        meanings = tuple((_text(what), means.value) for what, means in self._rows if _text(what))
+        return Typed(fields, meanings, self._more.value)
+
+    def show(self, typed: Typed) -> None:
+        for name, field in self._fields.items():
+            field.value = typed.fields.get(name, "")
+        self._more.value = typed.more
+        if typed.meanings != self.typed.meanings:
+            self._rows = []
+            self._meanings.clear()
+            for selector, meaning in typed.meanings:
+                self._add_row(selector, meaning)
+            self._keep_a_row_free()
+
+    def suit(self, is_picture: bool, is_pdf: bool) -> None:
+        """Show the controls that have a say in such a file."""
+        self._of_pictures.visible, self._fields["page"].visible = is_picture, is_pdf
+        self._fields["scale"].placeholder = (
+            "Such as 1:100" if is_pdf else f"Metres per {'pixel' if is_picture else 'grid cell'}"
+        )
+
+    def offer(self, things: Sequence[str]) -> None:
+        self._things = [*things, "rest", "extent"]
+        for what, _ in self._rows:
+            what.options = self._things
+
+    def _keep_a_row_free(self) -> None:
+        if all(_text(what) for what, _ in self._rows):
+            self._add_row("", "obstacle")
+
+    def _add_row(self, selector: str, meaning: str) -> None:
+        what = _suggesting("thing", "Layer or selector", self._things, "Choose or type")
+        what.value = selector
+        means = widget(pn.widgets.Select, "meaning", label="Is", options=[*MEANINGS], value=meaning)
+        widgets.watch(what, self._keep_a_row_free)
+        for control in (what, means):
+            widgets.watch(control, self._listener)
+        self._rows.append(widgets.row(what, means))
+        self._meanings.append(self._rows[-1])
+
+
+def _suggesting(key: str, label: str, options: list[str], placeholder: str) -> Any:
+    freely = {"restrict": False, "case_sensitive": False, "search_strategy": "includes"}
+    shown = {"label": label, "options": options, "placeholder": placeholder}
+    return widget(pn.widgets.AutocompleteInput, key, min_characters=0, **freely, **shown)
+
+
+def _text(field: Any) -> str:
+    return (field.value or "").strip()
