@@ -18,6 +18,25 @@ TARGET_MS = 300
 PAUSE_MS = 400  # between moves, so each one interrupts a search that is still running
 VISITORS, ROUNDS, TABS, MOVES = 10, 5, 4, 10
 SESSION_SECONDS = 20  # for which Bokeh keeps the page of a closed tab
+DRAGS = 7
+CROWDS = {"of the paper's kind": "range=20&vfov=60", "generic": "catalogue=generic&density=125"}
+# From the pointer's first move to the frames after the new count, and after the new map.
+_TIME_NEXT_DRAG = """() => {
+    const doc = Bokeh.documents[0]
+    let moved
+    addEventListener("pointermove", (e) => (moved = e.timeStamp), {once: true, capture: true})
+    const after = (isIt) => new Promise((resolve, fail) => {
+        setTimeout(fail, 120000, "the drag got no answer")
+        const painted = () => resolve(performance.now() - moved)
+        doc.on_change((change) => {
+            if (isIt(change)) requestAnimationFrame(() => requestAnimationFrame(painted))
+        })
+    })
+    window.dragged = Promise.all([
+        after(({model, attr}) => attr === "text" && model.text.includes("Measuring")),
+        after(({model, attr}) => attr === "data" && model.name === "map cameras"),
+    ])
+}"""
 
 
 def open_tab(browser: Any, server: Server, query: str) -> Visitor:
@@ -49,6 +68,32 @@ def latency(browser: Any, server: Server) -> bool:
             f"| {middle / alone:.1f} |"
         )
         met &= middle <= TARGET_MS
+    return met
+
+
+def dragging(browser: Any, server: Server) -> bool:
+    """One of 400 cameras is dragged, in steps, to the place of another."""
+    print("\n| Cameras | Drags | Grid coverage, median ms | Whole picture |\n" + "|---" * 4 + "|")
+    met = True
+    for name, optics in CROWDS.items():
+        query = f"site=busan&view=beat&method=greedy&cameras=400&grid=200&{optics}"
+        visitor = open_tab(browser, server, query)
+        visitor.settle()
+        visitor.wait("img.preview")
+        cameras, mouse, times = visitor.cameras(), visitor.page.mouse, []
+        for number in range(DRAGS):
+            mouse.move(*visitor.pixel(*cameras[number][:2]))
+            mouse.down()
+            idle(server)
+            visitor.page.evaluate(_TIME_NEXT_DRAG)
+            mouse.move(*visitor.pixel(*cameras[-1 - number][:2]), steps=3)
+            mouse.up()
+            times.append(visitor.page.evaluate("dragged"))
+            visitor.settle()
+        visitor.page.context.close()
+        counted, drawn = (median(each) for each in zip(*times, strict=True))
+        print(f"| {len(cameras)} {name} | {DRAGS} | {counted:.0f} | {drawn:.0f} |")
+        met &= counted <= TARGET_MS
     return met
 
 
@@ -114,7 +159,7 @@ def idle(server: Server) -> None:
     until(lambda: server.process.cpu_percent(0.5) < 10)
 
 
-PARTS = {"latency": latency, "crowd": crowd, "churn": churn}
+PARTS = {"latency": latency, "dragging": dragging, "crowd": crowd, "churn": churn}
 
 
 def main() -> int:

@@ -109,11 +109,16 @@ class PlanView:
         self._side = widgets.sidebar([self._figures, *buttons, self._shading, self.panel])
         self._panels = [self.panel]
         self._catch_up = Soon(visit, self._update_rest)
-        stage = widgets.fill(pn.Column, self.map.view, self.map.legend)
+        self._strips = widgets.column()
+        stage = widgets.fill(pn.Column, self.map.view, self.map.legend, self._strips)
         self.view = widgets.fill(pn.Row, stage, self._side)
 
-    def open(self, panel: Any, wide: bool = False) -> None:
-        """Show one tab's panel under the figures."""
+    def open(self, panel: Any, wide: bool = False, strip: Any = None) -> None:
+        """Show one tab's panel under the figures, and its strip under the map."""
+        if strip is not None and strip not in self._strips:
+            self._strips.append(strip)
+        for each in self._strips:
+            each.visible = each is strip
         if panel not in self._panels:
             self._panels.append(panel)
             self._side.append(panel)

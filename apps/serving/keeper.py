@@ -15,6 +15,7 @@ from ..state.visit import Newest, Soon
 from ..state.work import History, Work, from_texts, to_texts
 from ..tabs.tab import Shared
 
+_RESUMED = "This is your last work. Start afresh leaves it behind."
 _DISPLACED = "Your last work is still here: press Undo to go back to it."
 _UNREAD = "The work that this browser kept could not be opened, and your next change replaces it."
 _UNKEPT = "This browser cannot keep your work. Download the plan before you leave."
@@ -155,7 +156,10 @@ class Keeper:
         history, opened = self._history, self._history.present
         link = {key: text for key, text in self._link.items() if key != "view"}
         if not history.past:
-            if (not self._link and not self._has_subject) or link == kept.query:
+            if not self._link and not self._has_subject:
+                self._say(_RESUMED * (kept.query != opened.query or bool(kept.placed)), "good")
+                return self._restore(kept)
+            if link == kept.query:
                 return self._restore(kept)
             if OWN in link.values():
                 placed = kept.placed if link.get("site") == kept.query.get("site") else None
@@ -182,7 +186,10 @@ class Keeper:
         def texts() -> tuple[Work, dict[str, str]]:
             return work, to_texts(work, self._kept)  # one chore at a time, so `_kept` holds still
 
-        if self.has_recalled and not self._is_sparing and work is not self._kept:
+        # The tour only borrows the page, so it must not cost the cameras that were placed by hand.
+        kept, is_touring = self._kept, self._shared.controls.spotlight.value
+        is_lent = is_touring and kept and kept.placed and not work.placed and work.site is kept.site
+        if self.has_recalled and not (self._is_sparing or is_lent or work is kept):
             self._writer.submit(texts, self._send)
 
     def _send(self, made: tuple[Work, dict[str, str]]) -> None:

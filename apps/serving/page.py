@@ -162,7 +162,7 @@ class Page:
                 each.stage.visible = each is tab
         shared.plan_view.view.visible = tab.stage is None
         if tab.stage is None:
-            shared.plan_view.open(tab.panel, tab.wide)
+            shared.plan_view.open(tab.panel, tab.wide, tab.strip)
         tab.enter()
         self._readdress()
         if shared.solver.state is not None:

@@ -111,7 +111,9 @@ def from_texts(texts: Any) -> Work:
         has_site = texts["site"] != "null"
         site = read_site({"site.geojson": texts["site"].encode()}) if has_site else None
         lists = Settings(catalogue=rest["catalogue"], installed=rest["locked"])
-        placed = None if rest["placed"] is None else Settings(installed=rest["placed"]).installed
+        placed = (
+            None if rest["placed"] is None else tuple(Camera(**each) for each in rest["placed"])
+        )
         work = Work(query, site, lists.catalogue, lists.installed, underlay, placed)
         return work if rest["plan"] is None else replace(work, plan=_plan(rest["plan"], work))
     except InputError:

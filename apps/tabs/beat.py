@@ -28,7 +28,7 @@ KNOB = 0.04  # of the site's longer side, from a camera to the knob that turns i
 TURN = 5  # degrees for a key
 _STEPS = {"arrowright": (1, 0), "arrowleft": (-1, 0), "arrowup": (0, 1), "arrowdown": (0, -1)}
 _CLICKS = {"Choose": "choose", "Add": "add", "Delete": "delete", "Lock": "lock"}
-_HINT = "Drag a ring to move a camera, or its knob to turn it. A click on the map will:"
+_HINT = "Drag a ring to move a camera, its knob to turn it. A click will:"
 _PERSON = "With Choose, a click beside the cameras puts the person there."
 
 
@@ -54,15 +54,13 @@ class CamerasTab(Tab):
         self._click = widgets.choice("click", _CLICKS, label="A click on the map")
         self._rest = widgets.button("Let the solver place the rest", self._place_rest)
         self._verdict, self._problem, self._picture = (widgets.text() for _ in range(3))
+        self.strip = widgets.column(self._list.view, self._problem, margin=(0, 12, 4, 12))
         self.panel = widgets.column(
             widgets.text(f'<p class="hint">{_HINT}</p>'),
             self._click,
-            self._list.view,
-            self._problem,
-            self._picture,
             self._verdict,
+            self._picture,
             self._rest,
-            self._list.keys,
             widgets.text(f'<p class="hint">{_PERSON} Locked cameras are blue squares.</p>'),
         )
 

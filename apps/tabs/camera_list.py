@@ -39,7 +39,7 @@ class CameraList:
         self._index: int | None = None
         self._lenses: dict[str, Camera] = {}
         self._shown: dict[str, Any] = {}  # so that a value of ours is not taken for the visitor's
-        self._list = widgets.widget(pn.widgets.Select, "camera-list", label="Cameras", size=4)
+        self._list = widgets.widget(pn.widgets.Select, "camera-list", label="Cameras", size=6)
         widgets.watch(self._list, self._chosen)
         self._fields = {"type": widgets.widget(pn.widgets.Select, "camera-type", label="Type")} | {
             name: widgets.widget(pn.widgets.FloatInput, f"camera-{name}", label=label, step=step)
@@ -47,9 +47,13 @@ class CameraList:
         }
         for name, field in self._fields.items():
             widgets.watch(field, partial(self._edited, name))
-        kind, *numbers = self._fields.values()
-        self.view = widgets.column(widgets.row(self._list, kind), widgets.row(*numbers))
-        self.keys = widgets.text(f'<p class="hint">{_KEYS}</p>')
+        fields = list(self._fields.values())
+        form = widgets.column(widgets.row(*fields[:3]), widgets.row(*fields[3:]))
+        self._list.styles = form.styles = {"flex": "1 1 17em", "min-width": "0"}
+        self.view = widgets.column(
+            widgets.row(self._list, form, styles={"gap": "0 12px", "flex-wrap": "wrap"}),
+            widgets.text(f'<p class="hint">{_KEYS}</p>'),
+        )
 
     def show_all(self, cameras: Sequence[Camera]) -> None:
         rows = {_row(index, camera): index for index, camera in enumerate(cameras)}

@@ -24,10 +24,11 @@ class Shared:
 
 
 class Tab:
-    """It has a `stage` of its own, or else a `panel` beside the main map."""
+    """It has a `stage` of its own, or else a `panel` beside the main map and a `strip` under it."""
 
     stage: Any = None
     panel: Any = None
+    strip: Any = None
     wide = False
 
     def __init__(self, shared: Shared) -> None:
