@@ -308,8 +308,7 @@ def test_an_upload_is_read_in_memory_previewed_and_adjusted(visit, server):
     upload(visitor, "site-file", {"yard.yaml": ros_map + b"free_thresh: 0.2\noccupied_thresh: 0.6"})
     assert "yard.png" in visitor.wait(".notice.problem").inner_text()  # though it is on the disk
     upload(visitor, "site-file", {"yard.png": file.getvalue()})
-    visitor.wait("img.preview")
-    until(lambda: visitor.pixel(0, 0, "site")[1] < 768)  # the map has made room for it
+    until(lambda: visitor.data("site picture", "w", "h") == [(120, 80)])
     fill(visitor, "options", "--extent 0,0,100,80")
     until(lambda: saved_site(visitor).bbox == (0, 0, 100, 80))
     site = saved_site(visitor)
