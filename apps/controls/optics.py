@@ -119,7 +119,7 @@ def describe(settings: Settings) -> tuple[str, str, tuple[float, ...], dict[str,
         beyond = [camera.tilt + step * number for number in range(bool(like), _LOST_RAYS + 1)]
         lost = [replace(camera, tilt=tilt) for tilt in beyond if tilt <= LAST_PAPER_TILT]
         lost = [each for each in lost if not has_footprint(each)]
-        layers += _far_edges(like, SEEN_EDGE, frame) + _far_edges(lost, UNSEEN, frame)
+        layers += _far_edges(like[::-1], SEEN_EDGE, frame) + _far_edges(lost, UNSEEN, frame)
     why = reason(lost[0] if lost else camera)
     if camera.footprint != "fisheye":
         why = f"Tilt {(lost[0] if lost else camera).tilt:g}°: {why[0].lower()}{why[1:]}"
@@ -142,7 +142,7 @@ def _far_edges(cameras: list[Camera], colour: str, frame: tuple[float, ...]) -> 
             rays.append(ray)
             x, y = ray.coords[-1]
             x, y = min(x, frame[2] - 0.05 * wide), min(y + 0.11 * tall, frame[3] - 0.08 * tall)
-            if all(abs(x - a) > 0.09 * wide or abs(y - b) > 0.16 * tall for a, b in taken):
+            if all(abs(x - a) > 0.12 * wide or abs(y - b) > 0.16 * tall for a, b in taken):
                 taken.append((x, y))
                 labels.append(_words(f"{camera.tilt:g}°", x, y, colour))
     return [Layer("far edge", "line", rays, Style(line=colour)), *labels] if rays else []

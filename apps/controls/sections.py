@@ -7,8 +7,8 @@ from camplace.settings import GOAL, GRID, METHOD, PEOPLE, REAL, TUNING
 from .. import widgets
 from .sidebar import Controls
 
-_USEFUL = "Green marks the steps that leave a choice of tilts."
-_USEFUL_OPTICS = "Green marks where some pose has a footprint."
+_USEFUL = "Green: steps with a choice of tilts."
+_USEFUL_OPTICS = "Green: where some pose has a footprint."
 
 
 def sections(controls: Controls, complaints: Any, optics: Any) -> Any:
@@ -41,8 +41,8 @@ def sections(controls: Controls, complaints: Any, optics: Any) -> Any:
         *others,
         controls.lens,
         widgets.row(pan_step, tilt_step, styles={"gap": "16px"}),
-        optics,
         _hint(_USEFUL),
+        optics,
         widgets.folded(TUNING, _hint(_USEFUL_OPTICS), *controls.section(TUNING)),
         widgets.folded(REAL, *richer),
     ]

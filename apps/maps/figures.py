@@ -101,7 +101,9 @@ def status_sentence(plan: Plan) -> str:
     return sentence(_phase(plan) or status_words(_without_weak_bound(plan)))
 
 
-def caption_html(title: str, plan: Plan | None, otherwise: str = "", ending: str = "") -> str:
+def caption_html(
+    title: str, plan: Plan | None, otherwise: str = "", ending: str | None = None
+) -> str:
     """The lines above one map of several."""
     words = safe(otherwise)
     if plan is not None:
@@ -110,8 +112,9 @@ def caption_html(title: str, plan: Plan | None, otherwise: str = "", ending: str
             f"{counted(len(plan.cameras), 'camera')} · {shown['coverage']} of grid "
             f"{plan.grid.cells} · {shown['area']} of the area"
         )
-    last = ending and f"<span data-ending>{safe(ending)}</span>"
-    return f'<div class="caption"><b>{safe(title)}</b><span>{words}</span>{last}</div>'
+    # Empty lines keep their height, so that the map does not jump when they are filled.
+    last = "" if ending is None else f"<span data-ending>{safe(ending) or '&nbsp;'}</span>"
+    return f'<div class="caption"><b>{safe(title)}</b><span>{words or "&nbsp;"}</span>{last}</div>'
 
 
 def sentence(words: str) -> str:

@@ -40,7 +40,9 @@ class PaperTab(Tab):
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
         self._maps = {key: LiveMap(f"paper {key}", shared.visit, marks=0.85) for key in TITLES}
-        self._captions = {key: widgets.text(caption_html(TITLES[key], None)) for key in TITLES}
+        self._captions = {
+            key: widgets.text(caption_html(TITLES[key], None, ending="")) for key in TITLES
+        }
         link(list(self._maps.values()))
         self._marker = Canvas(self._maps["c"].plot)
         self._marker.sheet("move", "line", "point", "text")
@@ -58,7 +60,7 @@ class PaperTab(Tab):
         self._player = widgets.widget(
             pn.widgets.Player,
             "player",
-            label="Moves of the climb",
+            label="Replay",
             start=0,
             end=1,
             interval=400,
@@ -66,7 +68,7 @@ class PaperTab(Tab):
             show_loop_controls=False,
             disabled=True,
             width=None,
-            height=64,
+            height=88,
         )
         widgets.watch(self._player, self._replay)
         self._player.jscallback(direction=_REWIND)
@@ -86,7 +88,7 @@ class PaperTab(Tab):
             self._cancel,
             widgets.heading("Published in the paper"),
             self._published,
-            widgets.heading("Replay the climb in (c)"),
+            widgets.heading("The climb in (c)"),
             self._player,
             self._move,
             self._chart.view,
@@ -104,7 +106,7 @@ class PaperTab(Tab):
             solver.drop()
 
     def follow(self, state: State) -> None:
-        main, coarse = state.request, self.shared.controls["coarse"]
+        main, plan, coarse = state.request, state.plan, self.shared.controls["coarse"]
         if main.site is not self._site:
             self._site, self._published.object = main.site, published_html(main.site)
         seconds = main.settings["time_limit"]
@@ -113,7 +115,8 @@ class PaperTab(Tab):
         for method, solver in self._solvers.items():
             wanted = main.but(method=method, time_limit=seconds, coarse=None)
             wanted = wanted.but(coarse=coarse) if method == "two-phase" else wanted
-            if wanted.same_as(main) and not state.by_hand:  # no need to solve it twice
+            is_its_own = not state.by_hand and (not plan or plan.settings.method == method)
+            if wanted.same_as(main) and is_its_own:  # no need to solve it twice
                 solver.adopt(state)
             elif solver.state is None or not wanted.same_as(solver.state.request):
                 solver.start(wanted)
@@ -162,7 +165,8 @@ class PaperTab(Tab):
             plan = whole.plan if whole and title else state.plan  # a replay has no time of its own
             if key == "b" and plan and whole and whole.plan and whole.plan.stages:
                 plan = whole.plan.stages[0]
-            return caption_html(title or TITLES[key], state.plan, ending=ending(plan, key != "b"))
+            last = ending(plan, timed=key != "b") if plan else ""
+            return caption_html(title or TITLES[key], state.plan, ending=last)
 
         self._maps[key].follow(state, caption, write)
 

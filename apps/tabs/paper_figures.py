@@ -16,10 +16,8 @@ CUT_SHORT = {
 }
 
 
-def ending(plan: Plan | None, timed: bool = True) -> str:
+def ending(plan: Plan, timed: bool = True) -> str:
     """How a picture's solve ended. Without `timed`, how the one that it starts from did."""
-    if plan is None:
-        return "\N{NO-BREAK SPACE}"  # keeps the line, so that the map does not jump
     if plan.ended == "running":
         return "Still running…"
     if cut := CUT_SHORT.get(plan.ended):
@@ -41,7 +39,7 @@ def ours_html(two_phase: Plan | None, bip: Plan | None) -> str:
 
 def verdict(two_phase: Plan, bip: Plan) -> str:
     """One sentence that compares (c) with (d), by the paper's two ratios."""
-    if not bip.coverage:
+    if not (bip.coverage and bip.seconds):
         return "The direct BIP (d) sees nothing, so there is nothing to compare."
     plans = {"(c)": two_phase, "(d)": bip}
     cuts = [f"{key} was {CUT_SHORT[p.ended]}" for key, p in plans.items() if p.ended in CUT_SHORT]

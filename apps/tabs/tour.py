@@ -128,11 +128,14 @@ class Tour:
         """Note the visitor's site, settings and cameras, and return what puts them back."""
         shared = self._shared
         restore, state, underlay = shared.controls.snapshot(), shared.solver.state, shared.underlay
+        placed = shared.solver.placed
 
         def give_back() -> None:
             shared.underlay = underlay
             restore()
-            if state is None or state.busy:
+            if placed is not None:
+                shared.solver.place(shared.controls.request(), placed)
+            elif state is None or state.busy:
                 shared.solver.start(shared.controls.request())
             else:
                 shared.solver.adopt(state)
