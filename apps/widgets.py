@@ -159,10 +159,7 @@ def folded(title: str, *items: Any) -> Any:
 
 def plot(figure: Any, **options: Any) -> Any:
     figure.js_on_change("inner_height", script("resize.js"))
-    least = "0" if "height" in options else "var(--plot, 0)"
-    return pn.pane.Bokeh(
-        figure, margin=0, styles={"min-width": "0", "min-height": least}, **options
-    )
+    return pn.pane.Bokeh(figure, margin=0, styles={"min-width": "0", "min-height": "0"}, **options)
 
 
 def send(model: Any, **changes: Any) -> None:

@@ -89,10 +89,10 @@
     set(view.sliderEl, {"aria-label": "Step of the replay"})
   })
 
-  // Panel puts a link inside the button, where neither a key nor a screen reader reaches it well.
-  after("panel.models.widgets.FileDownload", "render", (view) =>
-    set(view.anchor_el, {tabindex: -1}),
-  )
+  // Panel listens only to a link inside the button, which a key on the button does not click.
+  after("panel.models.widgets.FileDownload", "render", ({button_el, anchor_el}) => {
+    button_el.onclick = (event) => void (event.target === button_el && anchor_el.click())
+  })
 
   after("OnOffButton", "render", (view) => set(view.el, {role: "button"}))
   after("ClickButton", "render", (view) => set(view.el, {role: "button"}))
@@ -100,6 +100,7 @@
   for (const type of ["Row", "panel.models.layout.Column"]) {
     after(type, "render", (view) => {
       if (is(view, "header")) set(view.el, {role: "banner"})
+      if (is(view, "tour")) set(view.el, {role: "region", "aria-label": "Tour"})
       if (is(view, "stages")) set(view.el, {role: "main"})
       if (is(view, "controls")) set(view.el, {role: "region", "aria-label": "Settings"})
       // What scrolls must be within the keyboard's reach, also when it holds no control.

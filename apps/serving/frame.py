@@ -46,7 +46,7 @@ class Frame:
             css_classes=["name"],
             styles={"width": widgets.sidebar_styles()["width"], "flex": "0 1 auto"},
         )
-        beside = pn.Row(*tools, align="center", margin=(0, 8), styles={"gap": "6px"})
+        beside = widgets.laid_out(pn.Row, ["tools"], tools, align="center", margin=(0, 8))
         header = widgets.row(
             name, self.menu, beside, css_classes=["header"], styles={"background": INK}
         )
