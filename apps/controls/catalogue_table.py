@@ -90,7 +90,8 @@ class CatalogueTable:
         for cell, width in zip(cells, (8, 6.2, 4.8, 4, 4.8, 4.2, 5.6, 4.2, 4.6), strict=True):
             cell.styles = {"flex": f"{width} 1 {width}em"}
             cell.stylesheets = [*cell.stylesheets, *[widgets.asset("cell.css")] * (place > 0)]
-        return widgets.row(*cells, styles={"gap": "0 4px", "flex-wrap": "wrap"})
+        styles = {"gap": "0 4px", "flex-wrap": "wrap", "border-bottom": "1px solid var(--rule)"}
+        return widgets.row(*cells, styles=styles)
 
     def _edit(self, place: int, column: str, cell: Any) -> None:
         kinds, index = list(self._controls.catalogue()), self._page.value + place

@@ -20,6 +20,7 @@ from camplace.apps.tabs.site.picture import Picture
 from camplace.apps.tabs.site.reading import read
 from camplace.errors import InputError
 from tests.apps.browsing import COURT, GREEDY, choose, click, fill, saved_site, upload
+from tests.apps.test_keeping import kept
 
 # A hall of 20 × 10 m with a partition, which has a door at its south end.
 SHELL = shapely.box(0, 0, 20, 10) - shapely.box(0.3, 0.3, 19.7, 9.7)
@@ -53,7 +54,7 @@ def is_wall(site, x, y):
 
 def test_a_click_drops_a_wall_as_far_as_its_junctions_and_leaves_floor():
     site = replace(HALL, features=rooms.without_wall(HALL, (8.15, 8), reach=0.2))
-    gone = HALL.solid - site.solid
+    gone = (HALL.solid - site.solid).buffer(-0.001)
     assert gone.bounds == pytest.approx((7.9, 6.1, 8.1, 9.7), abs=0.03)
     assert site.target.contains(shapely.box(7, 7, 9, 9))
     site = replace(HALL, features=rooms.without_wall(HALL, (10, 6), reach=0.2))
@@ -114,26 +115,26 @@ def test_a_turned_picture_lies_where_its_walls_were_read():
 
 def test_a_kept_picture_must_be_sound_and_its_sites():
     found = read({"hall.png": floor_plan()}, {"scale": 0.05})
-    kept = json.loads(json.dumps(found.picture.as_kept()))
-    assert Picture.kept(kept, found.site) == found.picture
-    assert Picture.kept(kept, HALL) is None
+    stored = json.loads(json.dumps(found.picture.as_kept()))
+    assert Picture.kept(stored, found.site) == found.picture
+    assert Picture.kept(stored, HALL) is None
     for change in [
         {"url": "hall.png"},
-        {"url": kept["url"] + "A" * 10**6},
+        {"url": stored["url"] + "A" * 10**6},
         {"url": 3},
         {"bbox": [0, 0, "wide", 1]},
         {"bbox": [0, 0]},
     ]:
-        assert Picture.kept(kept | change, found.site) is None
+        assert Picture.kept(stored | change, found.site) is None
     assert Picture.kept([], found.site) is None
 
 
 def test_a_file_that_is_refused_for_its_kinds_offers_them():
     site = HALL.to_geojson()
-    for feature, use in zip(site["features"], ("yard", "shed"), strict=True):
+    for feature, use in zip(site["features"], ("a", "b"), strict=True):
         feature["properties"] = {"use": use}
     found = read({"farm.geojson": json.dumps(site).encode()}, {})
-    assert (found.site, found.things) == (None, ("use=yard", "use=shed"))
+    assert (found.site, found.things) == (None, ("use=a", "use=b", "use"))
 
 
 @pytest.mark.parametrize("role", ["target", "mount"])
@@ -236,6 +237,7 @@ def test_two_clicks_scale_a_picture_and_what_was_drawn_on_it(visit):
 def test_a_picture_survives_a_reload_and_is_scaled_without_its_file(visit):
     visitor = with_hall(visit, "5 cm")
     until(lambda: "view=site" in visitor.page.evaluate("location.search"))
+    until(lambda: (kept(visitor, "underlay") or {}).get("has_scale"))
     visitor.page.reload()
     visitor.wait(".legend")
     shows_picture(visitor, 24)
@@ -290,6 +292,10 @@ def test_options_belong_to_their_file(visit):
     until(lambda: visitor.page.locator(".thing input").count() == 2)
     choose(visitor, "meaning", "mount")
     until(lambda: saved_site(visitor).having("mount"))
+    fill(visitor, "thing", "")
+    until(lambda: not saved_site(visitor).having("mount"))
+    fill(visitor, "thing", "dark")
+    until(lambda: saved_site(visitor).having("mount"))
 
     upload(visitor, "site-file", {"next.pdf": floor_plan("pdf")})
     assert "--" not in visitor.wait("text=needs the scale").inner_text()
@@ -313,4 +319,5 @@ def test_the_catalogue_is_edited_as_a_table(visit):
         until(lambda count=count: visitor.page.locator(".type-name").count() == count)
     fill(visitor, "type-price", "77")
     until(lambda: not visitor.page.locator("text=These prices are invented").count())
-    visitor.wait("[data-figure=outcome]:has-text('77')")
+    visitor.press("Plan", ".menu")
+    until(lambda: visitor.figure("cost") == "77")

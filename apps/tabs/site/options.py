@@ -85,6 +85,7 @@ class OptionsForm:
     def suit(self, is_picture: bool, is_pdf: bool) -> None:
         """Show the controls that have a say in such a file."""
         self._of_pictures.visible, self._fields["page"].visible = is_picture, is_pdf
+        self._fields["crs"].visible = not is_pdf
         self._fields["scale"].placeholder = (
             "Such as 1:100" if is_pdf else f"Metres per {'pixel' if is_picture else 'grid cell'}"
         )
@@ -92,7 +93,7 @@ class OptionsForm:
     def offer(self, things: Sequence[str]) -> None:
         self._things = [*things, "rest", "extent"]
         for what, _ in self._rows:
-            what.options = self._things
+            what.options = _in_order(self._things)
 
     def _keep_a_row_free(self) -> None:
         if all(_text(what) for what, _ in self._rows):
@@ -110,9 +111,14 @@ class OptionsForm:
 
 
 def _suggesting(key: str, label: str, options: list[str], placeholder: str) -> Any:
-    freely = {"restrict": False, "case_sensitive": False, "search_strategy": "includes"}
-    shown = {"label": label, "options": options, "placeholder": placeholder}
-    return widget(pn.widgets.AutocompleteInput, key, min_characters=0, **freely, **shown)
+    freely = {"restrict": False, "case_sensitive": False, "min_characters": 0}
+    shown = {"label": label, "options": _in_order(options), "placeholder": placeholder}
+    return widget(pn.widgets.AutocompleteInput, key, **freely, **shown)
+
+
+def _in_order(options: list[str]) -> list[str]:
+    """Enter takes the first that fits, which must be what was typed, even if that is nothing."""
+    return sorted({"", *options}, key=str.lower)
 
 
 def _text(field: Any) -> str:

@@ -63,7 +63,7 @@ class TracingMap(Map):
         super().__init__(name, whole=True)
         source = self.source("picture", ("url", "x", "y", "w", "h"))
         self.plot.image_url(
-            "url", "x", "y", "w", "h", source=source, level="image", global_alpha=0.6
+            "url", "x", "y", "w", "h", source=source, level="image", global_alpha=0.8
         )
         self._last: tuple[Picture, dict[str, list[Any]]] | None = None
 

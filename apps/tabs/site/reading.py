@@ -99,7 +99,8 @@ def _things(layers: list[Layer]) -> tuple[str, ...]:
     properties = (shape.properties for layer in layers for shape in layer.shapes)
     tones = _IN_PICTURES.split() * any(layer.picture is not None for layer in layers)
     names = [layer.name for layer in layers] * (len(layers) > 1)
-    return *names, *tones, *examples(properties, _MOST_THINGS)
+    values = examples(properties, _MOST_THINGS)
+    return *names, *tones, *values, *dict.fromkeys(each.partition("=")[0] for each in values)
 
 
 def with_grid(site: Site) -> Site:

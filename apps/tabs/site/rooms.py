@@ -31,8 +31,9 @@ def without_wall(site: Site, point: Point, reach: float) -> tuple[Feature, ...]:
             parts(piece - gone.buffer(1e-6, join_style="mitre"), 2)
         ).tolist()
         for at, each in enumerate(features):  # a floor plan has no floor under its walls
-            if each.role == "ground" and each.geometry.area and each.geometry.dwithin(gone, _SEAM):
-                floor = each.geometry | gone.buffer(_SEAM, join_style="mitre")
+            area = each.geometry if each.role == "ground" else shapely.Polygon()
+            if area.area and area.dwithin(gone, _SEAM) and not area.covers(gone):
+                floor = area | gone.buffer(_SEAM, join_style="mitre")
                 features[at] = replace(each, geometry=floor)
     elif piece.length:
         lines = shapely.linestrings(sides(piece))
@@ -44,12 +45,18 @@ def without_wall(site: Site, point: Point, reach: float) -> tuple[Feature, ...]:
 
 def _stretch(wall: shapely.Geometry, click: shapely.Point) -> shapely.Geometry:
     """An area over the wall, as far each way as the wall stays about as thick as at the click."""
-    core = wall.buffer(-_SEAM)
-    if core.is_empty or wall.area > 0.8 * wall.convex_hull.area:
+    near = wall & click.buffer(click.distance(wall) + 4 * THICKEST_WALL)
+    # Start well inside: at the tip of a corner, any wall is thin.
+    cores = ((depth, near.buffer(-depth)) for depth in (0.04, 0.015, _SEAM))
+    core = next(
+        (c for depth, c in cores if c.dwithin(click, click.distance(wall) + 3 * depth)), None
+    )
+    if wall.area > 0.8 * wall.convex_hull.area:
         return wall
+    if core is None:  # a hairline
+        return click.buffer(click.distance(wall) + 0.1)
     at = complex(*shapely.shortest_line(core, click).coords[0])
     turns = np.exp(1j * np.radians(np.arange(0, 180, 3)))
-    near = wall & shapely.Point(at.real, at.imag).buffer(4 * THICKEST_WALL)
     for _ in range(2):  # from the wall's middle, its direction is plainer
         chords = [_chord(near, at, turn, 3 * THICKEST_WALL) for turn in turns]
         at = min(chords, key=lambda chord: chord[1])[0]
@@ -78,9 +85,7 @@ def _stretch(wall: shapely.Geometry, click: shapely.Point) -> shapely.Geometry:
     path = [(each.real, each.imag) for each in (*ends[0][::-1], *ends[1])]
     line = shapely.LineString(path).simplify(thickness / 4)
     return (
-        line.buffer(0.75 * most, cap_style="flat")
-        if line.length > thickness
-        else click.buffer(most)
+        line.buffer(0.6 * most, cap_style="flat") if line.length > thickness else click.buffer(most)
     )
 
 
@@ -104,7 +109,10 @@ def room(site: Site, point: Point, door: float) -> shapely.Geometry:
     for half in door / 2 * 0.85 ** np.arange(12):  # a narrow room needs a narrower door
         cores = shapely.get_parts(space.buffer(-half, join_style="mitre"))
         for core in sorted(cores[shapely.dwithin(cores, click, 2 * half)], key=click.distance):
-            found = _part_at(core.buffer(half + _SEAM, join_style="mitre") & space, click)
+            grown = core.buffer(half + _SEAM, join_style="mitre") & space
+            # Grown back, a core may poke through a door into the next room.
+            others = cores[shapely.dwithin(cores, grown, half) & (cores != core)]
+            found = _part_at(grown - shapely.union_all(others).buffer(half), click)
             if found is not None:
                 return found
     return space
