@@ -54,10 +54,10 @@ class Spotlight(param.Parameterized):
 
     value = param.String()
 
-    def outline(self, name: str, part: Any) -> None:
+    def outline(self, name: str, part: Any, offset: int = 3) -> None:
         def follow(_: Any = None) -> None:
             edge = "2px solid var(--accent)" if self.value == name else "none"
-            part.styles = part.styles | {"outline": edge, "border-radius": "4px"}
+            part.styles = part.styles | {"outline": edge, "outline-offset": f"{offset}px"}
 
         self.param.watch(follow, "value")
         follow()
@@ -158,7 +158,8 @@ class Controls:
             self.set(method=asked.method if asked.method in METHODS else "search")
             self.set(hfov=default_hfov(self["footprint"]))
             self._follow("footprint", "method")
-            self.set(goal=next(goal for goal in GOALS if getattr(asked, goal) is not None))
+            goal = next(goal for goal in GOALS if getattr(asked, goal) is not None)
+            self.set(goal=goal, **{goal: getattr(asked, goal)})  # the default coverage too
             self.set(height=heights[0] if heights else CONTROLS["height"].initial)
             for name, control in CONTROLS.items():
                 if name not in _SET_APART and (name in given or name not in _FOLLOWING):

@@ -87,7 +87,8 @@ class Chart:
             if series.get(key)
         )
         self._key.object = f'<div class="legend key"><h2>{title}</h2>{keys}</div>'
-        self.plot.axis.visible = self.plot.grid.visible = bool(series.get("line"))
+        for part in (*self.plot.axis, *self.plot.grid):
+            widgets.send(part, visible=bool(series.get("line")))
         for key, renderer in self.renderers.items():
             points = series.get(key, ())
             if key == "line" and not points:  # Bokeh complains of a chart without any data
@@ -122,7 +123,7 @@ class Convergence(Chart):
             if goal is not None:  # phase 2 keeps its cameras, and climbs towards the goal
                 bound, label = [(best[0][0], 100 * goal)], "Goal"
         end = max(plan.seconds, 3.5 * best[0][0])
-        self.plot.yaxis.ticker.min_interval = 1 if title == "Cameras" else 0
+        widgets.send(self.plot.yaxis.ticker, min_interval=int(title == "Cameras"))
         labels = {"line": title, "bound": label}
         self.draw("Convergence", labels, line=steps(best, end), bound=steps(bound, end))
 

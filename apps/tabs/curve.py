@@ -173,8 +173,9 @@ class CurveTab(Tab):
         if not is_counted:
             cameras.draw("Cameras", {}, **curve(lambda plan: len(plan.cameras)))
             time.draw("Time, s", {}, **curve(lambda plan: plan.seconds))
-        coverage.plot.xaxis.axis_label = f"{control.label}, {control.unit.strip()}".strip(", ")
-        coverage.plot.xaxis.ticker.min_interval = int(is_counted)
+        [axis] = coverage.plot.xaxis
+        widgets.send(axis, axis_label=f"{control.label}, {control.unit.strip()}".strip(", "))
+        widgets.send(axis.ticker, min_interval=int(is_counted))
         bounded = [plan for plan in plans if plan.bound and plan.settings.coverage is None]
         coverage.draw(
             "Coverage, %",

@@ -78,7 +78,7 @@ class PaperTab(Tab):
             widgets.fill(pn.Column, self._captions[key], self._maps[key].view) for key in TITLES
         ]
         for key, cell in zip(TITLES, cells, strict=True):
-            shared.controls.spotlight.outline(key, cell)
+            shared.controls.spotlight.outline(key, cell, offset=-2)
         widgets.watch(shared.controls.spotlight, self._play_for_the_tour)
         rows = [widgets.fill(pn.Row, *cells[:2]), widgets.fill(pn.Row, *cells[2:])]
         side = [
