@@ -83,8 +83,8 @@ def dragging(browser: Any, server: Server) -> bool:
         cameras, mouse, times = visitor.cameras(), visitor.page.mouse, []
         for number in range(DRAGS):
             mouse.move(*visitor.pixel(*cameras[number][:2]))
-            mouse.down()
             idle(server)
+            mouse.down()
             visitor.page.evaluate(_TIME_NEXT_DRAG)
             mouse.move(*visitor.pixel(*cameras[-1 - number][:2]), steps=3)
             mouse.up()

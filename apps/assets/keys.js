@@ -9,8 +9,9 @@ function meaning(event, target) {
   if (event.ctrlKey || event.metaKey) {
     return key === "z" ? (event.shiftKey ? "redo" : "undo") : key === "y" ? "redo" : undefined
   }
-  const inList = event.composedPath().some((each) => each.classList?.contains("camera-list"))
-  if (inList && (event.shiftKey && key.startsWith("arrow") || FOR_CAMERA.includes(key))) return key
+  const isThere = event.composedPath().some((each) => each.matches?.(".camera-list, .bk-Figure"))
+  const isStep = event.shiftKey && key.startsWith("arrow")
+  if (isThere && (isStep || FOR_CAMERA.includes(key))) return key
 }
 
 addEventListener(

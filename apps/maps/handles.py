@@ -33,7 +33,8 @@ class Handles:
         self._marks = models.ColumnDataSource(
             {"x": [], "y": [], "size": [], "alpha": []}, name=f"{plot.name} handles"
         )
-        edge = {"line_color": ZONE, "line_width": 2, "visible": False}
+        # The overlay has a canvas of its own, so a drag does not repaint the whole map.
+        edge = {"line_color": ZONE, "line_width": 2, "visible": False, "level": "overlay"}
         self._renderers = [
             plot.line("x", "y", source=self._lines, **edge),
             plot.scatter(

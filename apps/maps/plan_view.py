@@ -6,9 +6,6 @@ from typing import Any
 
 import panel as pn
 
-from camplace.plan import Plan
-from camplace.summary import coverage_words
-
 from .. import widgets
 from ..state.solver import Request, State
 from ..state.visit import Newest, Soon, Visit
@@ -55,7 +52,7 @@ class LiveMap(Map):
             self._complain(state.error)
 
         if state.by_hand and not state.answered and self._request is state.request:
-            if state.counted is not None:  # a slow picture of older cameras would undo its figures
+            if state.counted:  # a slow picture of older cameras would undo its figures
                 self._painter.forget()
             return
         self._painter.rest = REST_SECONDS if state.busy else 0
@@ -130,7 +127,7 @@ class PlanView:
     def show(self, state: State) -> None:
         self._state = state
         self._catch_up()
-        if state.counted is not None:
+        if state.counted:
             self._figures.object = _while_measuring(self._figures.object, state.counted)
         self.map.follow(state, figures_html, self._beside)
 
@@ -156,16 +153,12 @@ class PlanView:
             self.show(self._state)
 
 
-def _while_measuring(figures: str, plan: Plan) -> str:
-    """The last plan's figures with this one's count written in, so that the panel does not jump."""
-    known = {
-        "cameras": f"{len(plan.cameras):,}",
-        "coverage": coverage_words(plan, plan.coverage),
-        "status": "Measuring the true area…",
-    }
+def _while_measuring(figures: str, coverage: str) -> str:
+    """The last plan's figures with a newer count written in, so that the panel does not jump."""
+    known = {"coverage": coverage, "status": "Measuring the true area…"}
     figures = figures.replace('data-state="done"', 'data-state="busy"')
     return re.sub(
-        r'(data-figure="(cameras|coverage|status|area|cost)"[^>]*>)[^<]*',
+        r'(data-figure="(coverage|status|area)"[^>]*>)[^<]*',
         lambda found: found[1] + known.get(found[2], "…"),
         figures,
     )

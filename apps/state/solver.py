@@ -15,6 +15,7 @@ from camplace.errors import InputError, UnreachableError
 from camplace.plan import Plan
 from camplace.settings import CONTROLS, SETTINGS, Settings
 from camplace.site import Site
+from camplace.summary import coverage_words
 
 from .scheduler import SCHEDULER, Job, step_back
 from .visit import CHORES, Newest, Visit, explain
@@ -54,7 +55,7 @@ class State:
     remark: str = ""
     by_hand: bool = False
     continues: bool = False  # it is a later part of the same drag
-    counted: Plan | None = None  # on the grid alone, ahead of the plan
+    counted: str = ""  # its grid coverage in words, ahead of the plan
 
     @property
     def answered(self) -> bool:
@@ -70,6 +71,7 @@ class Solver:
         self._visit, self._listener, self._first_look = visit, listener, first_look
         self._job: Job | None = None
         self._scorer = Newest(visit, self._refuse)
+        self._answer: State | None = None  # the last that had any plan
         self.state: State | None = None
         self.solved: State | None = None  # the last that had a plan of the solver's
         self.placed: tuple[Camera, ...] | None = None  # by hand; the state may lag behind them
@@ -93,17 +95,17 @@ class Solver:
             if self.placed is cameras:
                 self._scorer.submit(partial(scored, request, cameras), self._score)
 
-        def counted(plan: Plan) -> None:
-            self._tell(State(request, busy=True, by_hand=True, counted=plan))
+        def counted(coverage: str) -> None:
+            self._tell(State(request, busy=True, by_hand=True, counted=coverage))
             self._visit.later(PAUSE_SECONDS, score)
 
-        is_edit = self.state is not None and self.state.request is request
-        if not is_edit or self.placed is None:
+        before = self._answer.plan if self._answer and self._answer.request is request else None
+        if self.placed is None or self.state is None or self.state.request is not request:
             self.drop()
         self.placed = cameras
         self._tell(State(request, busy=True, by_hand=True, continues=continues))
-        if is_edit and len(cameras) > MANY:
-            self._scorer.submit(partial(scored, request.but(area=False), cameras), counted)
+        if before is not None and len(cameras) > MANY:
+            self._scorer.submit(partial(_grid_coverage, before, cameras), counted)
         else:
             score()
 
@@ -201,8 +203,8 @@ class Solver:
 
     def _tell(self, state: State) -> None:
         self.state = state
-        if state.plan is not None and not state.by_hand:
-            self.solved = state
+        if state.plan is not None:
+            self._answer, self.solved = state, self.solved if state.by_hand else state
         self._listener(state)
 
 
@@ -215,6 +217,11 @@ def scored(request: Request, cameras: tuple[Camera, ...]) -> Plan:
         locked = sum(camera.installed for camera in cameras)
         settings["cameras"] = max(asked.cameras + len(asked.installed) - locked, 1)
     return camplace.evaluate(request.site, cameras, **settings)
+
+
+def _grid_coverage(plan: Plan, cameras: tuple[Camera, ...]) -> str:
+    """What other cameras see of a plan's grid, with no polygon worked out."""
+    return coverage_words(plan, replace(plan, cameras=cameras).recount.coverage)
 
 
 def _longer(request: Request, plan: Plan) -> dict[str, Any]:

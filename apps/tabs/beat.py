@@ -141,7 +141,7 @@ class CamerasTab(Tab):
                 self._person
             )
         feet = [(each.x, each.y) for each in self._cameras]
-        size = 15 if len(feet) <= MANY else 8
+        size = 15 if len(feet) <= MANY else 0  # so many rings would hide the plan
         self._handles.show(feet, knobs, lines, size, chosen=self._chosen, spot=self._person)
         if self._held is None:
             self._list.show(camera and self._chosen, camera, self._settings.types)
