@@ -133,7 +133,8 @@ class PaperTab(Tab):
         self._states[method] = state
         self._cancel.visible = any(each.busy for each in self._states.values())
         ended = {name: each.plan for name, each in self._states.items() if not each.busy}
-        self._ours.object = ours_html(ended.get("two-phase"), ended.get("bip"))
+        ours = ours_html(ended.get("two-phase"), ended.get("bip"))
+        self._ours.object = f'<div data-state="done">{ours}</div>' if any(ended.values()) else ours
         self._writers[method].submit(
             partial(_status_html, state), partial(setattr, self._status[method], "object")
         )
@@ -224,10 +225,8 @@ class PaperTab(Tab):
 
 
 def _status_html(state: State) -> str:
-    """Only what the table and the captions cannot say: a solve at work, or one with a remark."""
-    if state.plan is None or not (state.busy or state.remark):
-        return ""
-    return status_html(state)
+    """Only what the table and the captions cannot say: work, a remark or a failure."""
+    return status_html(state) if state.busy or state.remark or state.error else ""
 
 
 def _value(camera: Camera, variable: str) -> str:

@@ -43,6 +43,8 @@ def verdict(two_phase: Plan, bip: Plan) -> str:
         return "The direct BIP (d) sees nothing, so there is nothing to compare."
     plans = {"(c)": two_phase, "(d)": bip}
     cuts = [f"{key} was {CUT_SHORT[p.ended]}" for key, p in plans.items() if p.ended in CUT_SHORT]
+    if len(cuts) == 2 and two_phase.ended == bip.ended:
+        cuts = [f"both were {CUT_SHORT[bip.ended]}"]
     return (
         f"Two-phase (c) reaches {100 * two_phase.coverage / bip.coverage:.1f} % of the coverage of "
         f"the direct BIP (d) in {100 * two_phase.seconds / bip.seconds:.0f} % of its time, with "

@@ -59,7 +59,7 @@ class Tour:
         self._shared, self._site = shared, builtin_site(SITES[0])
         self._step: int | None = None
         self._give_back: Callable[[], None] | None = None
-        self._words = widgets.text(align="center", styles={"flex": "1 1 18em"})
+        self._words = widgets.text(align="center")
         actions: dict[str, Callable[[], None]] = {
             "About, and a tour": self._introduce,
             "Take the tour": partial(self._go, 0),
@@ -92,7 +92,8 @@ class Tour:
             self._close()
 
     def _show(self, words: str, *buttons: str) -> None:
-        self._words.object = words
+        least = "min(100%, 26em)" if len(buttons) > 1 else "0"  # on a phone, the buttons go below
+        self._words.param.update(object=words, styles={"flex": "1 1 0", "min-width": least})
         for label, button in self._buttons.items():
             button.visible = label in buttons
 

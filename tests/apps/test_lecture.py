@@ -96,7 +96,7 @@ def test_two_phase_names_its_phase_and_counts_and_a_cut_picture_says_so(visit):
     visitor.page.close()
 
     visitor = visit("site=busan&method=two-phase&time_limit=0.5&view=paper", None)
-    assert visitor.figure("verdict").endswith("(d) was cut short by the time limit.")
+    assert visitor.figure("verdict").endswith("both were cut short by the time limit.")
     cut = visitor.page.locator("[data-ending]").filter(has_text="cut short by the time limit")
     until(lambda: cut.count() == 4)
 
