@@ -131,10 +131,10 @@ def test_a_kept_picture_must_be_sound_and_its_sites():
 
 def test_a_file_that_is_refused_for_its_kinds_offers_them():
     site = HALL.to_geojson()
-    for feature, use in zip(site["features"], ("a", "b"), strict=True):
-        feature["properties"] = {"use": use}
+    for feature, kind in zip(site["features"], ("a", "b"), strict=True):
+        feature["properties"] = {"kind": kind}
     found = read({"farm.geojson": json.dumps(site).encode()}, {})
-    assert (found.site, found.things) == (None, ("use=a", "use=b", "use"))
+    assert (found.site, found.things) == (None, ("kind=a", "kind=b", "kind"))
 
 
 @pytest.mark.parametrize("role", ["target", "mount"])
@@ -309,7 +309,7 @@ def test_options_belong_to_their_file(visit):
 
 
 def test_the_catalogue_is_edited_as_a_table(visit):
-    visitor = visit(f"{GREEDY}&cameras=1&grid=10&catalogue=generic&view=site", state=None)
+    visitor = visit(f"{GREEDY}&cameras=1&grid=40&catalogue=generic&view=site", state=None)
     visitor.press("Catalogue", ".mode")
     visitor.wait("text=/invented.*wide 2MP/")
     fill(visitor, "type-price", "free")

@@ -26,7 +26,7 @@ class Typed(NamedTuple):
     more: str = ""
 
     def options(self) -> dict[str, Any]:
-        options = self.fields | parse_options(self.more)
+        options = parse_options(self.more) | self.fields
         for selector, meaning in self.meanings:
             options[meaning] = [*options.get(meaning, []), selector]
         return options
