@@ -1,16 +1,20 @@
-"""Lets in the dashboard's own page when it has come through a forwarded port or a hub's proxy.
+"""Who may reach a dashboard on the loopback address: pages of this machine, or of its hub.
 
-Bokeh accepts a connection only from a page at the address and port that it listens on. That a page
-came from the host it connects to is not enough: a foreign site can point its own name at this
-machine (DNS rebinding). So that host must be a loopback name, or the path must hold a secret.
+That a page came from the host it connects to is not enough, though Tornado lets it pass: a foreign
+site can point its own name at this machine (DNS rebinding). A hub's name is not known here, so a
+request under any name but a loopback one must have a secret in its path.
 """
 
 import ipaddress
 import os
 import secrets
+from typing import Any
 
+from bokeh.server.util import check_allowlist
+from bokeh.settings import settings
 from tornado.httputil import HTTPServerRequest, split_host_and_port
 from tornado.routing import Matcher
+from tornado.web import RequestHandler
 
 _SECRET = secrets.token_hex(16)
 
@@ -28,20 +32,33 @@ def is_loopback(address: str) -> bool:
         return address == "localhost"
 
 
-class Gate(Matcher):
-    """A route that sees every request and takes none. What it does not vouch for, Bokeh judges."""
+def _is_trusted(host: str) -> bool:
+    named = settings.allowed_ws_origin()
+    return is_loopback(split_host_and_port(host)[0]) or check_allowlist(host, named)
 
-    def match(self, request: HTTPServerRequest) -> None:
-        first = request.path.removeprefix("/").partition("/")[0]
-        has_secret = secrets.compare_digest(first.encode(), _SECRET.encode())
-        hosts = [request.host]
-        if has_secret:
+
+class Foreign(Matcher):
+    """A route that sees every request, takes the foreign ones, and clears the way for the rest."""
+
+    def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
+        headers, first = request.headers, request.path.removeprefix("/").partition("/")[0]
+        hub = []
+        if secrets.compare_digest(first.encode(), _SECRET.encode()):
             request.path = request.path.removeprefix(f"/{first}")
-            hosts += request.headers.get("X-Forwarded-Host", "").split(",")[:1]
-        origin = request.headers.get("Origin", "").partition("://")[2]
-        if (
-            origin
-            and origin in hosts
-            and (has_secret or is_loopback(split_host_and_port(origin)[0]))
-        ):
-            del request.headers["Origin"]  # Bokeh checks only the origins that it is told
+            hub = [request.host, headers.get("X-Forwarded-Host", "").partition(",")[0]]
+        origin = headers.get("Origin", request.host).rpartition("://")[2]
+        if not all(host in hub or _is_trusted(host.lower()) for host in (request.host, origin)):
+            return {}
+        if "Upgrade" in headers:  # or Bokeh would judge it again, and it knows only its own port
+            for name in ("Origin", "Sec-Fetch-Site"):
+                headers.pop(name, None)
+        return None
+
+
+class Refusal(RequestHandler):
+    def prepare(self) -> None:
+        self.set_status(403)
+        self.finish(
+            "camplace does not answer at this address. Open it at localhost or, on JupyterHub, "
+            "at the whole path that the notebook or the command shows."
+        )

@@ -25,7 +25,7 @@ from ..state.bundled import builtin_site, site_titles
 from ..state.scheduler import SCHEDULER
 from ..tabs.files import drawable
 from ..tabs.site.upload import with_grid
-from .gate import Gate, hub_path, is_loopback
+from .gate import Foreign, Refusal, hub_path, is_loopback
 from .page import page
 
 TITLE = "camplace"
@@ -72,7 +72,8 @@ def make_server(port: int, address: str = LOOPBACK, subject: Site | Plan | None 
         if error.errno == errno.EADDRINUSE:
             raise InputError(f"port {port} is in use: choose another, or 0 for any") from None
         raise InputError(f"cannot listen on {address} at port {port}: {error.strerror}") from None
-    server._tornado.add_handlers(".*", [(Gate(), None)])
+    if is_loopback(address):
+        server._tornado.add_handlers(".*", [(Foreign(), Refusal)])
     return server
 
 

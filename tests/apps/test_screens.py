@@ -1,0 +1,132 @@
+"""Every tab on every size of screen, and the page by keyboard and to a screen reader."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from benchmarks.dashboard_driver import until
+from tests.apps.browsing import GREEDY, greedy, query, shows
+
+PHONE, TABLET, LAPTOP, MONITOR = (390, 844), (820, 1180), (1366, 768), (1920, 1080)
+QUICK = f"{GREEDY}&grid=20&coarse=10&time_limit=2"
+AXE = {"resultTypes": ["violations"], "selectors": False, "preload": False}  # quicker, no laxer
+# What scrolls sideways, and what a clipping parent would cut off at the window's edge.
+SIDEWAYS = """() => {
+    const found = []
+    const look = (root) => {
+        for (const element of root.children) {
+            const style = getComputedStyle(element), box = element.getBoundingClientRect()
+            if (style.display === "none" || style.visibility === "hidden") continue
+            if (element.matches(".bk-Canvas, .filepond--root, .noUi-base")) continue  // parts lie outside
+            const scrolls = /auto|scroll/.test(style.overflowX)
+            const cut = box.width > 1 && (box.left < -1 || box.right > innerWidth + 1)
+            if (cut || (scrolls && element.scrollWidth > element.clientWidth + 1))
+                found.push(`${element.localName} ${element.className}: ${element.innerText}`)
+            if (!cut) look(element.shadowRoot ?? element)
+        }
+    }
+    look(document.documentElement)
+    return found
+}"""
+MAPS = """() => [...Bokeh.index.all_views()]
+    .filter((view) => view.model.fitted && view.el.checkVisibility())
+    .map((view) => Math.min(view.el.offsetWidth, view.el.offsetHeight))"""
+
+
+def every_tab(visitor):
+    """Opens each tab that the menu offers, and gives its title once the server has shown it."""
+    tabs = visitor.page.get_by_role("tab").all()
+    assert len(tabs) > 4
+    for tab in [*tabs[1:], tabs[0]]:
+        before = query(visitor).get("view")
+        tab.click()
+        until(lambda before=before: query(visitor).get("view") != before)
+        until(lambda: visitor.page.evaluate(MAPS))
+        until(lambda: not visitor.page.locator("[data-stale] >> visible=true").count())
+        yield tab.inner_text()
+
+
+def unfold(visitor):
+    folded = visitor.page.locator(".controls [aria-expanded=false]")
+    while folded.count():
+        folded.first.click()
+
+
+def serious_faults(visitor):
+    return [
+        (fault["id"], node["html"][:200])
+        for fault in Axe().run(visitor.page, options=AXE).response["violations"]
+        for node in fault["nodes"]
+        if node["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("size", [PHONE, TABLET, LAPTOP, MONITOR], ids=lambda size: str(size[0]))
+def test_every_tab_fits_the_screen_and_has_a_map_of_a_useful_size(visit, size):
+    visitor = visit(QUICK, viewport=size)
+    if size == PHONE:
+        visitor.press("Settings", ".drawer-handle")
+        visitor.wait(".controls")
+    unfold(visitor)
+    for title in every_tab(visitor):
+        assert visitor.page.evaluate(SIDEWAYS) == [], title
+        assert min(visitor.page.evaluate(MAPS)) >= 180, title
+
+
+def test_axe_finds_nothing_serious_on_any_tab(visit):
+    visitor = visit(QUICK)
+    unfold(visitor)
+    faults = {title: serious_faults(visitor) for title in every_tab(visitor)}
+    assert {title: found for title, found in faults.items() if found} == {}
+
+
+@pytest.mark.parametrize("size", [PHONE, LAPTOP], ids=lambda size: str(size[0]))
+def test_the_editor_and_the_catalogue_fit_too_and_pass_axe(visit, size):
+    visitor = visit(f"{QUICK}&view=site&catalogue=generic&cameras=2", None, size)
+    for mode, shown in [("Draw and edit", ".tool"), ("Catalogue", ".type-price")]:
+        visitor.press(mode, ".stage")
+        visitor.wait(shown)
+        assert visitor.page.evaluate(SIDEWAYS) == [], mode
+        assert serious_faults(visitor) == [], mode
+
+
+def test_a_phone_opens_with_the_tour_and_shows_the_map_above_the_drawer(visit):
+    visitor = visit(viewport=PHONE)
+    page = visitor.page
+    assert "width=device-width" in page.locator("meta[name=viewport]").get_attribute("content")
+    assert page.evaluate(SIDEWAYS) == []
+    assert serious_faults(visitor) == []
+
+    visitor = visit(f"{GREEDY}&grid=20", viewport=PHONE)
+    assert not visitor.page.locator(".controls").is_visible()
+    visitor.page.get_by_role("button", name="Settings", expanded=False).click()
+    visitor.slide("grid", 1)
+    shows(visitor, greedy(grid=21))
+    handle = visitor.page.get_by_role("button", name="Settings", expanded=True).bounding_box()
+    _, _, south, north = visitor.view()
+    assert 0 < visitor.pixel(0, (south + north) / 2)[1] < handle["y"]
+
+
+def test_controls_have_names_and_states_and_answer_the_keyboard(visit):
+    visitor = visit(f"{GREEDY}&grid=20")
+    page = visitor.page
+    page.get_by_role("slider", name="Coverage rate").press("ArrowLeft")
+    shows(visitor, greedy(grid=20, coverage=0.945))
+    assert page.get_by_role("slider", name="Coverage").get_attribute("aria-valuetext") == "94.5 %"
+    assert (
+        page.get_by_role("group", name="method").get_by_role("button", pressed=True).inner_text()
+        == "Greedy"
+    )
+
+    visitor.press("True area as the goal")
+    assert page.get_by_role("checkbox", name="True area as the goal").is_checked()
+    until(lambda: "area" in query(visitor))
+    visitor.settle()
+
+    page.get_by_role("tab", name="Plan", selected=True).focus()
+    for key in ("ArrowLeft", "Enter"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("tab", selected=True)).to_have_text("Save and open")
+    with page.expect_download() as started:  # this button was made after the page had loaded
+        page.get_by_role("button", name="Plan (JSON)", disabled=False).press("Enter")
+    assert started.value.suggested_filename.endswith(".json")
