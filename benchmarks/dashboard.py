@@ -82,11 +82,14 @@ def dragging(browser: Any, server: Server) -> bool:
         visitor.wait("img.preview")
         cameras, mouse, times = visitor.cameras(), visitor.page.mouse, []
         for number in range(DRAGS):
-            mouse.move(*visitor.pixel(*cameras[number][:2]))
+            start, end = (
+                visitor.pixel(x, y) for x, y, _ in (cameras[number], cameras[-1 - number])
+            )
+            mouse.move(*start)
             idle(server)
             mouse.down()
             visitor.page.evaluate(_TIME_NEXT_DRAG)
-            mouse.move(*visitor.pixel(*cameras[-1 - number][:2]), steps=3)
+            mouse.move(*end, steps=3)
             mouse.up()
             times.append(visitor.page.evaluate("dragged"))
             visitor.settle()

@@ -14,9 +14,19 @@ function meaning(event, target) {
   if (isThere && (isStep || FOR_CAMERA.includes(key))) return key
 }
 
+// Panel builds the list anew when a row changes, which would take the keyboard out of it.
+const refocus = new MutationObserver(([{target}]) => {
+  if (document.activeElement !== document.body) return
+  target.getRootNode().querySelector("select")?.focus({preventScroll: true})
+})
+addEventListener("pointerdown", () => refocus.disconnect(), {capture: true})
+
 addEventListener(
   "keydown",
   (event) => {
+    const list = event.composedPath().find((each) => each.matches?.(".camera-list"))
+    if (list) refocus.observe(list.shadowRoot, {childList: true})
+    else refocus.disconnect()
     const key = meaning(event, event.composedPath()[0])
     if (key === undefined) return
     event.preventDefault()

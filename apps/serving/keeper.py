@@ -8,12 +8,12 @@ from camplace.readers.text import parse_json
 
 from .. import widgets
 from ..controls import address
-from ..state.browser import Browser
 from ..state.bundled import OWN, builtin_site, site_titles
 from ..state.solver import Request, State
 from ..state.visit import Newest, Soon
 from ..state.work import History, Work, from_texts, to_texts
 from ..tabs.tab import Shared
+from .browser import Browser
 
 _RESUMED = "This is your last work. Start afresh leaves it behind."
 _DISPLACED = "Your last work is still here: press Undo to go back to it."

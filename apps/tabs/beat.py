@@ -137,14 +137,14 @@ class CamerasTab(Tab):
         lines = []
         if camera is not None and self._request is not None:
             seen = visible_outline(self._request.site, camera, Criteria.of(self._settings))
-            lines = editing.paths(seen) + [[(camera.x, camera.y), self._person]] * bool(
-                self._person
-            )
+            lines = editing.paths(seen)
+            if self._person is not None:
+                lines.append([(camera.x, camera.y), self._person])
         feet = [(each.x, each.y) for each in self._cameras]
         size = 15 if len(feet) <= MANY else 0  # so many rings would hide the plan
         self._handles.show(feet, knobs, lines, size, chosen=self._chosen, spot=self._person)
         if self._held is None:
-            self._list.show(camera and self._chosen, camera, self._settings.types)
+            self._list.show(self._chosen if camera else None, camera, self._settings.types)
             self._rest.disabled = not any(each.installed for each in self._cameras)
 
     def _choose(self, index: int) -> None:

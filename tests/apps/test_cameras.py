@@ -61,7 +61,8 @@ def test_a_camera_is_chosen_moved_turned_and_deleted_by_keyboard(visit):
     keys.press("Shift+ArrowUp" if step > 0 else "Shift+ArrowDown")
     keys.press("l")
     until(lambda: visitor.cameras()[1] == pytest.approx((x, y + step, pan + 5)))
-    keys.press("Delete")
+    until(lambda: chosen(visitor, "camera-list").endswith(f"pan {pan + 5:g}°"))
+    keys.press("Delete")  # the list has been built anew, and must still have the keyboard
     until(lambda: visitor.cameras() == [first, last])
     keys.press("Control+z")
     until(lambda: len(visitor.cameras()) == 3)

@@ -8,8 +8,8 @@ from bokeh.models import Spacer
 
 from camplace.readers import MAX_BYTES
 
+from ..state.visit import Visit
 from ..widgets import script, send
-from .visit import Visit
 
 PARTS = ("site", "underlay", "rest")  # the browser stores them all when the last arrives
 
