@@ -92,8 +92,8 @@ class Tour:
             self._close()
 
     def _show(self, words: str, *buttons: str) -> None:
-        least = "min(100%, 26em)" if len(buttons) > 1 else "0"  # on a phone, the buttons go below
-        self._words.param.update(object=words, styles={"flex": "1 1 0", "min-width": least})
+        least = 290 if len(buttons) > 1 else 0  # so that on a phone the buttons go below
+        self._words.param.update(object=words, min_width=least)
         for label, button in self._buttons.items():
             button.visible = label in buttons
 
