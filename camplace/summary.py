@@ -21,6 +21,7 @@ _SUPPORTS = {
     "above wall": "on a mast above its wall",
     "pole": "on a pole",
 }
+WEAK_GAP = 0.5  # beyond it, a bound says next to nothing about the plan
 _ZONES_LISTED = 12
 _WIDTH = 88
 

@@ -92,10 +92,10 @@ class Map(Canvas):
         bbox = list(drawing.site.bbox if self._whole else drawing.focus)
         if self.frame.data["bbox"] != bbox:
             widgets.send(self.frame, data={"bbox": bbox})
-        self._cells.visible = not drawing.graded
-        self._footprints.visible = drawing.footprint is not None
+        widgets.send(self._cells, visible=not drawing.graded)
+        widgets.send(self._footprints, visible=drawing.footprint is not None)
         if style := drawing.footprint:
-            self._footprints.glyph.update(fill_alpha=style.alpha, line_width=style.width)
+            widgets.send(self._footprints.glyph, fill_alpha=style.alpha, line_width=style.width)
         self.fill(drawing.sources)
         self.legend.object = legend_html(drawing)
 

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 from camplace.plan import Plan
 from camplace.settings import CONTROLS
 from camplace.summary import (
+    WEAK_GAP,
     bound_words,
     coverage_words,
     least_seen_zones,
@@ -33,7 +34,6 @@ LABELS = {
 METHODS = {name: label for label, name in (CONTROLS["method"].choices or {}).items()}
 _MOST_ZONES = 5
 _CUT_SHORT = ("stopped", "running")
-_WIDEST_GAP = 0.5  # beyond it, a bound says next to nothing about the plan
 _PHASES = ("Phase 1 of 2: the BIP on the coarse grid", "Phase 2 of 2: the climb on the fine grid")
 _STARTS: WeakKeyDictionary[Request, float] = WeakKeyDictionary()
 
@@ -137,7 +137,7 @@ def _without_weak_bound(plan: Plan) -> Plan:
     if plan.bound is None or plan.status == "optimal":
         return plan
     says_nothing = plan.bound == 0 if plan.settings.coverage is not None else plan.bound >= 1
-    return replace(plan, bound=None) if says_nothing or (plan.gap or 0) > _WIDEST_GAP else plan
+    return replace(plan, bound=None) if says_nothing or (plan.gap or 0) > WEAK_GAP else plan
 
 
 def _bound(plan: Plan) -> str:

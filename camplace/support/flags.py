@@ -30,7 +30,7 @@ def without_flags(text: str) -> str:
     if "an option such as --" in text:  # this answers someone who typed flags
         return text
     text = _ROLE_LIST.sub(lambda found: _ROLE_CONTROL + " changes" * bool(found[1]), text)
-    text = _FLAG.sub(_control, text)
+    text = re.sub(r"as in (“[^”]*”) as ", r"under \1, such as ", _FLAG.sub(_control, text))
     return re.sub(
         r"([Gg])ive (“[^”]*”) as ", lambda found: f"{_SET[found[1]]} {found[2]} to ", text
     )

@@ -25,14 +25,13 @@ from .schedule import schedule
 
 _MAP_SIZE = 680
 _MOST_VIEWS = 6
-_WEAK_GAP = 0.5
 
 
 def plan_report(plan: Plan) -> str:
     scene = with_foot(plan_scene(plan))
     numbers = [camera_numbers(plan)] if len(plan.cameras) > MOST_NUMBERS else []
     # A bound far below the plan says nothing of it. It stays in the summary, but is no headline.
-    headlined = replace(plan, bound=None) if (plan.gap or 0) > _WEAK_GAP else plan
+    headlined = replace(plan, bound=None) if (plan.gap or 0) > summary.WEAK_GAP else plan
     facts = [
         (label, f"{text}, at invented prices" if label == "Cost" and _is_invented(plan) else text)
         for label, text in summary.facts(plan)[1:]
