@@ -186,10 +186,8 @@ class Keeper:
         def texts() -> tuple[Work, dict[str, str]]:
             return work, to_texts(work, self._kept)  # one chore at a time, so `_kept` holds still
 
-        # The tour only borrows the page, so it must not cost the cameras that were placed by hand.
-        kept, is_touring = self._kept, self._shared.controls.spotlight.value
-        is_lent = is_touring and kept and kept.placed and not work.placed and work.site is kept.site
-        if self.has_recalled and not (self._is_sparing or is_lent or work is kept):
+        is_lent = self._shared.controls.spotlight.value  # the tour only borrows the page
+        if self.has_recalled and not (self._is_sparing or is_lent or work is self._kept):
             self._writer.submit(texts, self._send)
 
     def _send(self, made: tuple[Work, dict[str, str]]) -> None:

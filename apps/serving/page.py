@@ -35,7 +35,7 @@ TABS: dict[str, tuple[str, type[Tab]]] = {
     "beat": ("Cameras", CamerasTab),
     "paper": ("The paper's pictures", PaperTab),
     "compare": ("Compare", CompareTab),
-    "curve": ("Cameras against coverage", CurveTab),
+    "curve": ("Plot a slider", CurveTab),
     "site": ("Your site", SiteTab),
     "files": ("Save and open", FilesTab),
 }
@@ -146,7 +146,8 @@ class Page:
         self._tab.drawn(state)
 
     def _write_address(self) -> None:
-        if self._keeper.has_recalled:  # or a quick second reload would ask for other work
+        # Before the browser has answered, or during the tour, a reload would ask for other work.
+        if self._keeper.has_recalled and not self._shared.controls.spotlight.value:
             self._query.value = address.write(self._shared.controls, self._menu.value)
 
     def _switch(self) -> None:

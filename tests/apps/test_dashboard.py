@@ -241,7 +241,7 @@ def test_a_pinned_plan_is_compared_and_a_click_on_the_curve_loads_a_plan(visit):
     change = f"{len(current.cameras) - len(pinned.cameras):+}"
     until(lambda: visitor.wait("[data-change=cameras]").inner_text() == change)
 
-    visitor.press("Cameras against coverage")
+    visitor.press("Plot a slider")
     visitor.wait("[data-curve=done]")
     best = dict(visitor.data("curve dots", "x", "y"))
     bounds = dict(visitor.data("curve bound", "x", "y"))
@@ -268,7 +268,7 @@ def test_words_never_reach_the_browser_before_the_picture_that_they_describe(vis
     visitor.page.evaluate(record)
     visitor.slide("coverage", -20)
     shows(visitor, greedy(grid=30, hfov=130, coverage=0.85))
-    visitor.press("Cameras against coverage")
+    visitor.press("Plot a slider")
     visitor.wait("[data-curve=done]")
     pairs = visitor.page.evaluate("pairs")
     assert pairs.pop("curve") == len(greedy(grid=30, hfov=130, coverage=0.99).cameras)
