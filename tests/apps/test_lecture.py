@@ -57,7 +57,8 @@ def test_the_tour_moves_the_controls_and_gives_the_visitors_work_back(visit):
     visitor.press("Next")
     visitor.wait("[data-figure=verdict]")
     visitor.press("Next")
-    until(lambda: query(visitor) == {"site": ISLANDS, "grid": "30"})
+    until(lambda: title(visitor, "grid").startswith("Fine grid: 30 cells"))
+    assert query(visitor) == before  # so a reload would bring the visitor's work, not the tour's
     visitor.press("End the tour")
     shows(visitor, own)
     until(lambda: query(visitor) | {"view": "files"} == before)
