@@ -10,14 +10,14 @@ from tests.apps.browsing import GREEDY, greedy, query, shows
 PHONE, TABLET, LAPTOP, MONITOR = (390, 844), (820, 1180), (1366, 768), (1920, 1080)
 QUICK = f"{GREEDY}&grid=20&coarse=10&time_limit=2"
 AXE = {"resultTypes": ["violations"], "selectors": False, "preload": False}  # quicker, no laxer
-# What scrolls sideways, and what a clipping parent would cut off at the window's edge.
+# What scrolls sideways or is cut off at the edge, but for widgets that park unseen parts outside.
 SIDEWAYS = """() => {
     const found = []
     const look = (root) => {
         for (const element of root.children) {
             const style = getComputedStyle(element), box = element.getBoundingClientRect()
             if (style.display === "none" || style.visibility === "hidden") continue
-            if (element.matches(".bk-Canvas, .filepond--root, .noUi-base")) continue  // parts lie outside
+            if (element.matches(".bk-Canvas, .filepond--root, .noUi-base")) continue
             const scrolls = /auto|scroll/.test(style.overflowX)
             const cut = box.width > 1 && (box.left < -1 || box.right > innerWidth + 1)
             if (cut || (scrolls && element.scrollWidth > element.clientWidth + 1))
