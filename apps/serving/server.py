@@ -23,8 +23,8 @@ from camplace.site import Feature, Site
 from ..maps.drawing import Artist
 from ..state.bundled import builtin_site, site_titles
 from ..state.scheduler import SCHEDULER
-from ..tabs.files import drawable
-from ..tabs.site.upload import with_grid
+from ..state.work import drawable
+from ..tabs.site.reading import with_grid
 from .gate import Foreign, Refusal, hub_path, is_loopback
 from .page import page
 

@@ -29,7 +29,7 @@ class CompareTab(Tab):
         self._table = widgets.text(margin=(0, 14))
         self._pin = widgets.button("Pin the current plan", self._pin_current, color="primary")
         self._cancel = widgets.button("Cancel", shared.solver.cancel)
-        hint = '<p class="hint">Move any control, and the right side follows.</p>'
+        hint = '<p class="hint">Move any control, and the second map follows.</p>'
         buttons = widgets.column(self._pin, self._cancel, widgets.text(hint), margin=(6, 14))
         buttons.styles |= {"flex": "1 1 12em"}
         self._table.styles = {"flex": "8 1 30em", "min-width": "0", "overflow-x": "auto"}

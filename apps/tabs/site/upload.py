@@ -12,7 +12,6 @@ from .carrying import carried
 from .options import OptionsForm, Typed
 from .picture import Picture
 from .reading import GUESSED_RATIO, Found, is_pdf, pictures, read
-from .reading import with_grid as with_grid
 
 _FORMATS = (
     "GeoJSON, a Shapefile (zipped, or all its files), a GeoPackage, KML, DXF, a picture, a PDF, "
