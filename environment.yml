@@ -20,6 +20,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - panel>=1.9
+  - param>=2.2
   - pillow>=10.0
   - pymoo>=0.6.2
   - pyogrio>=0.11
