@@ -11,7 +11,8 @@ import panel.models.file_dropper  # or the page would lack its scripts
 from bokeh.models import CustomJS
 
 from camplace.readers import MAX_BYTES
-from camplace.support.words import printable, without_flags
+from camplace.support.flags import without_flags
+from camplace.support.words import printable
 
 
 @cache
@@ -49,7 +50,7 @@ def widget(kind: Any, key: str = "", **options: Any) -> Any:
     """`key` becomes a CSS class, by which a test finds the widget."""
     options = {"margin": (3, 0), "sizing_mode": "stretch_width", "min_width": 0} | options
     made = kind(stylesheets=[asset("widgets.css")], css_classes=[key] if key else [], **options)
-    made._debounce = 5  # Panel's 50 ms would be a sixth of the time that a first plan may take
+    made._debounce = 1  # Panel's 50 ms would be a sixth of the time that a first plan may take
     return made
 
 

@@ -4,8 +4,6 @@ import math
 import unicodedata
 from collections.abc import Callable
 
-from .flags import without_flags as without_flags
-
 
 def percent(share: float, places: int = 2, rounding: Callable[[float], int] = math.floor) -> str:
     """A share as a percentage, rounded down unless told otherwise."""
