@@ -11,7 +11,7 @@ _USEFUL = "Green: steps with a choice of tilts."
 _USEFUL_OPTICS = "Green: where some pose has a footprint."
 
 
-def sections(controls: Controls, complaints: Any, optics: Any) -> Any:
+def sections(controls: Controls, optics: Any) -> Any:
     catalogue, *richer = controls.section(REAL)
     richer = [
         catalogue,
@@ -24,7 +24,6 @@ def sections(controls: Controls, complaints: Any, optics: Any) -> Any:
     task, target_height, steepest, walls_only, ceiling, *more = controls.section(PEOPLE)
     fine, coarse, pan_step, tilt_step, *others = controls.section(GRID)
     items = [
-        complaints,
         controls.widgets["site"],
         *controls.section(METHOD),
         controls.widgets["goal"],

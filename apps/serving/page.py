@@ -66,7 +66,8 @@ class Page:
         self._query = pn.widgets.TextInput(visible=False)
         self._readdress = Soon(visit, self._write_address, 0.35)
         self._query.jscallback(value="history.replaceState(null, '', '?' + cb_obj.value)")
-        self._refused, self._complaints = asked.complaints, widgets.text()
+        self._refused = asked.complaints
+        self._complaints = widgets.text(visible=False, margin=(0, 12))
         self._keeper = Keeper(
             self._shared,
             query,
@@ -77,9 +78,10 @@ class Page:
         self._frame = Frame(
             {title: name for name, (title, _) in TABS.items()},
             _MERGED.get(asked.view, asked.view),
-            sections(controls, self._complaints, self._optics.view),
+            sections(controls, self._optics.view),
             tools=[*self._keeper.tools, self._query],
             banners=[
+                self._complaints,
                 self._keeper.notice,
                 Tour(self._shared, is_first_visit=not query and subject is None).view,
             ],
@@ -101,12 +103,12 @@ class Page:
         """Only now is it known whether the browser has the site that a link points to."""
         if refused := (self._refused if complaints is None else complaints):
             ignored = "\n".join(["Part of this link was ignored.", *refused[:5]])
-            self._complaints.object = widgets.notice(ignored)
+            self._complaints.param.update(object=widgets.notice(ignored), visible=True)
         self._readdress()
 
     def _changed(self) -> None:
         shared = self._shared
-        self._complaints.object = ""
+        self._complaints.param.update(object="", visible=False)
         request, state = shared.controls.request(), shared.solver.state
         if (placed := shared.solver.placed) is not None and state and self._suits(state.request):
             if state.request.settings.get("installed") and not shared.controls.locked:
