@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import panel as pn
 import shapely
 from bokeh import models
 from bokeh.plotting import figure
@@ -22,7 +23,7 @@ from .. import widgets
 from ..maps.canvas import Canvas
 from ..maps.drawing import Columns, columns
 from ..state.solver import Request
-from ..state.visit import Newest, Visit
+from ..state.visit import Newest, Soon, Visit
 
 # Any other setting may change the poses.
 _UNRELATED = (*GOALS, "method", "grid", "coarse", "time_limit", "seed", "installed", "separation")
@@ -59,23 +60,31 @@ class Optics:
         self._canvas.sheet("side", "area", "line", "point", "text")
         self._count, self._why = widgets.text(margin=(4, 0)), widgets.text()
         self._chore = Newest(visit, self._refuse)
-        self._shown: dict[str, Any] | None = None
+        self._soon = Soon(visit, self._describe, 0.2)
+        self._asked: dict[str, Any] | None = None
         picture = widgets.plot(plot, sizing_mode="stretch_width", height=HEIGHT)
         self.view = widgets.column(self._count, picture, self._why, css_classes=["optics"])
 
     def show(self, request: Request) -> None:
         optics = {name: each for name, each in request.settings.items() if name not in _UNRELATED}
-        if optics != self._shown:
-            self._shown = optics
-            self._chore.submit(lambda: describe(Settings.from_dict(optics)), self._draw)
+        if optics != self._asked:
+            # A change waits, or its picture would hold up the first plan.
+            update = self._describe if self._asked is None else self._soon
+            self._asked = optics
+            update()
+
+    def _describe(self) -> None:
+        optics = self._asked or {}
+        self._chore.submit(lambda: describe(Settings.from_dict(optics)), self._draw)
 
     def _draw(self, found: tuple[str, str, tuple[float, ...], dict[str, Columns]]) -> None:
         count, why, (west, south, east, north), data = found
-        self._count.object = f'<p data-figure="poses">{count}</p>'
-        self._why.object = f'<p class="hint">{widgets.safe(why)}</p>'
-        self._canvas.plot.x_range.update(start=west, end=east)
-        self._canvas.plot.y_range.update(start=south, end=north)
-        self._canvas.fill({f"side {kind}": each for kind, each in data.items()})
+        with pn.io.unlocked():  # one message, so that the browser paints once
+            self._count.object = f'<p data-figure="poses">{count}</p>'
+            self._why.object = f'<p class="hint">{widgets.safe(why)}</p>'
+            self._canvas.plot.x_range.update(start=west, end=east)
+            self._canvas.plot.y_range.update(start=south, end=north)
+            self._canvas.fill({f"side {kind}": each for kind, each in data.items()})
 
     def _refuse(self, message: str) -> None:
         self._count.object, self._why.object = widgets.notice(message), ""

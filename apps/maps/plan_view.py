@@ -47,9 +47,10 @@ class LiveMap(Map):
 
         def draw(prepared: tuple[Drawing, Any]) -> None:
             self.drawn = state
-            self.draw(prepared[0])
-            then(state, prepared[1])
-            self._complain(state.error)
+            with pn.io.unlocked():  # one message, so that the browser paints once
+                self.draw(prepared[0])
+                then(state, prepared[1])
+                self._complain(state.error)
 
         if state.by_hand and not state.answered and self._request is state.request:
             if state.counted:  # a slow picture of older cameras would undo its figures
@@ -140,12 +141,16 @@ class PlanView:
         self._drawn(state)
 
     def _update_rest(self) -> None:
+        drawn = self.map.drawn
         if (state := self._state) is not None:
             self._cancel.disabled = not state.busy or state.by_hand
             self._longer.disabled = state.busy or not state.plan or state.plan.status == "optimal"
             self._hand_back.visible = state.by_hand
+            if state.busy and drawn and drawn.request is not state.request:
+                return  # the last request's chart would only hold up this one's first plan
         if self.panel.visible:
-            self._convergence.show(self.map.drawn.plan if self.map.drawn else None)
+            with pn.io.unlocked():
+                self._convergence.show(drawn.plan if drawn else None)
 
     def _shade(self) -> None:
         self.map.graded = self._shading.value == "quality"
