@@ -49,8 +49,8 @@ class LiveMap(Map):
             self.drawn = state
             with pn.io.unlocked():  # one message, so that the browser paints once
                 self.draw(prepared[0])
-                then(state, prepared[1])
-                self._complain(state.error)
+            then(state, prepared[1])
+            self._complain(state.error)
 
         if state.by_hand and not state.answered and self._request is state.request:
             if state.counted:  # a slow picture of older cameras would undo its figures
