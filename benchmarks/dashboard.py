@@ -1,21 +1,25 @@
 """The dashboard's latency in the browser, and its behaviour under load, all on loopback."""
 
 import argparse
+import math
 import os
 import shutil
 import sys
 import time
+from contextlib import ExitStack
 from statistics import median, quantiles
 from typing import Any
 
 import camplace
 from camplace.readers import WIDE_SITES
 
+from . import release
 from .dashboard_driver import CHROMIUM_FLAGS, Server, Visitor, until
 
 SLIDERS = ("grid", "coverage", "pan_step", "tilt_step")
 TARGET_MS = 300
 PAUSE_MS = 400  # between moves, so each one interrupts a search that is still running
+SEARCH_SECONDS = 0.7  # longer than that pause, and soon over when the other server has its turn
 VISITORS, ROUNDS, TABS, MOVES = 10, 5, 4, 10
 SESSION_SECONDS = 20  # for which Bokeh keeps the page of a closed tab
 DRAGS = 7
@@ -45,30 +49,42 @@ def open_tab(browser: Any, server: Server, query: str) -> Visitor:
 
 
 def latency(browser: Any, server: Server) -> bool:
-    print(
-        "| Site | Moves | Median, ms | 90th percentile | Library alone | Ratio |\n"
-        + "|---" * 6
-        + "|"
-    )
-    met = True
-    for site in WIDE_SITES:
-        visitor = open_tab(browser, server, f"site={site}")
-        visitor.settle()
-        times = []
-        for slider in SLIDERS:
+    """This version and the release take turns, slider by slider, so both meet the same noise."""
+    print("| Site | Moves | Median, ms | 90th percentile | The release's median | Ratio |")
+    print("|---" * 6 + "|")
+    met, ratios = True, []
+    with ExitStack() as stack:
+        servers = [server]
+        if (released := release.environment()) is not None:
+            servers.append(stack.enter_context(Server(env=released)))
+        for site in WIDE_SITES:
+            ours, *theirs = first_plans(browser, servers, site)
+            middle, peer = median(ours), median(theirs[0]) if theirs else math.nan
+            ratios.append(middle / peer)
+            print(
+                f"| {site} | {len(ours)} | {middle:.0f} | {quantiles(ours, n=10)[-1]:.0f} "
+                f"| {peer:.0f} | {ratios[-1]:.2f} |"
+            )
+            met &= middle <= TARGET_MS
+    return met and not math.prod(ratios) > 1
+
+
+def first_plans(browser: Any, servers: list[Server], site: str) -> list[list[float]]:
+    """For each server, the milliseconds from each key to its first plan."""
+    visitors, times = [], [list[float]() for _ in servers]
+    for server in servers:
+        visitors.append(open_tab(browser, server, f"site={site}&time_limit={SEARCH_SECONDS}"))
+        visitors[-1].settle()
+    for slider in SLIDERS:
+        for visitor, own in zip(visitors, times, strict=True):
             for step in (1, 1, -1, -1):
-                times.append(visitor.timed_slide(slider, step))
+                own.append(visitor.timed_slide(slider, step))
                 visitor.page.wait_for_timeout(PAUSE_MS)
+            visitor.settle()
+            visitor.page.wait_for_timeout(PAUSE_MS)
+    for visitor in visitors:
         visitor.page.context.close()
-        idle(server)
-        alone = 1000 * median(camplace.solve(site, iterations=0).seconds for _ in range(5))
-        middle, slow = median(times), quantiles(times, n=10)[-1]
-        print(
-            f"| {site} | {len(times)} | {middle:.0f} | {slow:.0f} | {alone:.0f} "
-            f"| {middle / alone:.1f} |"
-        )
-        met &= middle <= TARGET_MS
-    return met
+    return times
 
 
 def dragging(browser: Any, server: Server) -> bool:

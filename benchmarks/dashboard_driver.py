@@ -62,12 +62,18 @@ def until(condition: Callable[[], Any], seconds: float = PATIENCE) -> Any:
 class Server:
     """The dashboard in a process of its own, on a free port of the loopback address."""
 
-    def __init__(self, arguments: Sequence[str] = COMMAND) -> None:
+    def __init__(
+        self, arguments: Sequence[str] = COMMAND, env: dict[str, str] | None = None
+    ) -> None:
         self._folder = tempfile.TemporaryDirectory()
         self.folder = Path(self._folder.name)
         with (self.folder / "log").open("wb") as log:
             self.process = psutil.Popen(
-                [sys.executable, *arguments], cwd=self.folder, stdout=log, stderr=subprocess.STDOUT
+                [sys.executable, *arguments],
+                cwd=self.folder,
+                env=env,
+                stdout=log,
+                stderr=subprocess.STDOUT,
             )
         try:
             self.url = until(self._announced, COMPILING)

@@ -1,0 +1,31 @@
+"""The last release as a peer: its source is taken from git, and run with today's libraries."""
+
+import io
+import os
+import subprocess
+import tarfile
+import tempfile
+from pathlib import Path
+
+from .reference import ROOT
+
+RELEASE = "42eaf76"
+
+
+def environment() -> dict[str, str] | None:
+    """Variables under which `python -P` imports the release; None if git does not have it."""
+    folder = ROOT / "out" / f"release-{RELEASE}"
+    if not folder.is_dir():
+        command = ["git", "archive", RELEASE, "camplace", "apps", "data"]
+        try:
+            archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
+        except (OSError, subprocess.CalledProcessError):
+            return None
+        folder.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+            with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+                files.extractall(Path(scratch, "source"), filter="data")
+            for name in ("apps", "data"):  # as they are installed
+                Path(scratch, "source", name).rename(Path(scratch, "source", "camplace", name))
+            Path(scratch, "source").rename(folder)
+    return os.environ | {"PYTHONPATH": str(folder)}
