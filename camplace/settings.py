@@ -49,7 +49,7 @@ class Settings:
 
     # fmt: off
     method: str = setting(
-        str, METHOD, "NAME", "search, two-phase, bip, greedy and others.", "search",
+        str, METHOD, "NAME", "search, exact, two-phase, bip, greedy and others.", "search",
         control=Control("Method", METHOD, choices=_METHODS))
     coverage: float | None = setting(
         float, GOAL, "SHARE", "The share of the targets to see, up to 1. Default: 0.95.",

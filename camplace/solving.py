@@ -52,7 +52,7 @@ def solve(
     run = method if callable(method) else methods.find(asked.method)
     if asked.time_limit is None and not callable(method):
         # Iterations do not end a MIP solver, so its time limit stays.
-        timed = asked.iterations is None or name in ("bip", "two-phase")
+        timed = asked.iterations is None or name in ("bip", "two-phase", "exact")
         asked = replace(asked, time_limit=methods.METHODS[name].time_limit if timed else None)
     versions()  # read from disk before the clock starts
 

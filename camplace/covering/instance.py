@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ..support.stopping import Checkpoint, no_checkpoint
 from .separation import Separation, count_apart
 from .spans import Spans
 
@@ -72,7 +73,7 @@ class Instance:
     demand: Demand
     position: NDArray[np.int64]  # of each row
     room: NDArray[np.int64]  # [position]: the most cameras it takes
-    candidates: NDArray[np.int64]  # what each row was called before presolve
+    candidates: NDArray[np.int64]  # what each row was called before presolve, in rising order
     targets: NDArray[np.int64]  # and each column
     separation: Separation | None = None  # when views must come from places a distance apart
 
@@ -99,6 +100,39 @@ class Instance:
         """The instance with these rows alone."""
         kept = {name: getattr(self, name)[rows] for name in ("cost", "position", "candidates")}
         return replace(self, spans=self.spans.rows(rows), **kept)
+
+    def on_targets(self, keep: NDArray[np.bool_], check: Checkpoint = no_checkpoint) -> Instance:
+        """The instance with these targets alone, and the same goal."""
+        old = self.demand
+        new = replace(
+            old, weight=old.weight[keep], need=old.need[keep], required=old.required[keep]
+        )
+        spans = self.spans.columns(keep, check)
+        return replace(self, spans=spans, demand=new, targets=self.targets[keep])
+
+    def compact(self) -> Instance:
+        return replace(self, spans=self.spans.compact())
+
+    def given(self, placed: Instance) -> Instance:
+        """What is left to do once all rows of `placed` are built, where one view is enough."""
+        old, room = self.demand, self.room
+        unseen = (placed.spans.counts() == 0) & (old.need > 0)
+        goal, budget = old.goal - old.open_weight[~unseen].sum(), old.budget - placed.cost.sum()
+        rest = replace(self, demand=replace(old, goal=goal, budget=budget)).on_targets(unseen)
+        useful = (rest.spans.limits[:, 1] > rest.spans.limits[:, 0]) & (rest.cost <= budget + 1e-9)
+        if self.crowded:
+            room = room - np.bincount(placed.position, minlength=len(room))
+            useful &= room[self.position] > 0
+        return replace(rest, room=room).only(useful)
+
+    @property
+    def is_done(self) -> bool:
+        """Whether no row is needed, or none is left."""
+        return not len(self.spans) or (self.demand.goal <= 0 and not self.demand.required.any())
+
+    def has_room_for(self, rows: Any) -> bool:
+        places, counts = np.unique(self.position[np.asarray(rows, np.int64)], return_counts=True)
+        return bool((counts <= self.room[places]).all())
 
     def by_row(self) -> Separation | None:
         """The separation, with a position for each row."""

@@ -26,20 +26,13 @@ def presolve(
     if spare >= 0:
         required = demand.required | (demand.weight > spare + 1e-9 * abs(demand.goal))
         instance = replace(instance, demand=replace(demand, required=required))
-    instance = _drop_dominated(_keep_targets(instance, wanted, checkpoint), keep, checkpoint)
+    instance = _drop_dominated(instance.on_targets(wanted, checkpoint), keep, checkpoint)
     while spare >= 0 and instance.demand.required.all() and not demand.several_views:
         size = len(instance.spans) * instance.spans.width
         instance = _drop_dominated(_drop_implied(instance, checkpoint), keep, checkpoint)
         if len(instance.spans) * instance.spans.width >= 0.9 * size:
             break
-    return _keep_targets(instance, np.ones(instance.spans.width, bool), checkpoint)
-
-
-def _keep_targets(instance: Instance, keep: NDArray[np.bool_], checkpoint: Checkpoint) -> Instance:
-    old = instance.demand
-    demand = replace(old, weight=old.weight[keep], need=old.need[keep], required=old.required[keep])
-    spans = instance.spans.columns(keep, checkpoint)
-    return replace(instance, spans=spans, demand=demand, targets=instance.targets[keep])
+    return instance.on_targets(np.ones(instance.spans.width, bool), checkpoint)
 
 
 def _drop_dominated(instance: Instance, spared: Sequence[int], checkpoint: Checkpoint) -> Instance:
@@ -63,7 +56,7 @@ def _drop_implied(instance: Instance, checkpoint: Checkpoint) -> Instance:
     )
     keep = np.ones(count, bool)
     _drop_nested(by_target, np.zeros(count), np.zeros(count, np.int64), False, keep, checkpoint)
-    smaller = _keep_targets(instance, keep, checkpoint)
+    smaller = instance.on_targets(keep, checkpoint)
     demand = replace(smaller.demand, weight=np.ones(keep.sum()), goal=float(keep.sum()))
     return replace(smaller, demand=demand)
 

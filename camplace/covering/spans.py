@@ -55,11 +55,9 @@ class Spans:
     def side_by_side(cls, blocks: Sequence[Spans]) -> Spans:
         """Each row with its runs from every block, whose columns must come one after another."""
         whole = cls.stack(blocks, blocks[0].width)
-        starts, stops = whole.limits.reshape(len(blocks), -1, 2).transpose(2, 1, 0).reshape(2, -1)
-        ends = np.cumsum(stops - starts)
-        runs = whole.runs[np.repeat(stops - ends, stops - starts) + np.arange(ends[-1])]
-        ends = ends[len(blocks) - 1 :: len(blocks)]
-        return cls(np.c_[np.r_[0, ends[:-1]], ends], runs, whole.width)
+        by_row = whole.rows(np.arange(len(whole)).reshape(len(blocks), -1).T.ravel()).compact()
+        starts, stops = by_row.limits.reshape(-1, len(blocks), 2).T
+        return cls(np.c_[starts[0], stops[-1]], by_row.runs, whole.width)
 
     def __len__(self) -> int:
         return len(self.limits)
@@ -76,6 +74,13 @@ class Spans:
         """Some of the rows, sharing this matrix's memory."""
         return Spans(np.ascontiguousarray(self.limits[which]), self.runs, self.width)
 
+    def compact(self) -> Spans:
+        """A copy whose runs lie together, which makes a few rows of many quick to read."""
+        starts, stops = self.limits.T
+        ends = np.cumsum(stops - starts)
+        picked = np.repeat(stops - ends, stops - starts) + np.arange(self.run_count)
+        return Spans(np.c_[ends - (stops - starts), ends], self.runs.take(picked, 0), self.width)
+
     def slices(self, checkpoint: Checkpoint, size: int = SLICE) -> Iterator[tuple[int, int]]:
         """Ranges of rows with about `size` runs each."""
         return _slices(self.limits[:, 1] - self.limits[:, 0], size, checkpoint)
@@ -84,13 +89,17 @@ class Spans:
         """A compact copy with only the marked columns."""
         before = np.r_[0, np.cumsum(keep)].astype(np.int32)
         limits = np.empty_like(self.limits)
-        runs, count = np.empty((np.diff(self.limits).sum(), 2), np.int32), 0
+        runs, count = np.empty((self.run_count, 2), np.int32), 0
         for first, last in self.slices(checkpoint):
             part = limits[first:last]
             added = kernels.renumber(self.limits[first:last], self.runs, before, part, runs[count:])
             part += count
             count += added
         return Spans(limits, runs[:count], int(before[-1]))
+
+    @cached_property
+    def run_count(self) -> int:
+        return int((self.limits[:, 1] - self.limits[:, 0]).sum())
 
     @cached_property
     def sizes(self) -> NDArray[np.int64]:
@@ -104,9 +113,13 @@ class Spans:
 
     def counts(self) -> NDArray[np.int64]:
         """How many rows hold each column."""
+        return self.column_sums(np.ones(len(self))).astype(np.int64)
+
+    def column_sums(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A vector times the matrix."""
         steps = np.zeros(self.width + 1)
-        kernels.column_steps(self.limits, self.runs, np.ones(len(self)), steps)
-        return np.cumsum(steps[:-1]).astype(np.int64)
+        kernels.column_steps(self.limits, self.runs, values, steps)
+        return np.cumsum(steps[:-1])
 
     def views(self, position: NDArray[Any], last: NDArray | None = None) -> NDArray[np.int64]:
         """From how many different positions each column is held, given each row's position.

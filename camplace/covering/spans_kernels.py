@@ -5,6 +5,7 @@ one dimension (Crow 1984). `best_row` is the lazy greedy step of Minoux (1978).
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
 from ..support.compiling import kernel
@@ -119,3 +120,18 @@ def best_row(
             if ceiling[row] > most * cost[row]:
                 best, most = row, ceiling[row] / cost[row] * (1 + 1e-12)
     return best
+
+
+@kernel
+def note_peaks(limits: NDArray, runs: NDArray, keys: NDArray, peaks: NDArray) -> None:
+    """Raise peaks[level, t], which stands for 2**level targets from t on, to each row's key."""
+    for row in range(len(limits)):
+        for run in range(limits[row, 0], limits[row, 1]):
+            start, stop = runs[run, 0], runs[run, 1]
+            zeros: int = leading_zeros(np.int64(stop - start))  # type: ignore[call-arg]
+            level = min(63 - np.int64(zeros), len(peaks) - 1)
+            last = stop - (1 << level)
+            while start < last:
+                peaks[level, start] = max(peaks[level, start], keys[row])
+                start += 1 << level
+            peaks[level, last] = max(peaks[level, last], keys[row])

@@ -36,6 +36,7 @@ class Answer(NamedTuple):
     moves: Sequence[Move] = ()
     notes: Sequence[str] = ()
     iterations: int | None = None  # after which a rerun has this answer
+    is_for_area: bool = False  # whether the bound holds for a true-area goal
 
 
 Progress = Callable[[Answer], None]
@@ -66,7 +67,7 @@ def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finish
         cameras=cameras,
         coverage=recount.coverage,
         status="feasible",
-        bound=answer.bound if answer.bound is not None and problem.can_prove else None,
+        bound=answer.bound if problem.can_prove or answer.is_for_area else None,
         seconds=seconds,
         ended=ended,
         iterations=answer.iterations,
@@ -127,7 +128,7 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
         yield f"The limit of {settings.per_position} at a position may put the goal out of reach."
     elif plan.status == "short" and problem.candidates.separation:
         yield f"The separation of {settings.separation:g} m may put the goal out of reach."
-    elif plan.status == "short" and settings.area and settings.method != "search":
+    elif plan.status == "short" and settings.area and settings.method not in ("search", "exact"):
         yield "Only the search aims at true area; this method worked on the grid."
     elif plan.coverage == 1 and settings.coverage is None:
         yield "Every target is seen, perhaps by more cameras than needed: ask for a coverage of 1."

@@ -1,5 +1,6 @@
 """`camplace.cover`: the search for any matrix, with no geometry."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +16,7 @@ from ..settings import Settings
 from ..support.stopping import Stop, interruptible
 from ..support.words import short_percent as percent
 from . import DEFAULT_SECONDS
-from .stored.search import Found, improvements
+from .stored.search import Found, Search
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Cover:
     chosen: NDArray[np.int64]  # row numbers, in order
     cost: float
     coverage: float
-    bound: float  # no choice of rows that meets the goal costs less
+    bound: float  # the least cost that meets the goal; with a budget, the most coverage
     status: str  # optimal, feasible or short
     seconds: float
 
@@ -37,15 +38,23 @@ def cover(
     time_limit: float | None = None,
     seed: int = 0,
     *,
+    weights: ArrayLike | None = None,
+    budget: float | None = None,
     iterations: int | None = None,
     stop: Callable[[], bool] | None = None,
     progress: Callable[[Cover], None] | None = None,
 ) -> Cover:
     """The cheapest rows (candidates) that cover a share of the columns (targets).
 
-    A row covers the columns where it is not zero. The other arguments are as for `solve`.
+    A row covers the columns where it is not zero. With `weights`, the share is of the columns'
+    weight. With a `budget`, the rows that cover the most for that cost. The other arguments are as
+    for `solve`.
     """
     coverage = number("coverage", coverage, 0, 1, above=True)
+    if budget is not None:
+        budget = number("budget", budget, 0)
+        if coverage != 1:
+            raise InputError("give a coverage to reach or a budget to keep, not both")
     asked = Settings(coverage=coverage, time_limit=time_limit, iterations=iterations, seed=seed)
     if time_limit is None and iterations is None:
         asked = replace(asked, time_limit=DEFAULT_SECONDS)
@@ -53,19 +62,29 @@ def cover(
         rule = Stop(asked.time_limit, asked.iterations, told)
         rule.defer()
         spans = _spans(matrix)
-        prices = _prices(cost, len(spans))
-        free = np.flatnonzero(prices == 0)
-        instance = _instance(spans, prices, coverage)
+        prices = _amounts("cost", cost, len(spans), "rows")
+        weight = _amounts("weights", weights, spans.width, "columns")
+        free, whole = np.flatnonzero(prices == 0), float(weight.sum())
+        if not 0 < whole < math.inf:
+            raise InputError(f"the weights must have a finite sum above 0, and it is {whole:g}")
+        instance = _instance(spans, prices, weight, coverage, budget)
 
         def result(found: Found) -> Cover:
             chosen = np.sort(np.r_[free, found.candidates].astype(np.int64))
-            total, seen = float(prices[chosen].sum()), int((spans.rows(chosen).counts() > 0).sum())
-            status = "optimal" if total <= found.bound * (1 + 1e-9) else "feasible"
-            if seen < coverage * spans.width * (1 - 1e-11):
+            total = float(prices[chosen].sum())
+            share = min(float(weight[spans.rows(chosen).counts() > 0].sum()) / whole, 1.0)
+            if budget is None:
+                bound, is_proved = found.bound, total <= found.bound * (1 + 1e-9)
+            else:
+                bound = 1 - (float(instance.demand.open_weight.sum()) - found.bound) / whole
+                is_proved = share >= bound - 1e-11
+                bound = share if is_proved else bound
+            status = "optimal" if is_proved else "feasible"
+            if budget is None and share < coverage * (1 - 2e-11):
                 status = "short"
-            return Cover(chosen, total, seen / spans.width, found.bound, status, rule.elapsed)
+            return Cover(chosen, total, share, bound, status, rule.elapsed)
 
-        for found in improvements(instance, asked.seed, rule):
+        for found in Search(asked.seed, rule).improvements(instance):
             rule.enforce()
             if progress is not None:
                 progress(result(found))
@@ -88,31 +107,45 @@ def _spans(matrix: Any) -> Spans:
     return Spans.from_lists(rows.indptr, rows.indices, rows.shape[1])
 
 
-def _prices(cost: ArrayLike | None, count: int) -> NDArray[np.float64]:
+def _amounts(name: str, given: ArrayLike | None, count: int, what: str) -> NDArray[np.float64]:
     try:
-        prices = np.ones(count) if cost is None else np.array(cost, float)
+        amounts = np.ones(count) if given is None else np.array(given, float)
     except (TypeError, ValueError):
-        raise InputError("cost must be numbers, one for each row") from None
-    if prices.shape != (count,):
-        raise InputError(f"cost needs one number for each of {count} rows, not {prices.shape}")
-    if not (np.isfinite(prices) & (prices >= 0)).all():
-        raise InputError("cost holds a negative number, NaN or infinity")
-    return prices
+        raise InputError(f"{name} must be numbers, one for each of the {what}") from None
+    if amounts.shape != (count,):
+        raise InputError(f"{name} needs one number for each of {count} {what}, not {amounts.shape}")
+    if not (np.isfinite(amounts) & (amounts >= 0)).all():
+        raise InputError(f"{name} holds a negative number, NaN or infinity")
+    return amounts
 
 
-def _instance(spans: Spans, prices: NDArray[np.float64], coverage: float) -> Instance:
+def _instance(
+    spans: Spans,
+    prices: NDArray[np.float64],
+    weight: NDArray[np.float64],
+    coverage: float,
+    budget: float | None,
+) -> Instance:
     """Rows that cost nothing are taken for granted."""
-    weight, blind = np.ones(spans.width), np.flatnonzero(spans.counts() == 0)
     need = (spans.rows(prices == 0).counts() == 0).astype(np.int32)
-    goal = least_weight(coverage, weight, need)
-    if goal > need.sum() - len(blind):
-        most = 1 - len(blind) / spans.width
-        raise UnreachableError(
-            f"A coverage of {100 * coverage:g} % cannot be reached: at most {percent(most)} can be "
-            f"covered, as {len(blind):,} columns are in no row (the first is {blind[0]}).",
-            most,
-            blind,
+    demand = Demand(weight, need, np.zeros(spans.width, bool))
+    if budget is None:
+        demand, is_blind = (
+            replace(demand, goal=least_weight(coverage, weight, need)),
+            spans.counts() == 0,
         )
-    paid = np.flatnonzero(prices)
-    demand = Demand(weight, need, np.zeros(spans.width, bool), goal)
+        if demand.goal > demand.open_weight[~is_blind].sum():
+            most, blind = (
+                weight[~is_blind].sum() / weight.sum(),
+                np.flatnonzero(is_blind & (weight > 0)),
+            )
+            raise UnreachableError(
+                f"A coverage of {100 * coverage:g} % cannot be reached: at most {percent(most)} "
+                f"can be covered, as {len(blind):,} columns are in no row (the first is {blind[0]}).",
+                float(most),
+                blind,
+            )
+    else:
+        demand = replace(demand, budget=budget)
+    paid = np.flatnonzero((prices > 0) & (prices <= demand.budget * (1 + 1e-12)))
     return replace(Instance.unrestricted(spans.rows(paid), prices[paid], demand), candidates=paid)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,9 +43,9 @@ class VisibilityMatrix:
         )
         return lambda candidate: look(self.shapes[candidate % poses], cells[candidate // poses])[0]
 
-    def blocks(self, positions: NDArray[np.intp]) -> Iterator[Spans]:
-        """What every pose sees from these positions, a few positions at a time."""
-        return self._sight.blocks(self._candidates.positions.xy[positions], self.shapes)
+    def blocks(self, positions: NDArray[np.intp], poses: Any = slice(None)) -> Iterator[Spans]:
+        """What these poses, or all, see from these positions, a few positions at a time."""
+        return self._sight.blocks(self._candidates.positions.xy[positions], self.shapes[poses])
 
     @cached_property
     def size(self) -> Size:
@@ -74,18 +74,18 @@ class VisibilityMatrix:
         checkpoint: Checkpoint,
     ) -> Instance:
         """The rows of these poses at these positions."""
-        offer, width, blocks = self._candidates, len(self._sight.targets), []
-        for block in self._sight.blocks(offer.positions.xy[positions], self.shapes[poses]):
+        blocks = []
+        for block in self.blocks(positions, poses):
             blocks.append(block)
             checkpoint()
         candidates = (positions[:, None] * len(self.shapes) + poses).ravel()
-        position, pose = np.divmod(candidates, len(self.shapes))
-        spans, cost, place = (
-            Spans.stack(blocks, width),
-            offer.pose_cost[pose],
-            offer.places[position],
-        )
+        return self.instance(candidates, Spans.stack(blocks, len(self._sight.targets)), demand)
+
+    def instance(self, candidates: NDArray[np.int64], spans: Spans, demand: Demand) -> Instance:
+        """The covering problem in which these candidates have these rows."""
+        offer, (position, pose) = self._candidates, np.divmod(candidates, len(self.shapes))
+        cost, place = offer.pose_cost[pose], offer.places[position]
         separation = offer.separation if demand.several_views else None
         return Instance(
-            spans, cost, demand, place, offer.room, candidates, np.arange(width), separation
+            spans, cost, demand, place, offer.room, candidates, np.arange(spans.width), separation
         )

@@ -5,12 +5,14 @@ and workers learn of each other only between rounds. So a seed and a number of r
 plan on any number of cores.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from .stopping import Abandoned, Stop
 
 ROUND_WORK = 12_000_000.0  # roughly the memory accesses of 8 ms
+Work = Iterator[float]  # a job that yields, after each small step, the work that it took
 
 
 def rounds(workers: Sequence[Iterator[None]], stop: Stop) -> Iterator[int]:
@@ -29,10 +31,22 @@ def rounds(workers: Sequence[Iterator[None]], stop: Stop) -> Iterator[int]:
             yield done
 
 
+def in_rounds(job: Work) -> Generator[None, None, Any]:
+    """Yield after each round's work, and return what the job returns."""
+    done = 0.0
+    while True:
+        try:
+            done += next(job)
+        except StopIteration as end:
+            return end.value
+        if done >= ROUND_WORK:
+            done = 0.0
+            yield
+
+
 def in_turn(side_job: Iterator[None], job: Iterator[None], share: int = 1) -> Iterator[None]:
-    """`share` slices of a side job for each of the job's, and the job alone once that is done."""
+    """`share` rounds of a side job for each of the job's, for as long as the side job lasts."""
     for count, _ in enumerate(side_job, 1):
         yield
         if count % share == 0:
             yield next(job)
-    yield from job

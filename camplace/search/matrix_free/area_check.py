@@ -14,6 +14,7 @@ from ...sight.criteria import Criteria
 from ...sight.shadows import visible_outline
 from ...sight.true_area import SPECK, TrueArea
 from ...site import parts
+from ...support.workers import ROUND_WORK
 from .sample import cells_for
 
 FINE_CELLS = 5000  # in a typical footprint
@@ -24,7 +25,8 @@ MARGIN = 0.3  # of a cell: footprints shrink by it where not a sliver may stay b
 
 class Verdict(NamedTuple):
     share: float
-    probes: NDArray[np.float64]  # blind points that must be seen
+    slivers: NDArray[np.object_]  # blind polygons that must be seen
+    probes: NDArray[np.float64]  # points of them
 
 
 def is_strict(problem: Problem) -> bool:
@@ -40,23 +42,26 @@ def fine_raster(problem: Problem, probes: NDArray[np.float64] | None = None) -> 
     return Problem(problem.site, replace(problem.settings, grid=cells), probes=probes)
 
 
-def examine(problem: Problem, cameras: tuple[Camera, ...]) -> Generator[None, None, Verdict]:
+def examine(problem: Problem, cameras: tuple[Camera, ...]) -> Generator[float, None, Verdict]:
     """Work out the true coverage, a round's work at a time."""
     settings = problem.settings
-    yield
+    yield ROUND_WORK
     if edges := len(problem.site.walls.edges):
         for count, camera in enumerate(cameras, 1):
             visible_outline(problem.site, camera, Criteria.of(settings))  # remembered for below
             if count % (EDGES_PER_ROUND // edges + 1) == 0:
-                yield
+                yield ROUND_WORK
     found = TrueArea(problem.site, (*settings.installed, *cameras), settings)
     strict = [
         parts(blind, 2)
         for demands, _, blind in found.patches
         if demands.required or (settings.coverage == 1 and demands.weight)
     ]
-    slivers = shapely.get_parts(strict) if shapely.area(strict).sum() > SPECK else []
+    is_short = settings.coverage == 1 and found.share < 1 - 1e-10
+    slivers = shapely.get_parts(strict)
+    slivers = slivers[shapely.area(slivers) > 0]
+    slivers = slivers if is_short or shapely.area(slivers).sum() > SPECK else slivers[:0]
     # Beside an obstacle, a sliver's corners lie on a shadow's edge, where they decide nothing.
     corners = [] if edges else slivers
     probes = shapely.get_coordinates([*shapely.point_on_surface(slivers), *corners])
-    return Verdict(found.share, probes)
+    return Verdict(found.share, slivers, probes)

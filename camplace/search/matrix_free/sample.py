@@ -47,9 +47,9 @@ def coarser(problem: Problem, cells: int) -> Problem:
     return problem
 
 
-def sample(problem: Problem, checkpoint: Checkpoint) -> tuple[Instance, Problem]:
-    """Some of the problem's own candidates against a coarser grid's targets, and that grid."""
-    raster, poses = coarser(problem, cells_for(problem, SAMPLE_CELLS)), _leading_poses(problem)
+def sample(problem: Problem, checkpoint: Checkpoint) -> Instance:
+    """Some of the problem's own candidates against a coarser grid's targets."""
+    raster, poses = coarser(problem, cells_for(problem, SAMPLE_CELLS)), leading_poses(problem)
     each = len(poses) * problem.matrix.size.typical * len(raster.targets) / len(problem.targets)
     footprints = len(problem.targets) / problem.matrix.size.typical
     count = max(
@@ -57,12 +57,12 @@ def sample(problem: Problem, checkpoint: Checkpoint) -> tuple[Instance, Problem]
     )
     positions = np.sort(scattered(problem.candidates.open_positions, int(count) + 1))
     matrix = VisibilityMatrix(problem.candidates, raster.new_sight)
-    # A separation is left to the annealer: without it greedy is quick, and a bound still holds.
+    # A separation is left to the annealer: without it greedy is quick.
     part = matrix.part(positions, poses, raster.demand, checkpoint)
-    return replace(part, separation=None), raster
+    return replace(part, separation=None)
 
 
-def _leading_poses(problem: Problem) -> NDArray[np.intp]:
+def leading_poses(problem: Problem) -> NDArray[np.intp]:
     poses, prices = problem.poses, problem.candidates.pose_cost[:: len(problem.poses.pans)]
     outlines = poses.outlines
     graded, leading = len(problem.sight.scene.density) > 0, list[int]()

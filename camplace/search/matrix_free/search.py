@@ -1,33 +1,38 @@
 """The search for fine grids and for true area, which stores no full matrix.
 
 Greedy on a sample gives the start. Each worker then anneals on a rough raster, where moves are
-cheap, and polishes on the fine one, where the goal is judged.
+cheap, and polishes on the fine one, where the goal is judged. Once the relaxation has given
+a core of candidates, annealing on its stored matrix can take the place of the rough raster.
 """
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...camera import Camera
 from ...covering.greedy import greedy_starts
-from ...covering.instance import Score
+from ...covering.instance import Instance, Score
 from ...problem import Problem
-from ...support.stopping import Stop
-from ...support.workers import in_turn, rounds
+from ...support.stopping import Stop, no_checkpoint
+from ...support.workers import in_rounds, in_turn, rounds
 from ..shared_kernels import best_score
+from ..stored import chain as stored
 from . import area_check
-from .bound import SampledBound
 from .chain import Chain
 from .moves import CameraRows, from_cameras, from_candidates, mounting_area, to_cameras
 from .moves_kernels import MountingArea
+from .pricing import PRECISIONS, Pricing
 from .sample import cells_for, coarser, sample
+from .witnesses import Witnesses
 
 ROUGH_CELLS = 600  # in a typical footprint
 HOT, WARM, COLD = 0.025, 0.001, 0.0001  # as shares of what a camera sees
 FIRST_SWEEPS, GROWTH, POLISH_SHARE = 300, 2.0, 0.1
+MOST_WITNESSED = 50_000  # candidates
+CORE_SWEEPS, CORE_GROWTH, CORE_POLISH = 100, 1.5, 3.0
 
 
 class Found(NamedTuple):
@@ -56,6 +61,7 @@ class Worker:
         self.result: Result | None = None
         self.has_tried = False  # whether it has had a fair try at a first plan
         self._examined: Score | None = None
+        self._seed = seed
 
     def attempts(self, start: CameraRows) -> Iterator[None]:
         """Meet the goal quickly, then anneal again and again, more slowly each time."""
@@ -73,6 +79,20 @@ class Worker:
                 yield from self._rough.cool(sweeps, HOT, WARM, minimise)
                 yield from self._polish(self._rough.cameras, sweeps * POLISH_SHARE)
             sweeps, minimise, self.has_tried = sweeps * GROWTH, False, True
+
+    def attempts_on_core(self, cores: Callable[[], Instance | None]) -> Iterator[None]:
+        """Anneal among the latest core's candidates, and polish among all. Ends if it has none."""
+        sweeps, latest = float(CORE_SWEEPS), None
+        while (core := cores()) is not None:
+            if core is not latest:
+                latest, matrix = core, stored.kernel_matrix(core, no_checkpoint)
+                chain = stored.Chain(core, matrix, *self._seed, int(sweeps))
+                yield
+                yield from chain.load(greedy_starts(core, bool)[0])
+            yield from chain.cool(sweeps, minimise=True)
+            cameras = from_candidates(self._problem, core.candidates[chain.rows])
+            yield from self._polish(cameras, sweeps * CORE_POLISH)
+            sweeps *= CORE_GROWTH
 
     def _polish(self, cameras: CameraRows, sweeps: float) -> Iterator[None]:
         yield from self._fine.load(cameras, self.budget)
@@ -105,9 +125,8 @@ class Worker:
         settings = self._problem.settings
         as_short = Score(score.cost, score.seen - fine.raster.total, score.missing + 1)
         if met and settings.area and (settings.coverage or area_check.is_strict(self._problem)):
-            verdict = yield from area_check.examine(
-                self._problem, to_cameras(self._problem, cameras)
-            )
+            examining = area_check.examine(self._problem, to_cameras(self._problem, cameras))
+            verdict = yield from in_rounds(examining)
             shortfall = (settings.coverage or 0) * (1 - 1e-10) - verdict.share
             if shortfall > 0 or len(verdict.probes):
                 self._keep(cameras, as_short)
@@ -138,20 +157,63 @@ class Worker:
         yield from self._fine.load(cameras, self.budget)
 
 
-def improvements(problem: Problem, seed: int, stop: Stop) -> Iterator[Found]:
-    """The first plan that meets the goal, each better one, and at the end the best there is."""
+def _has_witnesses(problem: Problem, mounts: MountingArea, insist: bool) -> bool:
+    settings, offer = problem.settings, problem.candidates
+    if not (settings.area and settings.coverage == 1 and problem.site.target.area):
+        return False
+    all_round = all(camera.hfov == 360 for camera in problem.poses.mountings)
+    is_fixed = all_round and not len(mounts.boundary.pieces)
+    is_plain = not (offer.left_out.any() or offer.separation)
+    return (insist or is_fixed) and is_plain and len(offer) <= MOST_WITNESSED
+
+
+def _with_prices(
+    pricing: Pricing, workers: list[Worker], roaming: list[Iterator[None]]
+) -> list[Iterator[None]]:
+    """After a first plan, the second worker turns to the core. The first follows if that pays."""
+
+    def core() -> Instance | None:
+        return shared[0]
+
+    shared: list[Instance | None] = [None]
+
+    def second() -> Iterator[None]:
+        while workers[1].result is None:
+            yield next(roaming[1])
+        yield
+        first, *later = (in_rounds(pricing.stage(precision)) for precision in PRECISIONS)
+        yield from first
+        shared[0] = pricing.core
+        annealing = itertools.chain(workers[1].attempts_on_core(core), roaming[1])
+        for stage in later:
+            yield from in_turn(stage, annealing, 2)
+            shared[0] = pricing.core
+        yield from annealing
+
+    return [roaming[0], second()]
+
+
+def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) -> Iterator[Found]:
+    """The first plan that meets the goal, each better one, and at the end the best there is.
+
+    To `insist` is to bound a full cover of the true area even if cameras may leave the candidates.
+    """
     area = problem.settings.area
-    instance, raster = sample(problem, stop.check)
+    instance = sample(problem, stop.check)
     mounts = mounting_area(problem)
     greedy = greedy_starts(instance, stop)
     warm, first = (from_candidates(problem, instance.candidates[rows]) for rows in greedy)
     if problem.start:
         warm = from_cameras(problem, mounts, problem.start)
-    bound = None if area else SampledBound(problem)
+    pricing = None if area else Pricing(problem)
+    witnesses = (
+        Witnesses(problem, seed, stop.check) if _has_witnesses(problem, mounts, insist) else None
+    )
 
     def answer(cameras: CameraRows, done: int) -> Found:
-        return Found(to_cameras(problem, cameras), bound.bound if bound else None, done)
+        return Found(to_cameras(problem, cameras), bound, done)
 
+    bound = pricing.bound if pricing else None
     if stop():
         yield answer(warm, 0)
         return
@@ -160,23 +222,30 @@ def improvements(problem: Problem, seed: int, stop: Stop) -> Iterator[Found]:
     rasters = [rough, fine] if rough.grid.cells * 1.5 < fine.grid.cells else [fine]
     workers = [Worker(problem, mounts, rasters, seed, number) for number in range(2)]
     work = [workers[0].attempts(warm), workers[1].attempts(first)]
-    if bound:
-        proving = in_turn(bound.slices(instance, raster, stop.check), work[1], 3)
-        work[1] = itertools.chain(itertools.islice(work[1], 3), proving)  # a first plan first
+    if pricing:
+        work = _with_prices(pricing, workers, work)
+    elif witnesses:
+        work[1] = itertools.chain(in_turn(in_rounds(witnesses.steps()), work[1], 9), work[1])
 
     rank, shown, done = fine.demand.rank, None, 0
     best = Result(Score(0.0, -math.inf, len(fine.targets) + 2), warm)
     for done in rounds(work, stop):
         results = [best, *(worker.result for worker in workers if worker.result)]
+        if witnesses and (chosen := witnesses.chosen) is not None:
+            whole = Score(problem.candidates.cost(chosen), fine.demand.open_weight.sum(), 0)
+            results.append(Result(whole, from_candidates(problem, chosen)))
         best = min(results, key=lambda result: rank(result.score))
         for worker in workers:
             worker.budget = min(each.budget for each in workers)
-        proved = bound.bound if bound else None
-        latest = best.score, proved
+        if pricing:
+            bound = pricing.bound
+        elif witnesses and witnesses.bound and fine.demand.is_feasible(best.score):
+            bound = min(witnesses.bound, best.score.cost)  # off the grid, a plan can be cheaper
+        latest = best.score, bound
         if latest != shown and fine.demand.is_feasible(best.score):
             shown = latest
             yield answer(best.cameras, done)
-        if fine.demand.proves(proved, best.score):
+        if fine.demand.proves(bound, best.score):
             return
         if any(worker.has_tried for worker in workers):
             stop.enforce()  # though the plan may be short

@@ -46,7 +46,7 @@ def kernel_matrix(instance: Instance, checkpoint: Checkpoint) -> kernels.Matrix:
 class Chain:
     def __init__(self, instance: Instance, matrix: kernels.Matrix, *seed: int) -> None:
         spans, demand = instance.spans, instance.demand
-        self._matrix, self._sizes = matrix, spans.sizes
+        self.instance, self._matrix, self._sizes = instance, matrix, spans.sizes
         self.totals = new_totals(demand.goal, demand.budget, int(demand.required.sum()))
         self.totals.unseen = spans.width
         worth = (matrix.base * (1 / demand.need**2)).astype(np.int32)

@@ -1,18 +1,20 @@
-"""The search on a stored matrix: two annealing chains, and the bound beside them."""
+"""The search on a stored matrix: two annealing chains, and the prover beside the second."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from ...covering.bound import LagrangianBound, tighter
+from ...covering.bound import tighter
 from ...covering.greedy import greedy_starts
 from ...covering.instance import Instance
 from ...covering.presolve import presolve
+from ...covering.prover import FINE, ROUGH, Prover
+from ...covering.sifting import Sifting
 from ...support.stopping import Abandoned, Stop
-from ...support.workers import in_turn, rounds
+from ...support.workers import in_rounds, in_turn, rounds
 from ..shared_kernels import best_score
 from . import tiling
 from .chain import Chain, kernel_matrix
@@ -28,76 +30,100 @@ class Found(NamedTuple):
     rounds: int
 
 
-def improvements(
-    instance: Instance, seed: int, stop: Stop, start: Sequence[int] = ()
-) -> Iterator[Found]:
-    """A first plan, then each better plan or bound, until they meet or it is time to stop."""
-    starts = list(greedy_starts(instance, stop))
-    if len(start):
-        starts[0] = instance.rows_of(start)
-    first = min(starts, key=instance.rank)
-    found = Found(instance.candidates[first].tolist(), LagrangianBound(instance).bound, 0)
-    yield found
-    if instance.demand.proves(found.bound, instance.recount(first)) or stop.spent(0):
-        return
-    starts = [instance.candidates[rows].tolist() for rows in starts]
-    with suppress(Abandoned):
-        smaller = presolve(instance, stop.check, keep=starts[0] + starts[1])
-        regular = smaller.demand.required.all() and len(first) >= TILED_FROM
-        lattice = tiling.find_lattice(instance.spans) if regular else None
-        yield from _anneal(smaller, found, starts, lattice, seed, stop)
+class Search:
+    """One that is to `insist` spends more on a proof, also where the odds of one are poor.
 
+    It ends early, between two rounds, when `leave` says so.
+    """
 
-def _anneal(
-    instance: Instance,
-    found: Found,
-    starts: list[list[int]],
-    lattice: tiling.Lattice | None,
-    seed: int,
-    stop: Stop,
-) -> Iterator[Found]:
-    demand, matrix = instance.demand, kernel_matrix(instance, stop.check)
-    proof = LagrangianBound(instance)
-    chains = [Chain(instance, matrix, seed, worker) for worker in range(2)]
-    workers = [chains[worker].forever(instance.rows_of(starts[worker])) for worker in range(2)]
+    def __init__(
+        self, seed: int, stop: Stop, insist: bool = False, leave: Callable[[], bool] = bool
+    ) -> None:
+        self._seed, self._stop, self._insist, self._leave = seed, stop, insist, leave
+        self.prover: Prover | None = None  # once the first plan has proved not to be enough
 
-    def tiled(lattice: tiling.Lattice, worker: int) -> Iterator[None]:
-        """Give the worker a new chain again and again, each from a fresh tiling."""
-        patterns = yield from tiling.best_patterns(lattice, seed, worker)
-        random = np.random.default_rng([seed, worker])
-        for attempt, pattern in enumerate(itertools.cycle(patterns)):
-            chains[worker] = chain = Chain(instance, matrix, seed, worker, attempt)
-            yield from chain.load(tiling.tile(lattice, pattern, instance, matrix, random))
-            yield from chain.cool(TILED_SWEEPS, minimise=True, hot=TILED_TEMPERATURE)
-
-    if lattice and matrix.full_cover and not matrix.priced:
-        workers = [
-            itertools.chain(
-                itertools.islice(plain, PLAIN_ROUNDS[worker]), tiled(lattice, worker), plain
-            )
-            for worker, plain in enumerate(workers)
-        ]
-    workers[1] = in_turn(proof.slices(), workers[1], 3)
-
-    first = instance.rows_of(found.candidates)
-    score = instance.recount(first)
-    if len(first) < len(found.candidates):  # presolve showed some to be idle
-        yield (found := Found(instance.candidates[first].tolist(), found.bound, 1))
-    for done in rounds(workers, stop):
-        before = found
-        for chain in chains:
-            if demand.rank(best_score(chain.totals)) >= demand.rank(score):
-                continue
-            exact = instance.recount(chain.best)  # running totals drift
-            if demand.rank(exact) < demand.rank(score):
-                score = exact
-                found = Found(instance.candidates[chain.best].tolist(), found.bound, done)
-        if (bound := tighter(demand, proof.bound, found.bound)) != found.bound:
-            found = found._replace(bound=bound, rounds=done)
-        if found is not before:
-            yield found
-        if demand.proves(found.bound, score):
+    def improvements(self, instance: Instance, start: Sequence[int] = ()) -> Iterator[Found]:
+        """A first plan, then each better plan or bound, until they meet or it is time to stop."""
+        stop = self._stop
+        starts = list(greedy_starts(instance, stop))
+        if len(start):
+            starts[0] = instance.rows_of(start)
+        first = min(starts, key=instance.rank)
+        found = Found(instance.candidates[first].tolist(), Sifting(instance).bound, 0)
+        yield found
+        if instance.demand.proves(found.bound, instance.recount(first)) or stop.spent(0):
             return
-        if demand.is_min and demand.is_feasible(score):
-            for chain in chains:
-                chain.spend_less_than(score.cost)
+        starts = [instance.candidates[rows].tolist() for rows in starts]
+        with suppress(Abandoned):
+            smaller = presolve(instance, stop.check, keep=starts[0] + starts[1])
+            regular = smaller.demand.required.all() and len(first) >= TILED_FROM
+            lattice = tiling.find_lattice(instance.spans) if regular else None
+            self.prover = Prover(smaller, smaller.rows_of(found.candidates), self._seed)
+            yield from self._gather(self.prover, self._workers(self.prover, starts, lattice), found)
+
+    def _workers(
+        self, prover: Prover, starts: list[list[int]], lattice: tiling.Lattice | None
+    ) -> list[Iterator[None]]:
+        instance, seed = prover.instance, self._seed
+        matrix = kernel_matrix(instance, self._stop.check)
+        self._chains = chains = [Chain(instance, matrix, seed, worker) for worker in range(2)]
+        workers = [chains[worker].forever(instance.rows_of(starts[worker])) for worker in range(2)]
+
+        def tiled(lattice: tiling.Lattice, worker: int) -> Iterator[None]:
+            """Give the worker a new chain again and again, each from a fresh tiling."""
+            patterns = yield from tiling.best_patterns(lattice, seed, worker)
+            random = np.random.default_rng([seed, worker])
+            for attempt, pattern in enumerate(itertools.cycle(patterns)):
+                chains[worker] = chain = Chain(instance, matrix, seed, worker, attempt)
+                yield from chain.load(tiling.tile(lattice, pattern, instance, matrix, random))
+                yield from chain.cool(TILED_SWEEPS, minimise=True, hot=TILED_TEMPERATURE)
+
+        if lattice and matrix.full_cover and not matrix.priced:
+            workers = [
+                itertools.chain(
+                    itertools.islice(plain, PLAIN_ROUNDS[worker]), tiled(lattice, worker), plain
+                )
+                for worker, plain in enumerate(workers)
+            ]
+        return [workers[0], self._with_prices(prover, workers[1])]
+
+    def _with_prices(self, prover: Prover, annealing: Iterator[None]) -> Iterator[None]:
+        """The second worker. Where the relaxation is telling, its chain moves to the core."""
+        yield from in_turn(in_rounds(prover.relax(ROUGH)), annealing, 3)
+        if prover.is_telling:
+            core = prover.instance.only(np.union1d(prover.sifting.core, prover.rows).astype(int))
+            core = core.on_targets((core.spans.counts() > 0) | core.demand.required)
+            yield  # what the chain has found is taken up before it is replaced
+            self._chains[1] = Chain(core, kernel_matrix(core, self._stop.check), self._seed, 2)
+            annealing = self._chains[1].forever(greedy_starts(core, self._stop)[0])
+        if prover.is_telling or self._insist or prover.is_cheap:
+            yield from in_turn(in_rounds(prover.relax(FINE)), annealing, 3)
+            closing = in_rounds(prover.close_the_gap(self._insist))
+            yield from in_turn(closing, annealing, 9 if self._insist else 2)
+        yield from annealing
+
+    def _gather(
+        self, prover: Prover, workers: list[Iterator[None]], found: Found
+    ) -> Iterator[Found]:
+        """Between rounds, the prover learns of the chains' plans, and they of its cost."""
+        instance, demand, shown = prover.instance, prover.instance.demand, prover.score
+        if len(prover.rows) < len(found.candidates):  # presolve showed some to be idle
+            yield (found := Found(instance.candidates[prover.rows].tolist(), found.bound, 1))
+        for done in rounds(workers, self._stop):
+            before = found
+            for chain in self._chains:
+                if demand.rank(best_score(chain.totals)) < demand.rank(prover.score):
+                    # The prover counts it again, as running totals drift.
+                    prover.offer(instance.rows_of(chain.instance.candidates[chain.best]))
+            if demand.rank(prover.score) < demand.rank(shown):
+                shown = prover.score
+                found = Found(instance.candidates[prover.rows].tolist(), found.bound, done)
+            if (bound := tighter(demand, prover.bound, found.bound)) != found.bound:
+                found = found._replace(bound=bound, rounds=done)
+            if found is not before:
+                yield found
+            if demand.proves(found.bound, shown) or self._leave():
+                return
+            if demand.is_min and demand.is_feasible(shown):
+                for chain in self._chains:
+                    chain.spend_less_than(shown.cost)

@@ -8,15 +8,17 @@ the point of the last restart (Lu and Yang 2024, "Restarted Halpern PDHG for lin
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
 from ..support.compiling import kernel
 from .spans_kernels import row_sum
 
 
-class Relaxation(NamedTuple):
-    """Minimise objective·(x, y) with  Vᵀx ≥ need∘y,  side·(x, y) ≥ limit,  floor ≤ (x, y) ≤ 1."""
+class Program(NamedTuple):
+    """Minimise objective·(x, y) with  Vᵀx ≥ need∘y,  side·(x, y) ≥ limit,  floor ≤ (x, y) ≤ 1.
+
+    With one view for each target, x ≤ 1 is needless; without it, no row earns more than it costs.
+    """
 
     limits: NDArray[np.int64]
     runs: NDArray[np.int32]
@@ -25,6 +27,7 @@ class Relaxation(NamedTuple):
     side: NDArray[np.float64]
     limit: float
     floor: NDArray[np.float64]
+    most_x: float
     steps: NDArray[np.float64]  # for x, y, the targets' multipliers and the side's, in a row
 
 
@@ -39,7 +42,7 @@ def _blend(
 
 @kernel
 def iterate(
-    lp: Relaxation, balance: float, anchor: NDArray, point: NDArray, latest: NDArray, done: int,
+    lp: Program, balance: float, anchor: NDArray, point: NDArray, latest: NDArray, done: int,
     count: int, prefix: NDArray, steps: NDArray,
 ) -> None:  # fmt: skip
     """Reflected Halpern PDHG, `done` iterations after a restart at `anchor`."""
@@ -55,7 +58,8 @@ def iterate(
             else:
                 slope = lp.need[i - rows] * point[i + targets]
             slope += lp.objective[i] - point[last] * lp.side[i]
-            new = min(max(point[i] - lp.steps[i] / balance * slope, lp.floor[i]), 1.0)
+            new = max(point[i] - lp.steps[i] / balance * slope, lp.floor[i])
+            new = min(new, lp.most_x if i < rows else 1.0)
             reflected = _blend(point, anchor, latest, i, new, anchoring)
             side += lp.side[i] * reflected
             if i >= rows:
@@ -70,21 +74,3 @@ def iterate(
             surplus = surplus + steps[i - duals] if i < last else side - lp.limit
             new = max(point[i] - lp.steps[i] * balance * surplus, 0.0)
             _blend(point, anchor, latest, i, new, anchoring)
-
-
-@kernel
-def note_peaks(
-    limits: NDArray, runs: NDArray, values: NDArray, least: float, peaks: NDArray
-) -> None:
-    """Raise peaks[level, t], which stands for 2**level targets from t on, to each row's value."""
-    for row in range(len(limits)):
-        if values[row] > least:
-            for run in range(limits[row, 0], limits[row, 1]):
-                start, stop = runs[run, 0], runs[run, 1]
-                zeros: int = leading_zeros(np.int64(stop - start))  # type: ignore[call-arg]
-                level = min(63 - np.int64(zeros), len(peaks) - 1)
-                last = stop - (1 << level)
-                while start < last:
-                    peaks[level, start] = max(peaks[level, start], values[row])
-                    start += 1 << level
-                peaks[level, last] = max(peaks[level, last], values[row])

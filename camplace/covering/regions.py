@@ -1,0 +1,91 @@
+"""Better plans from the relaxation: take some cameras out, and solve for the gap that they leave.
+
+This is large neighbourhood search (Shaw 1998). A wide gap is filled by diving, much as Caprara,
+Fischetti and Toth (1999) refine a cover; a narrow one by the frontier search.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .bound import Certificate
+from .frontier import Allowance, Frontier
+from .instance import Instance
+from .relaxation import Relaxation
+
+Rows = Generator[float, None, list[int]]
+FEWEST, MOST_LISTED = 6, 40  # cameras taken out; and the most for the frontier search
+ITERATIONS, WIDTH = 40, 256  # of the relaxation between two steps of a dive; of the frontier search
+STEP_SHARE, NOISE = 0.04, 0.2  # of the cameras that one step places; on the shares that choose them
+SPREAD_STEPS = 8
+
+
+class Regions:
+    """`instance` needs one view of each target. Only the rows `on_offer` can come into a plan."""
+
+    def __init__(self, instance: Instance, on_offer: NDArray, like: Relaxation, seed: int) -> None:
+        self._instance, self._on_offer = instance, instance.only(on_offer).compact()
+        self._relaxation = Relaxation(self._on_offer, like)
+        self._random = np.random.default_rng(seed)
+
+    def redo(self, plan: list[int], is_wide: bool) -> Rows:
+        """The rows of another plan, which may be worse."""
+        instance, spans = self._instance, self._on_offer.spans
+        most = len(plan) if is_wide else min(len(plan), MOST_LISTED)
+        count = round(min(FEWEST, most) * max(most / FEWEST, 1) ** self._random.random())
+        taken, kept = np.split(self._by_nearness(np.array(plan, int)), [count])
+        kept_part = instance.only(kept)
+        gap = self._on_offer.given(kept_part)
+        yield (4 * SPREAD_STEPS + 10) * (spans.run_count + 5 * spans.width) + 1e6
+        if is_wide:
+            new = yield from self._dive(gap)
+        else:
+            former = instance.only(taken).given(kept_part)
+            new = yield from self._list(gap, former)
+        return [*kept.tolist(), *np.searchsorted(instance.candidates, new).tolist()]
+
+    def _dive(self, gap: Instance) -> Rows:
+        """Place the cameras that the relaxation takes most of, solve it again, and so on."""
+        relaxation, placed = self._relaxation, list[int]()
+        while not gap.is_done:
+            relaxation = Relaxation(gap, relaxation)
+            yield from relaxation.improve(ITERATIONS if placed else 3 * ITERATIONS)
+            shares = relaxation.shares
+            count = max(int(STEP_SHARE * shares.sum()), int((shares > 0.95).sum()), 1)
+            rows = np.argsort(-shares * (1 + NOISE * self._random.random(len(shares))))[:count]
+            rows = rows[np.cumsum(gap.cost[rows]) <= gap.demand.budget * (1 + 1e-12)]
+            if not len(rows := rows if gap.has_room_for(rows) else rows[:1]):
+                break
+            placed += gap.candidates[rows].tolist()
+            yield 10 * gap.spans.run_count + 50 * gap.spans.width + 5e5
+            gap = gap.given(gap.only(rows))
+        return placed
+
+    def _list(self, gap: Instance, former: Instance) -> Rows:
+        """Candidates that fill the gap better than the former ones, or else those."""
+        if gap.is_done:
+            return []
+        relaxation = Relaxation(gap, self._relaxation)
+        for _ in range(2):
+            yield from relaxation.improve(2 * ITERATIONS)
+        prices = Certificate(gap.demand, relaxation.prices, relaxation.rate)
+        prices.add(gap.spans, gap.cost)
+        score = former.recount(np.arange(len(former.spans)))
+        frontier = Frontier(gap, Allowance(gap, prices.levelled(), score))
+        outcome = (yield from frontier.search(WIDTH)) if frontier.is_small else None
+        return (gap.only(outcome.rows) if outcome and outcome.rows else former).candidates.tolist()
+
+    def _by_nearness(self, rows: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The rows, from the nearest to a few random ones: a dye spreads through shared targets."""
+        spans, own, random = self._on_offer.spans, self._instance.spans.rows(rows), self._random
+        if not len(rows):
+            return rows
+        dye = (
+            own.rows(random.integers(len(rows), size=random.integers(1, 4))).counts().astype(float)
+        )
+        carried = 0.3 * (self._relaxation.shares + 1e-3) / spans.sizes.clip(min=1)
+        for _ in range(SPREAD_STEPS):
+            dye += spans.column_sums(carried * spans.sums(dye)).clip(min=0)
+        held = own.sums(dye).clip(min=1e-12) / own.sizes.clip(min=1)
+        return rows[np.argsort(-np.log(held) - random.random(len(rows)))]

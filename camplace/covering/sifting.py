@@ -1,0 +1,110 @@
+"""The linear relaxation of many rows, solved on a few of them: the core.
+
+The core's relaxation gives prices. All rows are then priced, which proves a bound, and the richest
+row of each target enters the core, while rows that stay unused leave it. This is column generation
+on a stored matrix, known as sifting (Bixby, Gregory, Lustig, Marsten and Shanno 1992).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..support.stopping import no_checkpoint
+from ..support.workers import Work
+from .bound import SLACK, Certificate, tighter
+from .instance import Instance, round_bound
+from .relaxation import Relaxation
+
+FIRST_ITERATIONS, GROWTH = 40, 0.08  # between two pricings: so many, and this share of all so far
+MOST_ITERATIONS = 60  # over the root of the precision
+PATIENCE = 2  # pricings for which an unused row stays in the core
+
+
+class Sifting:
+    """`bound` always holds for the rows of `pool`, and `certificate` has the prices behind it.
+
+    With `like`, it goes on from where that got to on another pool.
+    """
+
+    def __init__(self, pool: Instance, like: Sifting | None = None) -> None:
+        demand = pool.demand
+        self.pool, self._pricings, self._iterations = pool, 0, 0
+        self.relaxation: Relaxation | None = like.relaxation if like else None
+        self._used = np.zeros(len(pool.spans), np.int32)  # the last pricing at which each row was
+        self._slices = list(pool.spans.slices(no_checkpoint))
+        self._start(demand.open_weight / np.maximum(demand.need, 1) + demand.required * 1e-9)
+        if self.relaxation is not None:
+            self._used[pool.rows_of(self.relaxation.instance.candidates)] = 1
+
+    def _start(self, prices: NDArray[np.float64]) -> None:
+        """The first bound treats all targets alike."""
+        pool, demand = self.pool, self.pool.demand
+        earnings = pool.spans.sums(prices)
+        rate = (earnings / pool.cost).max(initial=0.0) or 1.0
+        scale = 1 / rate if demand.is_min else 1.0
+        self.certificate = Certificate(demand, prices * scale, rate * scale)
+        self.certificate.add_earnings(pool.spans.sums(self.certificate.prices), pool.cost)
+        self.raw = self.certificate.raw()
+
+    @property
+    def bound(self) -> float:
+        return round_bound(self.raw, self.pool.demand, self.pool.cost, SLACK)
+
+    @property
+    def core(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self._used > max(self._pricings - PATIENCE, 0))
+
+    def steps(self, precision: float) -> Work:
+        """Improve the bound until three pricings change it by less than this share."""
+        pool, history = self.pool, [math.inf] * 3
+        if self.relaxation is None:  # even prices make a poor first core
+            latest = self.certificate
+            for _ in range(3):
+                latest = yield from self._price(latest.prices, latest.rate)
+        elif not self._pricings:
+            yield from self._price(self.relaxation.prices, self.relaxation.rate)
+        while len(core := self.core):
+            relaxation = Relaxation(pool.only(core).compact(), self.relaxation)
+            if self.relaxation is None:
+                relaxation.start_at(latest.prices, latest.rate)
+            yield 10 * relaxation.instance.spans.run_count + 100 * pool.spans.width + 5e5
+            iterations = int(FIRST_ITERATIONS + GROWTH * self._iterations)
+            yield from relaxation.improve(iterations)
+            self.relaxation, self._iterations = relaxation, self._iterations + iterations
+            self._pricings += 1
+            self._used[core[relaxation.shares > 0]] = self._pricings
+            yield from self._price(relaxation.prices, relaxation.rate)
+            history.append(self.raw)
+            # An early bound can stand still while the relaxation is far from it.
+            is_near = abs(relaxation.value - self.raw) <= 10 * precision * self.raw
+            is_still = abs(self.raw - history[-4]) <= precision * self.raw
+            if (is_near and is_still) or self._iterations > MOST_ITERATIONS / math.sqrt(precision):
+                return
+
+    def _price(
+        self, prices: NDArray[np.float64], rate: float
+    ) -> Generator[float, None, Certificate]:
+        """Let the richest rows enter the core, and keep the bound if it is better."""
+        pool, demand = self.pool, self.pool.demand
+        self._pricings = max(self._pricings, 1)
+        certificate = Certificate(demand, prices, rate)
+        for first, last in self._slices:
+            part = pool.spans.rows(slice(first, last))
+            certificate.add(part, pool.cost[first:last])
+            yield 6 * part.run_count + 20 * len(part)
+        levelled = certificate.levelled()
+        for each in (certificate, levelled):
+            if tighter(demand, raw := each.raw(), self.raw) == raw:
+                self.raw, self.certificate = raw, each
+        if demand.several_views:  # the richest row gives only one of them
+            others = np.flatnonzero(self._used < self._pricings)
+            second = Certificate(demand, prices, rate)
+            second.add(pool.spans.rows(others), pool.cost[others])
+            self._used[others[second.richest()]] = self._pricings
+        self._used[certificate.richest()] = self._pricings
+        yield 300 * pool.spans.width + 5e5
+        return levelled
