@@ -17,6 +17,8 @@ import psutil
 
 from .reference import ROOT
 
+Figures = dict[str, Any]
+
 POLL_SECONDS = 0.25
 RSS_UNIT = 1 if sys.platform == "darwin" else 1024  # bytes, in getrusage
 
@@ -26,6 +28,10 @@ def post(folder: Path, **figures: Any) -> None:
         file.write(json.dumps(figures) + "\n")
 
 
+def idle_mb() -> int:
+    return round(psutil.Process().memory_info().rss / 1e6)
+
+
 def peak_mb() -> int:
     """This process's peak resident memory, plus that of its largest finished child."""
     usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
@@ -33,15 +39,19 @@ def peak_mb() -> int:
 
 
 def supervise(
-    arguments: list[str], folder: Path, seconds: float, gigabytes: float
-) -> dict[str, Any]:
+    arguments: list[str],
+    folder: Path,
+    seconds: float,
+    gigabytes: float,
+    environment: dict[str, str] | None = None,
+) -> Figures:
     """Run Python with `arguments` and return what it posted, with `failure` if it failed."""
     posts, log = folder / "figures.jsonl", folder / "log.txt"
     posts.write_text("")
     deadline, peak, failure = time.monotonic() + seconds, 0, ""
     with log.open("w") as output:
         child = subprocess.Popen(
-            [sys.executable, *arguments], cwd=ROOT, stdout=output, stderr=output
+            [sys.executable, *arguments], cwd=ROOT, env=environment, stdout=output, stderr=output
         )
         try:
             while child.poll() is None and not failure:
@@ -64,7 +74,7 @@ def supervise(
         said = log.read_text(errors="replace").strip()
         print(said, file=sys.stderr)
         failure = f"exit status {status}"
-    figures: dict[str, Any] = {"peak_mb": round(peak / 1e6)}
+    figures: Figures = {"peak_mb": round(peak / 1e6)}
     for line in posts.read_text().split("\n")[:-1]:  # a kill can cut the last line short
         figures |= json.loads(line)
     return figures | ({"failure": failure} if failure else {})

@@ -10,22 +10,27 @@ from pathlib import Path
 from .reference import ROOT
 
 RELEASE = "42eaf76"
+FOLDER = ROOT / "out" / f"release-{RELEASE}"
 
 
 def environment() -> dict[str, str] | None:
     """Variables under which `python -P` imports the release; None if git does not have it."""
-    folder = ROOT / "out" / f"release-{RELEASE}"
-    if not folder.is_dir():
+    if not FOLDER.is_dir():
         command = ["git", "archive", RELEASE, "camplace", "apps", "data"]
         try:
             archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
         except (OSError, subprocess.CalledProcessError):
             return None
-        folder.parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+        FOLDER.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=FOLDER.parent) as scratch:
             with tarfile.open(fileobj=io.BytesIO(archive)) as files:
                 files.extractall(Path(scratch, "source"), filter="data")
             for name in ("apps", "data"):  # as they are installed
                 Path(scratch, "source", name).rename(Path(scratch, "source", "camplace", name))
-            Path(scratch, "source").rename(folder)
-    return os.environ | {"PYTHONPATH": str(folder)}
+            Path(scratch, "source").rename(FOLDER)
+    return os.environ | {"PYTHONPATH": str(FOLDER)}
+
+
+def site_file(name: str) -> Path:
+    """A site as the release saved it, so that a change to the readers changes no comparison."""
+    return FOLDER / "sites" / f"{name}.geojson"

@@ -65,7 +65,8 @@ def draw_curves(axes: Axes, rows: list[Row]) -> None:
             axes.axhline(row["bound"], color="grey", linewidth=1, label="LP bound")
         elif kind in STYLES and row["curve"]:
             colour, dashes = STYLES[kind]
-            curve = [*row["curve"], (row["seconds"] or row["limit"], row["cost"])]
+            end = max(row["seconds"] or 0, row["limit"])  # a proof ends a run early
+            curve = [*row["curve"], (end, row["cost"])]
             times, counts = [max(at, EARLIEST) for at, _ in curve], [count for _, count in curve]
             name = f"{row['method']}, {row['limit']:g} s"
             axes.step(times, counts, dashes, where="post", color=colour, linewidth=2, label=name)

@@ -30,6 +30,17 @@ def time_to(row: Row, cameras: float = math.inf) -> float:
     return min((at for at, count in row["curve"] or [] if count <= cameras), default=math.inf)
 
 
+def held_at(row: Row, seconds: float) -> tuple[float | None, float | None]:
+    """The cost and the bound that a run held after so many seconds."""
+    if seconds >= row["limit"]:  # it returns a moment after its limit
+        return cost(row), row["bound"]
+
+    def latest(curve: list[list[float]] | None) -> float | None:
+        return next((value for at, value in reversed(curve or []) if at <= seconds), None)
+
+    return latest(row["curve"]), latest(row["bounds"])
+
+
 def time_to_match(rows: Sequence[Row], cameras: float) -> float:
     """The median over seeds, trying the shortest limit first and counting the time it wastes."""
 
@@ -38,7 +49,7 @@ def time_to_match(rows: Sequence[Row], cameras: float) -> float:
         for row in sorted((r for r in rows if r["seed"] == seed), key=lambda r: r["limit"]):
             if time_to(row, cameras) < math.inf:
                 return wasted + time_to(row, cameras)
-            wasted += row["limit"]
+            wasted += min(row["seconds"] or math.inf, row["limit"])
         return math.inf
 
     return median(map(of_seed, {row["seed"] for row in rows}))
@@ -62,6 +73,14 @@ def spread(values: Iterable[float | None]) -> str:
     """One figure, or the least and the most over seeds."""
     ordered = sorted(math.inf if value is None else value for value in values)
     return "–".join(dict.fromkeys(map(number, ordered[:1] + ordered[-1:])))
+
+
+def of(name: str, rows: Sequence[Row], times: float = 1) -> str:
+    return spread(None if row[name] is None else times * row[name] for row in rows)
+
+
+def label(row: Row) -> str:
+    return f"{row['site']} {row['grid'] or ''}".strip()
 
 
 def cameras(rows: Sequence[Row]) -> str:

@@ -4,14 +4,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .academic import AC, SCP_OPTIMA
+from .academic import AC, IN_FILES
 
 COVERAGE = 0.95
 MIP_SOLVERS = ("HiGHS", "SCIP", "CP-SAT")
-PEERS = (*MIP_SOLVERS, "LP")
+ON_MATRIX = (*MIP_SOLVERS, "LP")  # the peers that are given our matrix
+PEERS = (*ON_MATRIX, "release", "pycft")
 WATERFRONTS = ("sevit", "incheon", "busan")
 GENERATED = ("archipelago", "campus", "river", "ring")
 WALLED = ("helsinki", "willow")
+WALL_ROWS = (*WALLED, "helsinki priced")
+CLOSE_READINGS = ("sevit-islands", "gangjeong-weir", "incheon-quays", "busan-quays")
+GALLERIES = (
+    *("random-20-8", "st-sernin", "random-100-1", "randsimple-100-1"),
+    *("randvon-200-1", "holes-ortho-100", "randsimple-500-1"),
+)
+CITIES = ("NewYork", "SanFrancisco")
 COMPARED = (("sevit", 48), ("sevit", 60), ("busan", 50), ("busan", 60))  # with the MIP solvers
 
 
@@ -22,7 +30,8 @@ class Run(NamedTuple):
     grid: int  # 0 where the site has a cell size of its own, or no grid
     method: str
     # "first" ends at the first plan that meets the goal, "stop" is told to stop midway, and
-    # "area" has the true area as its goal. Any other word only tells runs apart.
+    # "area" has the true area as its goal. A city's is its number of points to choose.
+    # Any other word only tells runs apart.
     variant: str
     limit: float
     seed: int = 0
@@ -30,6 +39,11 @@ class Run(NamedTuple):
     @property
     def key(self) -> tuple[str, int, str, str, int]:
         return self.site, self.grid, self.method, self.variant, self.seed
+
+    @property
+    def names(self) -> set[str]:
+        """What `--site` may call it."""
+        return {self.site, f"{self.site} {self.grid or self.variant}"}
 
     def __str__(self) -> str:
         words = self.site, self.grid, self.method, self.variant, f"{self.limit:g} s"
@@ -51,6 +65,7 @@ def waterfront(budget: Budget) -> Iterator[Run]:
         yield Run(site, grid, "greedy", "", budget.limit(10))
         for seed in range(budget.seeds):
             yield Run(site, grid, "search", "blink", 0.5, seed)
+            yield Run(site, grid, "release", "", 0.5, seed)
             yield Run(site, grid, "search", "long", budget.limit(10), seed)
             yield Run(site, grid, "two-phase", "", budget.limit(10), seed)
         yield Run(site, grid, "LP", "", 120)
@@ -77,8 +92,24 @@ def scale(budget: Budget) -> Iterator[Run]:
 def setcover(budget: Budget) -> Iterator[Run]:
     for name in ("AC_01", "AC_10", "AC_11") if budget.quick else AC:
         yield Run(name, 0, "cover", "", budget.limit(60))
-    for name in SCP_OPTIMA:
-        yield Run(name, 0, "cover", "", budget.limit(10))
+    for name in IN_FILES:
+        for method in ("cover", "pycft"):
+            yield Run(name, 0, method, "", budget.limit(30))
+
+
+def maxcover(budget: Budget) -> Iterator[Run]:
+    for city in CITIES:
+        for points in (50,) if budget.quick else range(50, 101, 10):
+            yield Run(city, 0, "cover", str(points), budget.limit(30))
+
+
+def proofs(budget: Budget) -> Iterator[Run]:
+    for site in CLOSE_READINGS:
+        yield Run(site, 0, "search", "", budget.limit(3))
+    for site, grid in (("sevit", 48), ("sevit", 60), ("busan", 50)):
+        yield Run(site, grid, "exact", "", budget.limit(600))
+    for site in GALLERIES[:1] if budget.quick else GALLERIES:
+        yield Run(site, 0, "exact", "area", budget.limit(120))
 
 
 def limits(budget: Budget) -> Iterator[Run]:
@@ -92,9 +123,11 @@ def limits(budget: Budget) -> Iterator[Run]:
 
 
 def walls(budget: Budget) -> Iterator[Run]:
+    for site in WALL_ROWS:
+        yield Run(site, 0, "search", "long", budget.limit(30))
+        yield Run(site, 0, "release", "", budget.limit(90))
     for site in WALLED:
         yield Run(site, 0, "search", "first", 60)
-        yield Run(site, 0, "search", "long", budget.limit(30))
         if not budget.quick:
             yield Run(f"{site} ×10", 0, "search", "first", 120)
             yield Run(site, 0, "HiGHS", "", budget.peer_seconds)
@@ -108,5 +141,6 @@ def generated(budget: Budget) -> Iterator[Run]:
 
 
 PARTS: dict[str, Callable[[Budget], Iterator[Run]]] = {
-    part.__name__: part for part in (waterfront, area, scale, setcover, limits, walls, generated)
+    part.__name__: part
+    for part in (waterfront, area, scale, setcover, maxcover, limits, walls, proofs, generated)
 }

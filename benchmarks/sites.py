@@ -10,25 +10,38 @@ from shapely import affinity
 from camplace.readers import load_site
 from camplace.site import Feature, Site
 
-from .reference import reference_file
-from .schedule import COVERAGE, GENERATED, Run
+from . import release
+from .reference import reference_file, source
+from .schedule import CLOSE_READINGS, COVERAGE, GALLERIES, GENERATED, WALLED, Run
 
 SIDE = 500  # metres, of a generated site
+GUARDS = {"footprint": "fisheye", "hfov": 360, "height": 3, "range": 1000, "coverage": 1}
 SETTINGS: dict[str, dict[str, Any]] = {
     "helsinki": {"cell": 2},
     # The paper's optics, under an office ceiling.
     "willow": {"cell": 0.25, "height": 2.5, "range": 20},
+    "helsinki priced": {"catalogue": "generic", "density": "observe", "wall_mounts": True},
+    **dict.fromkeys(GALLERIES, GUARDS),
+    **{name: {} for name in CLOSE_READINGS},
 }
 
 
 def load(run: Run) -> tuple[Site, dict[str, Any]]:
     """The site of a run, and the settings that make it a problem."""
     name, _, copies = run.site.partition(" ×")
-    site = generate(name) if name in GENERATED else load_site(reference_file(name))
+    site = _site(source(name))
     settings = {"coverage": COVERAGE, **SETTINGS.get(name, {"grid": run.grid})}
     if run.method == "two-phase":
         settings["coarse"] = load_site(name).coarse  # the paper's
     return tiled(site, int(copies) // 2, 2) if copies else site, settings
+
+
+def _site(name: str) -> Site:
+    if name in GENERATED:
+        return generate(name)
+    if name in WALLED:
+        return load_site(release.site_file(name))
+    return load_site(name if name in CLOSE_READINGS else reference_file(name))
 
 
 def tiled(site: Site, columns: int, rows: int) -> Site:

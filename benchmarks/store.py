@@ -18,14 +18,16 @@ import psutil
 from camplace.support.files import write_whole
 
 from .reference import ROOT
+from .release import RELEASE
 from .schedule import PEERS, Run
 
 Row = dict[str, Any]
-TEXTS = ("site", "method", "variant", "failure", "hardware", "versions", "code", "date")
+TEXTS = ("site", "method", "variant", "status", "failure", "hardware", "versions", "code", "date")
 COLUMNS = (
     *Run._fields,
     *("cost", "coverage", "area_coverage", "met", "bound", "targets", "candidates", "entries"),
-    *("seconds", "stop_seconds", "climb_seconds", "peak_mb", "idle_mb", "curve"),
+    *("seconds", "stop_seconds", "climb_seconds", "peak_mb", "idle_mb", "curve", "bounds"),
+    *("demand", "best_known"),
     *TEXTS[3:],
 )
 LIBRARIES = ("numpy", "scipy", "numba", "shapely", "highspy", "pyscipopt", "ortools")
@@ -41,9 +43,9 @@ def read(folder: Path, part: str) -> list[Row]:
         return []
     with path.open(encoding="utf-8", newline="") as file:
         return [
-            {
-                name: text if name in TEXTS else json.loads(text or "null")
-                for name, text in row.items()
+            {  # an older file lacks some columns
+                name: row.get(name, "") if name in TEXTS else json.loads(row.get(name) or "null")
+                for name in COLUMNS
             }
             for row in csv.DictReader(file)
         ]
@@ -70,7 +72,7 @@ def run_of(row: Row) -> Run:
 
 def stamp(run: Run) -> Row:
     """A run, and all that its result depends on. A peer's does not depend on our solver."""
-    code = "" if run.method in PEERS else solver_code()
+    code = peer_code(run.method) if run.method in PEERS else solver_code()
     return run._asdict() | {"hardware": hardware(), "versions": versions(), "code": code}
 
 
@@ -80,6 +82,13 @@ def new_row(run: Run) -> Row:
 
 def is_current(row: Row) -> bool:
     return stamp(run_of(row)).items() <= row.items()
+
+
+def peer_code(method: str) -> str:
+    """Which release or pycft it is. Not in `versions`, where a change would outdate every row."""
+    if method == "pycft":
+        return next((each.version for each in metadata.distributions(name=method)), "")
+    return RELEASE if method == "release" else ""
 
 
 def solver_code() -> str:

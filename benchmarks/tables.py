@@ -4,21 +4,36 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from .academic import AC, SCP_OPTIMA
-from .results import Results, cameras, cost, growth, markdown, number, spread, time_to
+from .cover_tables import maxcover, setcover
+from .results import (
+    Results,
+    cameras,
+    cost,
+    growth,
+    held_at,
+    label,
+    markdown,
+    number,
+    of,
+    spread,
+    time_to,
+)
 from .results import time_to_match as matched
-from .schedule import COMPARED, GENERATED, MIP_SOLVERS, PEERS, WALLED, WATERFRONTS
+from .schedule import (
+    COMPARED,
+    GENERATED,
+    MIP_SOLVERS,
+    ON_MATRIX,
+    PARTS,
+    PEERS,
+    WALL_ROWS,
+    WALLED,
+    WATERFRONTS,
+    Budget,
+)
 from .store import Row
 
 Line = Sequence[object]
-
-
-def of(name: str, rows: Sequence[Row], times: float = 1) -> str:
-    return spread(None if row[name] is None else times * row[name] for row in rows)
-
-
-def label(row: Row) -> str:
-    return f"{row['site']} {row['grid'] or ''}".strip()
 
 
 def by_method(rows: Sequence[Row]) -> Iterator[Line]:
@@ -32,13 +47,14 @@ def by_method(rows: Sequence[Row]) -> Iterator[Line]:
             *(site, of("targets", group), method, f"{limit:g}", "" if relaxed else cameras(group)),
             spread(row["bound"] for row in group).replace("none", ""),
             of("area_coverage", group, 100).replace("none", ""),
-            "" if relaxed or method in PEERS else spread(map(time_to, group)),
+            "" if method in ON_MATRIX else spread(map(time_to, group)),
             *(of("seconds", group), of("peak_mb", group)),
         )
 
 
 def runs(part: str, sites: Sequence[str], results: Results) -> str:
-    header = ["Site", "Targets", "Method", "Limit s", "Cameras", "Bound", "Area seen %"]
+    counted = "Cost" if part == "walls" else "Cameras"
+    header = ["Site", "Targets", "Method", "Limit s", counted, "Bound", "Area seen %"]
     header += ["Goal met at s", "Took s", "Peak MB"]
     rows = [row for row in results.where(part) if row["variant"] != "first"]
     rows.sort(key=lambda r: (sites.index(r["site"]), r["grid"], r["method"] in PEERS, r["method"]))
@@ -50,17 +66,18 @@ def waterfront(results: Results) -> str:
         def having(*words: str) -> list[Row]:
             return [row for row in rows if {row["method"], row["variant"]} >= set(words)]
 
-        columns = ("greedy", "two-phase", *MIP_SOLVERS, "blink", "long")
+        columns = ("greedy", "two-phase", *MIP_SOLVERS, "release", "blink", "long")
         lp = [f"{row['bound']:.2f}" for row in having("LP") if row["bound"]]
         counts = (cameras(having(word)) for word in columns)
         return label(rows[0]), *counts, of("bound", having("long")), "".join(lp)
 
     def timed(title: str, **wanted: str) -> str:
         limits = spread(row["limit"] for row in results.where("waterfront", None, **wanted))
-        return f"{title}, {limits} s"
+        return f"{title}, {limits} s" if limits else title
 
     header = ["Site, grid", "Greedy", timed("Two-phase", method="two-phase")]
     header += [timed(peer, method=peer) for peer in MIP_SOLVERS]
+    header += [timed("Release", method="release")]
     header += [timed("**Search**", variant=variant) for variant in ("blink", "long")]
     found = [results.where("waterfront", site, grid=grid) for site, grid in COMPARED]
     lines = [line(rows) for rows in found if rows]
@@ -103,28 +120,47 @@ def tenfold(results: Results) -> str:
     return markdown(header, lines)
 
 
-def setcover(results: Results) -> str:
-    best = {name: instance.best_known for name, instance in AC.items()} | SCP_OPTIMA
+def walls_in_time(results: Results) -> str:
+    def cell(rows: list[Row], seconds: float) -> str:
+        if not rows:
+            return ""
+        paid, bound = held_at(rows[0], seconds)
+        if paid is None or paid == math.inf or bound is None:
+            return rows[0]["failure"] or number(paid)
+        return f"{number(paid)} ({number(bound)}, {100 * (1 - bound / paid):.1f} %)"
+
+    early, late = (3, 10, 30), (10, 90)
+    lines = []
+    for site in WALL_ROWS:
+        ours = results.where("walls", site, variant="long")
+        theirs = results.where("walls", site, method="release")
+        if ours or theirs:
+            lines.append([site, *(cell(ours, s) for s in early), *(cell(theirs, s) for s in late)])
+    header = [*(f"**Search**, {s} s" for s in early), *(f"Release, {s} s" for s in late)]
+    return markdown(["Site", *header], lines)
+
+
+def proofs(results: Results) -> str:
     lines = [
         (
-            *(name, number(row["entries"]), best[name], cameras([row]), number(row["bound"])),
-            *(number(time_to(row, cost(row))), number(row["peak_mb"])),
+            *(label(row), row["method"], row["best_known"] or "", cameras([row])),
+            *(number(row["bound"]), row["status"], of("seconds", [row]), of("peak_mb", [row])),
         )
-        for name in best
-        for row in results.where("setcover", name)
+        for run in PARTS["proofs"](Budget())
+        for row in results.where("proofs", run.site, grid=run.grid)
     ]
-    header = ["Instance", "Entries", "Best known", "Found", "Bound", "Found at s", "Peak MB"]
+    header = ["Case", "Method", "Listed optimum", "Cameras", "Bound", "Status", "Took s", "Peak MB"]
     return markdown(header, lines)
 
 
 def limits(results: Results) -> str:
     rows = results.where("limits")
-    lines: list[Line] = [
-        (label(row), row["method"], f"limit of {row['limit']:g} s", of("seconds", [row]) + " s")
-        for row in rows
-        if row["variant"] != "stop"
-    ]
-    stops = [row for row in rows if row["variant"] == "stop"]
+    lines: list[Line] = []
+    for row in rows:
+        if row["stop_seconds"] is None:  # also a run that ended before it was told to stop
+            cause = "its proof" if row["status"] == "optimal" else f"limit of {row['limit']:g} s"
+            lines.append((label(row), row["method"], cause, of("seconds", [row]) + " s"))
+    stops = [row for row in rows if row["stop_seconds"] is not None]
     for site in dict.fromkeys(map(label, stops)):
         delays = of("stop_seconds", [row for row in stops if label(row) == site], 1000)
         lines.append((site, "search", "told to stop", f"{delays} ms"))
@@ -140,11 +176,13 @@ def machine(results: Results) -> str:
 
 
 TABLES: dict[str, Callable[[Results], str]] = {
-    **{table.__name__: table for table in (waterfront, matching, tenfold, setcover, limits)},
+    **{table.__name__: table for table in (waterfront, matching, tenfold, proofs, limits)},
+    **{table.__name__: table for table in (setcover, maxcover)},
+    "walls-in-time": walls_in_time,
     "waterfront-runs": partial(runs, "waterfront", WATERFRONTS),
     "area": partial(runs, "area", WATERFRONTS),
     "scale": partial(runs, "scale", WATERFRONTS),
-    "walls": partial(runs, "walls", WALLED),
+    "walls": partial(runs, "walls", WALL_ROWS),
     "generated": partial(runs, "generated", GENERATED),
     "machine": machine,
 }

@@ -1,12 +1,13 @@
 """The public set-cover instances are the published ones."""
 
 import csv
+import lzma
 
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from benchmarks import academic
+from benchmarks import academic, cft, cities
 
 
 @pytest.mark.parametrize("name", ["AC_01", "AC_10"])
@@ -36,6 +37,37 @@ def test_scp_file_is_read_with_its_costs(tmp_path):
     matrix, cost = academic.read_scp(path)
     assert matrix.toarray().tolist() == [[1, 0], [0, 1], [1, 0]]
     assert cost.tolist() == [5, 6, 7]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "rows", "costs"),
+    [
+        ("rail2", "2 3\n1 2 2 1\n2 1 2\n5 1 1\n", [[1, 1], [0, 1], [1, 0]], [1, 2, 5]),
+        ("stn4", "4 2\n1 2 3\n2 3 4\n", [[1, 0], [1, 1], [1, 1], [0, 1]], [1, 1, 1, 1]),
+    ],
+)
+def test_compressed_file_is_read_in_the_format_of_its_name(name, text, rows, costs, tmp_path):
+    path = tmp_path / f"{name}.txt.xz"
+    path.write_bytes(lzma.compress(text.encode()))
+    matrix, cost = academic.read(path)
+    assert (matrix.toarray().tolist(), cost.tolist()) == (rows, costs)
+
+
+def test_city_points_cover_those_within_the_radius(tmp_path):
+    path = tmp_path / "town.txt"  # steps of 111 m and 223 m to the north
+    places = "40.000 -074.0\n40.001 -074.0\n40.003 -074.0"
+    path.write_text(f"NAME : town\nNODE_COORD_SECTION\n{places}\nDEMAND_SECTION\n5\n6\n7\nEOF")
+    matrix, demands = cities.read_city(path, 200)
+    assert matrix.toarray().tolist() == [[1, 1, 0], [1, 1, 0], [0, 0, 1]]
+    assert demands.tolist() == [5, 6, 7]
+
+
+def test_pycft_is_recounted_in_the_files_own_rows(tmp_path):
+    pytest.importorskip("pycft", reason="pycft needs the bench extra")
+    path = tmp_path / "scp.txt"  # the first candidate covers nothing
+    path.write_text("2 4\n1 5 6 7\n2 2 4\n1 3\n")
+    found = cft.solve(path, 1, 0)
+    assert (found["cost"], found["met"]) == (11, True)
 
 
 def test_scp41_as_read_has_its_known_optimum(shared):

@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 
 from benchmarks import __main__ as harness
-from benchmarks import report, results, sites, store, tables
+from benchmarks import academic, covers, report, results, sites, store, tables
 from benchmarks.child import supervise
 from benchmarks.schedule import Budget, Run
 
@@ -64,6 +64,39 @@ def test_only_missing_and_stale_runs_are_measured_again(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "solver_code", lambda: "new")
     assert methods(Budget(1, peer_seconds=8)) == ["search"] * 4
     assert len(store.read(tmp_path, "generated")) == 8
+
+
+def test_one_site_is_measured_and_the_others_rows_stay(tmp_path, monkeypatch):
+    monkeypatch.setattr(harness, "measure", lambda run, _: row(run, 9))
+    harness.run_part("generated", Budget(1), tmp_path, None, 8)
+    monkeypatch.setattr(harness, "measure", lambda run, _: row(run, 8))
+    harness.run_part("generated", Budget(1), tmp_path, "all", 8, ["ring", "river 60"])
+    costs = {each["site"]: each["cost"] for each in store.read(tmp_path, "generated")}
+    assert costs == {"archipelago": 9, "campus": 9, "river": 8, "ring": 8}
+
+
+def test_without_the_release_its_runs_and_its_site_files_are_skipped(monkeypatch):
+    monkeypatch.setattr(harness.release, "environment", lambda: None)
+    monkeypatch.setattr(harness.reference, "is_missing", lambda _: False)
+    assert "42eaf76" in harness.why_skipped(Run("sevit", 60, "release", "", 1))
+    assert "42eaf76" in harness.why_skipped(Run("willow ×10", 0, "search", "first", 1))
+    assert not harness.why_skipped(Run("sevit", 60, "search", "", 1))
+
+
+def test_walls_show_cost_and_bound_as_they_stood(tmp_path):
+    trace = {"curve": [[1, 100], [9, 80], [30.01, 75]], "bounds": [[4, 60], [20, 72]], "bound": 72}
+    store.write(tmp_path, "walls", [row(Run("willow", 0, "search", "long", 30), 75, **trace)])
+    table = tables.walls_in_time(results.Results(tmp_path))
+    assert "| willow | 100 | 80 (60, 25.0 %) | 75 (72, 4.0 %) |  |  |" in table
+
+
+def test_solution_below_the_best_known_is_saved(tmp_path, monkeypatch):
+    monkeypatch.setattr(covers, "RECORDS", tmp_path / "records")
+    monkeypatch.setitem(academic.BEST_KNOWN, "AC_10", 999)
+    found = covers.least_cost(Run("AC_10", 0, "cover", "", 1))
+    chosen = np.loadtxt(tmp_path / "records" / f"AC_10-{found['cost']:g}.txt", int)
+    assert len(chosen) == found["cost"]
+    assert academic.generate("AC_10")[chosen].sum(axis=0).all()
 
 
 def test_time_to_match_counts_the_short_run_that_failed():
