@@ -1,4 +1,4 @@
-"""The proved bound, by Lagrangian relaxation (Fisher 1981). docs/search.md has a worked example.
+"""The proved bound, by Lagrangian relaxation (Fisher 1981). docs/proofs.md has a worked example.
 
 Give each target any price u ≥ 0 for a view, and let a camera earn the prices of what it sees. A
 plan that meets the goal must earn at least the prices of the cheapest targets that make up the

@@ -6,7 +6,7 @@ import numpy as np
 
 from .instance import Instance
 from .spans import prefix_sums
-from .spans_kernels import best_row
+from .spans_kernels import BLOCK, best_row, sum_again
 from .tally import Tally
 
 
@@ -22,26 +22,30 @@ def greedy_rows(
     worth = (demand.weight + urgency) / np.maximum(demand.need, 1)
     ceiling, budget = np.full(len(spans), np.inf), demand.budget * (1 + 1e-12)
     felt_cost, chosen = cost**cost_power, list[int]()
+    wanted, tops = worth * (tally.lacking > 0), np.full(len(spans) // BLOCK + 1, np.inf)
+    prefix, dearest = prefix_sums(wanted), cost.max(initial=0.0)
     while (tally.missing or tally.seen < demand.goal) and not stop():
-        if not demand.is_min:
+        if budget < dearest:
             ceiling[cost > budget] = 0
-        wanted = worth * (tally.lacking > 0)
-        row = best_row(spans.limits, spans.runs, prefix_sums(wanted), felt_cost, ceiling)
+        row = best_row(spans.limits, spans.runs, prefix, felt_cost, ceiling, tops)
         if row < 0:
             break
         position, gain = instance.position[row], wanted[tally.new_views(row)].sum()
         if gain == 0 or gain < ceiling[row] * (1 - 1e-6):
             ceiling[row] = gain  # a camera at the same position gives some of these views already
             continue
-        if tally.seen >= demand.goal and not (wanted * demand.required)[spans[row]].any():
+        targets = spans[row]
+        if tally.seen >= demand.goal and not wanted[targets][demand.required[targets]].any():
             break  # only required targets are left, and no row sees them
         tally.add(row)
         chosen.append(row)
         budget -= cost[row]
         if separation:  # its neighbours repeat its views; finding that row by row would be slow
             near = np.hypot(*(separation.xy - separation.xy[row]).T) <= separation.distance
-            wanted[spans[row]] = 0
+            wanted[targets] = 0
             ceiling[near] = np.minimum(ceiling[near], spans.rows(near).sums(wanted))
+        wanted[targets] = worth[targets] * (tally.lacking[targets] > 0)
+        sum_again(wanted, prefix, int(targets[0]))
         if len(tally.at[position]) >= instance.room[position]:
             ceiling[instance.position == position] = 0
     return chosen

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from ..support.compiling import kernel
 
+BLOCK = 64  # rows, in `best_row`
+
 
 @kernel
 def row_sum(limits: NDArray, runs: NDArray, row: int, prefix: NDArray) -> float:
@@ -106,19 +108,34 @@ def transpose(
 
 
 @kernel
+def sum_again(values: NDArray, prefix: NDArray, first: int) -> None:
+    """Bring the prefix sums up to date, after a change to values from `first` on."""
+    total = prefix[first]
+    for column in range(np.uint64(first), np.uint64(len(values))):
+        total += values[column]
+        prefix[column + np.uint64(1)] = total
+
+
+@kernel
 def best_row(
-    limits: NDArray, runs: NDArray, prefix: NDArray, cost: NDArray, ceiling: NDArray
+    limits: NDArray, runs: NDArray, prefix: NDArray, cost: NDArray, ceiling: NDArray, tops: NDArray
 ) -> int:
     """The row with the most gain for its cost, or -1.
 
-    Gains only fall, so a row whose `ceiling` from before is too low needs no new sum.
+    Gains only fall, so a row whose `ceiling` from before is too low needs no new sum. `tops` has
+    the same for each block of rows, for its cost.
     """
     best, most = -1, 1e-12
-    for row in range(len(limits)):
-        if ceiling[row] > most * cost[row]:
-            ceiling[row] = min(ceiling[row], row_sum(limits, runs, row, prefix))
-            if ceiling[row] > most * cost[row]:
-                best, most = row, ceiling[row] / cost[row] * (1 + 1e-12)
+    for block in range(len(tops)):
+        if tops[block] > most:
+            top = 0.0
+            for row in range(BLOCK * block, min(BLOCK * block + BLOCK, len(limits))):
+                if ceiling[row] > most * cost[row]:
+                    ceiling[row] = min(ceiling[row], row_sum(limits, runs, row, prefix))
+                    if ceiling[row] > most * cost[row]:
+                        best, most = row, ceiling[row] / cost[row] * (1 + 1e-12)
+                top = max(top, ceiling[row] / cost[row])
+            tops[block] = top * (1 + 1e-14)
     return best
 
 

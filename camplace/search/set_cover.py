@@ -141,7 +141,8 @@ def _instance(
             )
             raise UnreachableError(
                 f"A coverage of {100 * coverage:g} % cannot be reached: at most {percent(most)} "
-                f"can be covered, as {len(blind):,} columns are in no row (the first is {blind[0]}).",
+                f"can be covered, as {len(blind):,} columns are in no row "
+                f"(the first is {blind[0]}).",
                 float(most),
                 blind,
             )

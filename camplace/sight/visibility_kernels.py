@@ -286,9 +286,11 @@ def see_all(
             if is_far or shape[REACH] == 0:
                 continue
             if len(scene.barriers.pieces) and shape[HEIGHT] != height:
-                height = shape[HEIGHT]
-                bottom, top = max(math.ceil(y - reach), 0), min(math.floor(y + reach) + 1, rows)
-                look_around(scene.barriers, x, y, shape[LEVEL], height, reach, bottom, top, view)
+                height, far = shape[HEIGHT], 0.0
+                for other in range(len(shapes)):
+                    far = max(far, shapes[other, REACH] * (shapes[other, HEIGHT] == height))
+                bottom, top = max(math.ceil(y - far), 0), min(math.floor(y + far) + 1, rows)
+                look_around(scene.barriers, x, y, shape[LEVEL], height, far, bottom, top, view)
             if x == math.floor(x) and y == math.floor(y) and 0 <= y < rows:
                 stencil, first, last = stencils[pose], extents[pose, 0], extents[pose, 1]
                 up, across = int(y) - middle, int(x)

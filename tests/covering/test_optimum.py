@@ -14,6 +14,7 @@ from camplace.covering.bip_model import build
 from camplace.covering.presolve import presolve
 from camplace.methods import search as placement
 from camplace.problem import Problem
+from camplace.search.matrix_free import pricing
 from camplace.settings import Settings
 
 SEEDS = st.sampled_from(range(100, 200))
@@ -80,12 +81,15 @@ def test_the_search_finds_the_optimum(seed):
     assert (plan and case.value(plan)) == pytest.approx(case.best)
 
 
-@settings(max_examples=60)
-@given(SEEDS)
-def test_the_bound_holds_without_a_stored_matrix(seed):
+@settings(max_examples=100)
+@given(SEEDS, st.sampled_from([pricing.WHOLE_RUNS, 0]))
+def test_the_bound_holds_without_a_stored_matrix(seed, whole_runs):
     case = TinyCase(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(placement, "STORED_ENTRIES", -1)
+        patch.setattr(pricing, "WHOLE_RUNS", whole_runs)
+        patch.setattr(pricing, "FIRST_RUNS", 1)  # so that the pool misses good candidates
+        patch.setattr(pricing, "POOL_RUNS", 30)
         plan = solve_or_none(case, iterations=30)
     assert plan is None or case.best is not None
     if plan:
@@ -122,3 +126,18 @@ def test_cover_finds_the_optimum_and_its_bound_never_passes_it(seed, coverage, p
     assert cost[found.chosen].sum() == pytest.approx(best)
     assert found.bound <= best + 1e-9
     assert (found.status == "optimal") == (found.bound >= best * (1 - 1e-9))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cover_with_weights_and_a_budget_finds_the_most(seed):
+    random = np.random.default_rng(seed)
+    matrix, cost = random.random((10, 14)) < 0.25, random.integers(seed % 2, 5, 10)
+    weights = random.uniform(0, 9, 14).round(seed % 3 * 4)
+    budget = seed % 6 * 1.5
+    subsets = np.array(list(itertools.product((0, 1), repeat=10)))
+    most = ((subsets @ matrix > 0) @ weights)[subsets @ cost <= budget].max() / weights.sum()
+
+    found = camplace.cover(matrix, cost=cost, weights=weights, budget=budget, iterations=50)
+    assert cost[found.chosen].sum() == found.cost <= budget
+    assert weights[matrix[found.chosen].any(axis=0)].sum() / weights.sum() == pytest.approx(most)
+    assert (found.status, found.coverage, found.bound) == ("optimal", *[pytest.approx(most)] * 2)

@@ -147,6 +147,10 @@ def test_cover_says_how_much_can_be_covered():
         ({"matrix": "abc"}, "must be numbers"),
         ({"cost": [1, 2]}, "each of 1 rows"),
         ({"cost": [-1]}, "negative"),
+        ({"weights": [1]}, "each of 2 columns"),
+        ({"weights": [0, 0]}, "sum above 0"),
+        ({"budget": -1}, "at least 0"),
+        ({"budget": 1, "coverage": 0.5}, "not both"),
         ({"coverage": 95}, "at most 1"),
     ],
 )

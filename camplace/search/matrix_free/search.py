@@ -7,7 +7,7 @@ a core of candidates, annealing on its stored matrix can take the place of the r
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +62,20 @@ class Worker:
         self.has_tried = False  # whether it has had a fair try at a first plan
         self._examined: Score | None = None
         self._seed = seed
+        self.core: Instance | None = None  # given between rounds
 
     def attempts(self, start: CameraRows) -> Iterator[None]:
+        """It roams until it is given a core."""
+        for _ in self._roam(start):
+            yield
+            if self.core is not None and self._has_plan:
+                yield from self._work_on_core()
+
+    @property
+    def _has_plan(self) -> bool:
+        return self.result is not None and self.demand.is_feasible(self.result.score)
+
+    def _roam(self, start: CameraRows) -> Iterator[None]:
         """Meet the goal quickly, then anneal again and again, more slowly each time."""
         yield from self._polish(start, 0)
         self.has_tried = not self.demand.is_min
@@ -80,10 +92,10 @@ class Worker:
                 yield from self._polish(self._rough.cameras, sweeps * POLISH_SHARE)
             sweeps, minimise, self.has_tried = sweeps * GROWTH, False, True
 
-    def attempts_on_core(self, cores: Callable[[], Instance | None]) -> Iterator[None]:
-        """Anneal among the latest core's candidates, and polish among all. Ends if it has none."""
+    def _work_on_core(self) -> Iterator[None]:
+        """Anneal among the latest core's candidates, and polish among all."""
         sweeps, latest = float(CORE_SWEEPS), None
-        while (core := cores()) is not None:
+        while (core := self.core) is not None:
             if core is not latest:
                 latest, matrix = core, stored.kernel_matrix(core, no_checkpoint)
                 chain = stored.Chain(core, matrix, *self._seed, int(sweeps))
@@ -167,30 +179,15 @@ def _has_witnesses(problem: Problem, mounts: MountingArea, insist: bool) -> bool
     return (insist or is_fixed) and is_plain and len(offer) <= MOST_WITNESSED
 
 
-def _with_prices(
-    pricing: Pricing, workers: list[Worker], roaming: list[Iterator[None]]
-) -> list[Iterator[None]]:
-    """After a first plan, the second worker turns to the core. The first follows if that pays."""
-
-    def core() -> Instance | None:
-        return shared[0]
-
-    shared: list[Instance | None] = [None]
-
-    def second() -> Iterator[None]:
-        while workers[1].result is None:
-            yield next(roaming[1])
-        yield
-        first, *later = (in_rounds(pricing.stage(precision)) for precision in PRECISIONS)
-        yield from first
-        shared[0] = pricing.core
-        annealing = itertools.chain(workers[1].attempts_on_core(core), roaming[1])
-        for stage in later:
-            yield from in_turn(stage, annealing, 2)
-            shared[0] = pricing.core
-        yield from annealing
-
-    return [roaming[0], second()]
+def _with_prices(pricing: Pricing, worker: Worker, attempts: Iterator[None]) -> Iterator[None]:
+    """A first plan first, then a first core; after that, the two jobs take turns."""
+    while worker.result is None:
+        yield next(attempts)
+    first, *later = (in_rounds(pricing.stage(precision)) for precision in PRECISIONS)
+    yield from first
+    for stage in later:
+        yield from in_turn(stage, attempts, 1)
+    yield from attempts
 
 
 def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) -> Iterator[Found]:
@@ -223,13 +220,14 @@ def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) 
     workers = [Worker(problem, mounts, rasters, seed, number) for number in range(2)]
     work = [workers[0].attempts(warm), workers[1].attempts(first)]
     if pricing:
-        work = _with_prices(pricing, workers, work)
+        work[1] = _with_prices(pricing, workers[1], work[1])
     elif witnesses:
         work[1] = itertools.chain(in_turn(in_rounds(witnesses.steps()), work[1], 9), work[1])
 
     rank, shown, done = fine.demand.rank, None, 0
     best = Result(Score(0.0, -math.inf, len(fine.targets) + 2), warm)
     for done in rounds(work, stop):
+        before = best
         results = [best, *(worker.result for worker in workers if worker.result)]
         if witnesses and (chosen := witnesses.chosen) is not None:
             whole = Score(problem.candidates.cost(chosen), fine.demand.open_weight.sum(), 0)
@@ -238,7 +236,9 @@ def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) 
         for worker in workers:
             worker.budget = min(each.budget for each in workers)
         if pricing:
-            bound = pricing.bound
+            bound, workers[1].core = pricing.bound, pricing.core or workers[1].core
+            if workers[0].core or (best is workers[1].result and best is not before):
+                workers[0].core = workers[1].core  # it has paid
         elif witnesses and witnesses.bound and fine.demand.is_feasible(best.score):
             bound = min(witnesses.bound, best.score.cost)  # off the grid, a plan can be cheaper
         latest = best.score, bound

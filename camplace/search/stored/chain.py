@@ -37,7 +37,6 @@ def kernel_matrix(instance: Instance, checkpoint: Checkpoint) -> kernels.Matrix:
         most if demand.required.any() else 0,
         float(cost.min(initial=np.inf)),
         instance.priced,
-        bool(demand.required.all()) and not by_position,
         demand.several_views,
         by_position,
     )
@@ -65,7 +64,6 @@ class Chain:
             np.arange(spans.width),
             np.zeros(spans.width),
             np.zeros(kernels.MOST_SWAPPED, np.int64),
-            np.zeros(len(spans)),
         )
         self._scale = kernels.UNIT * (FULL_COVER_SCALE if demand.required.all() else 1.0)
         self._scale *= PRICED_SCALE if matrix.priced else 1.0

@@ -35,7 +35,6 @@ class Matrix(NamedTuple):
     most_penalty: int  # so that no gain overflows
     cheapest: float
     priced: bool
-    full_cover: bool  # every target is required, and positions do not matter
     several_views: bool
     by_position: bool  # whether it matters who else stands at a position
 
@@ -55,7 +54,6 @@ class State(NamedTuple):
     place: NDArray[np.int64]
     shared: NDArray[np.float64]  # stamped where a camera at the same position sees a target
     swapped: NDArray[np.int64]
-    tabu_until: NDArray[np.float64]  # the move before which a dropped row may not come back
 
 
 @kernel
@@ -263,7 +261,7 @@ def _neighbour(matrix: Matrix, state: State, row: int, slot: int) -> int:
 
 
 @kernel
-def _drop_weakest(matrix: Matrix, state: State, but: int) -> int:
+def _drop_weakest(matrix: Matrix, state: State) -> None:
     size, weakest, least = int(state.totals.cameras), 0, math.inf
     first = below(state.rng, size)
     for step in range(size):
@@ -272,27 +270,9 @@ def _drop_weakest(matrix: Matrix, state: State, but: int) -> int:
             _marginal_gain(matrix, state, state.chosen[slot], slot)
             / matrix.cost[state.chosen[slot]]
         )
-        if value < least and state.chosen[slot] != but:
+        if value < least:
             weakest, least = slot, value
-    return take(matrix, state, weakest)
-
-
-@kernel
-def _force_one(matrix: Matrix, state: State) -> None:
-    """With prices, for a full cover: buy the best value for an unseen target, then economise."""
-    totals, target, best, most = state.totals, _unseen_since(state, 0.0), -1, 0.0
-    for row in matrix.covering[matrix.starts[target] : matrix.starts[target + 1]]:
-        value = state.gain[row] / matrix.cost[row]
-        if value > most and state.tabu_until[row] <= totals.moves:
-            best, most = row, value
-    totals.work += 3 * (matrix.starts[target + 1] - matrix.starts[target])
-    if best >= 0:
-        put(matrix, state, best)
-    while totals.cost > totals.budget and totals.cameras:
-        state.tabu_until[_drop_weakest(matrix, state, best)] = (
-            totals.moves + 2 + below(state.rng, 3)
-        )
-    _reweigh(matrix, state, totals.moves % (10 * RISES_PER_FALL) == 0)
+    take(matrix, state, weakest)
 
 
 @kernel
@@ -324,11 +304,7 @@ def anneal(matrix: Matrix, state: State, temperature: float, work: float, minimi
             return
         totals.work += 100
         if totals.cost > totals.budget and totals.cameras:
-            _drop_weakest(matrix, state, np.int64(-1))
-            continue
-        if matrix.priced and matrix.full_cover and totals.unseen:
-            totals.moves += 1
-            _force_one(matrix, state)
+            _drop_weakest(matrix, state)
             continue
         if totals.unseen and totals.cost + matrix.cheapest <= totals.budget:
             row = _draw(matrix, state, _unseen_since(state, 0.0), np.int64(-1), 0.0, temperature)

@@ -18,16 +18,25 @@ from ...support.workers import in_rounds, in_turn, rounds
 from ..shared_kernels import best_score
 from . import tiling
 from .chain import Chain, kernel_matrix
+from .chain_kernels import Matrix
+from .weighting import Weighting, is_plain_cover, kernel_lists
 
 TILED_FROM = 30  # cameras: a smaller plan is mostly border
 PLAIN_ROUNDS = (20, 600)  # before each worker turns to tilings
-TILED_SWEEPS, TILED_TEMPERATURE = 1500, 0.03
+TILED_PATIENCE = 1000  # moves, times the root of the cameras: the work is at the border
 
 
 class Found(NamedTuple):
     candidates: list[int]
     bound: float  # least cost (MIN) or most weight (FIX)
     rounds: int
+
+
+def chain_for(instance: Instance, matrix: Matrix, seed: int, worker: int) -> Chain | Weighting:
+    """Annealing, or row weighting where that does better or as well."""
+    if is_plain_cover(instance) and (worker or instance.priced):
+        return Weighting(instance, kernel_lists(instance, matrix), seed, worker)
+    return Chain(instance, matrix, seed, worker)
 
 
 class Search:
@@ -66,19 +75,19 @@ class Search:
     ) -> list[Iterator[None]]:
         instance, seed = prover.instance, self._seed
         matrix = kernel_matrix(instance, self._stop.check)
-        self._chains = chains = [Chain(instance, matrix, seed, worker) for worker in range(2)]
-        workers = [chains[worker].forever(instance.rows_of(starts[worker])) for worker in range(2)]
+        self._chains = [chain_for(instance, matrix, seed, worker) for worker in range(2)]
+        workers = [self._chains[each].forever(instance.rows_of(starts[each])) for each in range(2)]
 
         def tiled(lattice: tiling.Lattice, worker: int) -> Iterator[None]:
             """Give the worker a new chain again and again, each from a fresh tiling."""
             patterns = yield from tiling.best_patterns(lattice, seed, worker)
-            random = np.random.default_rng([seed, worker])
+            random, lists = np.random.default_rng([seed, worker]), kernel_lists(instance, matrix)
             for attempt, pattern in enumerate(itertools.cycle(patterns)):
-                chains[worker] = chain = Chain(instance, matrix, seed, worker, attempt)
+                self._chains[worker] = chain = Weighting(instance, lists, seed, worker, attempt)
                 yield from chain.load(tiling.tile(lattice, pattern, instance, matrix, random))
-                yield from chain.cool(TILED_SWEEPS, minimise=True, hot=TILED_TEMPERATURE)
+                yield from chain.search(TILED_PATIENCE * len(starts[0]) ** 0.5)
 
-        if lattice and matrix.full_cover and not matrix.priced:
+        if lattice and is_plain_cover(instance) and not instance.priced:
             workers = [
                 itertools.chain(
                     itertools.islice(plain, PLAIN_ROUNDS[worker]), tiled(lattice, worker), plain
@@ -94,7 +103,7 @@ class Search:
             core = prover.instance.only(np.union1d(prover.sifting.core, prover.rows).astype(int))
             core = core.on_targets((core.spans.counts() > 0) | core.demand.required)
             yield  # what the chain has found is taken up before it is replaced
-            self._chains[1] = Chain(core, kernel_matrix(core, self._stop.check), self._seed, 2)
+            self._chains[1] = chain_for(core, kernel_matrix(core, self._stop.check), self._seed, 1)
             annealing = self._chains[1].forever(greedy_starts(core, self._stop)[0])
         if prover.is_telling or self._insist or prover.is_cheap:
             yield from in_turn(in_rounds(prover.relax(FINE)), annealing, 3)
