@@ -21,7 +21,8 @@ def solve(path: Path, limit: float, seed: int) -> Figures:
     useful = np.flatnonzero(np.diff(matrix.indptr))  # it refuses an empty set
     targets = np.split(matrix.indices, matrix.indptr[1:-1])
     for row in useful:
-        solver.add_set(targets[row].tolist(), float(cost[row]))
+        # `add_set` copies all the costs at each call, which is quadratic on rail507.
+        solver._instance.add(targets[row].tolist(), float(cost[row]))
     began = time.perf_counter()
     solver.solve(seed=seed, time_limit=limit, verbose=0)
     figures = {"seconds": round(time.perf_counter() - began, 3), "peak_mb": peak_mb()}
