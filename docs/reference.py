@@ -35,6 +35,7 @@ PUBLIC = {
     "camplace.summary": "status_words percent amount",
     "camplace.footprint": "has_footprint trapezoid",
     "camplace.settings": "Settings Settings.to_dict",
+    "camplace.search.set_cover": "Cover",
     "camplace.problem": """Problem Problem.cameras Problem.snap Problem.step Problem.tally
         Problem.coverage Problem.instance""",
     "camplace.methods.bip_model": "build",

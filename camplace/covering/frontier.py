@@ -138,10 +138,12 @@ class Frontier:
         spans, count = self._instance.spans, self._instance.spans.width
         self._starts, self._covering = spans.by_column()
         order = kernels.Order(
-            *np.full((3, count), -1),
-            np.diff(self._starts).astype(float),
-            np.zeros(len(spans), bool),
-            np.r_[np.arange(count)[::-1], count],
+            targets=np.full(count, -1),
+            slot=np.full(count, -1),
+            joins=np.full(count, -1),
+            unopened=np.diff(self._starts).astype(float),
+            is_open=np.zeros(len(spans), bool),
+            free=np.r_[np.arange(count)[::-1], count],
         )
         for first in range(0, count, 256):
             last = min(first + 256, count)
@@ -157,9 +159,11 @@ class _Beam:
     def __init__(self, width: int, capacity: int, words: int) -> None:
         self.states, self._next = (
             kernels.States(
-                np.zeros((capacity, words), np.uint64),
-                *np.zeros((3, capacity)),
-                np.zeros((capacity, 2), np.int32),
+                masks=np.zeros((capacity, words), np.uint64),
+                cost=np.zeros(capacity),
+                lost=np.zeros(capacity),
+                waste=np.zeros(capacity),
+                origin=np.zeros((capacity, 2), np.int32),
             )
             for _ in range(2)
         )

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ..support.stopping import Checkpoint, no_checkpoint
@@ -139,7 +138,7 @@ class Instance:
         rule = self.separation
         return rule and Separation(rule.distance, rule.of(self.candidates), 1)
 
-    def rows_of(self, candidates: Sequence[int]) -> list[int]:
+    def rows_of(self, candidates: ArrayLike) -> list[int]:
         return np.flatnonzero(np.isin(self.candidates, candidates)).tolist()
 
     def recount(self, rows: Any) -> Score:

@@ -4,6 +4,7 @@ As runs it may still fit in memory, and is then sifted whole. Otherwise a pool o
 the prices are checked on every candidate, a few at a time; those that earn most are the next pool.
 """
 
+import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
@@ -41,7 +42,7 @@ class Pricing:
         """Solve the relaxation to this precision, and prove what it gives."""
         if self._sifting is None:
             self._sifting = Sifting((yield from self._first_pool()))
-        sifting, raw = self._sifting, None
+        sifting, raw = self._sifting, math.nan
         for work in sifting.steps(precision):
             if self._is_whole and raw != (raw := sifting.raw):
                 self._tighten(raw)

@@ -72,7 +72,7 @@ class Witnesses:
         raster = Problem(self._problem.site, self._problem.settings, probes=self._points)
         need = raster.demand.need
         wanted = raster.targets.required & ~raster.targets.on_grid & (need > 0)
-        demand = Demand(wanted * 1.0, need * wanted, wanted, float(wanted.sum()))
+        demand = Demand(wanted.astype(float), need * wanted, wanted, float(wanted.sum()))
         return raster.matrix.whole(demand, self._checkpoint).on_targets(wanted, self._checkpoint)
 
     def _inside(self, slivers: NDArray[np.object_], more: int) -> NDArray[np.float64]:

@@ -34,19 +34,22 @@ class Weighting:
         self.instance, self._lists = instance, lists
         self.totals = new_totals(instance.demand.goal, np.inf, width)
         self._state = kernels.State(
-            self.totals,
-            new_rng(*seed),
-            *(np.zeros(rows + 1, np.int64) for _ in range(3)),
-            FIRST_PENALTY * instance.spans.sizes,
-            np.full(rows, -1.0 - kernels.TABU_MOVES),
-            *np.zeros((2, rows + 2), np.int64),
-            np.zeros(width + 2, np.uint32),
-            np.full(width, FIRST_PENALTY),
-            np.zeros(width, np.int32),
-            np.zeros(width, np.int64),
-            np.zeros(width, np.uint32),
-            np.arange(width),
-            np.arange(width),
+            totals=self.totals,
+            rng=new_rng(*seed),
+            chosen=np.zeros(rows + 1, np.int64),
+            best=np.zeros(rows + 1, np.int64),
+            slot=np.zeros(rows, np.int64),
+            gain=FIRST_PENALTY * instance.spans.sizes,
+            moved=np.full(rows, -1.0 - kernels.TABU_MOVES),
+            loss=np.zeros(rows + 2, np.int64),
+            kept=np.zeros(rows + 2, np.int64),
+            touched=np.zeros(width + 2, np.uint32),
+            penalty=np.full(width, FIRST_PENALTY),
+            views=np.zeros(width, np.int32),
+            viewers=np.zeros(width, np.int64),
+            alone=np.zeros(width, np.uint32),
+            unseen=np.arange(width),
+            place=np.arange(width),
         )
 
     @property

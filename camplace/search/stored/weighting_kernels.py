@@ -2,8 +2,8 @@
 
 The plan is kept just cheaper than the best so far, and so leaves a few targets unseen. Their
 penalties rise until some move takes them in. With prices, a move adds the best value for an unseen
-target and drops the worst. Without, it is the best swap that sees the target (Su, Zhang, Lü, Li, Lin
-and Ma 2021, "Weighting-based variable neighborhood search for optimal camera placement").
+target and drops the worst. Without, it is the best swap that sees the target (Su, Zhang, Lü, Li,
+Lin and Ma 2021, "Weighting-based variable neighborhood search for optimal camera placement").
 """
 
 import math
@@ -139,7 +139,7 @@ def _add_best(lists: Lists, state: State, target: int) -> None:
 def _swap_best(lists: Lists, state: State, target: int) -> None:
     rested = state.totals.moves - TABU_MOVES
     weakest = _weakest(lists, state, np.int64(TABU_MOVES + 1))
-    kept, touched, best, out, most = state.kept, state.touched, -1, weakest, -(2**62)
+    kept, touched, best, out, most = state.kept, state.touched, np.int64(-1), weakest, -(2**62)
     for row in lists.rows[lists.target_starts[target] : lists.target_starts[target + 1]]:
         if state.moved[row] >= rested:
             continue
@@ -151,9 +151,9 @@ def _swap_best(lists: Lists, state: State, target: int) -> None:
             kept[alone] += state.penalty[seen]
         slot, least = weakest, state.loss[weakest]
         for alone in touched[:count]:
-            if alone and state.loss[alone - 1] - kept[alone] < least:
-                if state.moved[state.chosen[alone - 1]] < rested:
-                    slot, least = np.int64(alone - 1), state.loss[alone - 1] - kept[alone]
+            loss = state.loss[alone - 1] - kept[alone] if alone else least
+            if loss < least and state.moved[state.chosen[alone - 1]] < rested:
+                slot, least = np.int64(alone - 1), loss
             kept[alone] = 0
         value = state.gain[row] - least
         if value > most or (value == most and state.moved[row] < state.moved[best]):
