@@ -69,7 +69,7 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The most by which any plan from the candidates could be better, as a share of this one."""
+        """The most by which a plan from the candidates could be better, as a share of this one."""
         if self.bound is None or self.status == "short":
             return None
         value = self.coverage if self.settings.coverage is None else self.cost

@@ -114,11 +114,14 @@ def _cheapest(demand: Demand, prices: NDArray[np.float64]) -> tuple[float, float
     """The least that the goal costs at these prices, and what its last unit of weight does."""
     charge, weight = prices * demand.need, demand.open_weight
     optional = np.flatnonzero(~demand.required & (weight > 0))
-    optional = optional[np.argsort(charge[optional] / weight[optional])]
-    gained, charged = (prefix_sums(each[optional]) for each in (weight, charge))
+    weights, rates = weight[optional], charge[optional] / weight[optional]
+    if (weights == weights[:1]).all():  # sorting alone is ten times as quick
+        rates = np.sort(rates)
+    else:
+        weights, rates = np.stack([weights, rates])[:, np.argsort(rates)]
+    gained, charged = prefix_sums(weights), prefix_sums(rates * weights)
     rest = demand.goal - weight[demand.required].sum()
     least = charge[demand.required].sum() + np.interp(rest, gained, charged)
     if rest <= 0 or not len(optional):
         return least, 0.0
-    last = optional[min(np.searchsorted(gained, rest), len(optional)) - 1]
-    return least, charge[last] / weight[last]
+    return least, rates[min(np.searchsorted(gained, rest), len(optional)) - 1]

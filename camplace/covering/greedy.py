@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .instance import Instance
 from .spans import prefix_sums
@@ -11,9 +12,9 @@ from .tally import Tally
 
 
 def greedy_rows(
-    instance: Instance, stop: Callable[[], bool] = bool, cost_power: float = 1.0
+    instance: Instance, stop: Callable[[], bool] = bool, felt_cost: NDArray | None = None
 ) -> list[int]:
-    """With a `cost_power` below 1, prices count for less, and larger cameras win."""
+    """It chooses by `felt_cost`, if given, and pays the true cost."""
     spans, cost, demand = instance.spans, instance.cost, instance.demand
     separation = instance.by_row()
     tally = Tally(demand, spans.__getitem__, instance.position.__getitem__, (), separation)
@@ -21,7 +22,7 @@ def greedy_rows(
     urgency = demand.required * (demand.weight.max(initial=0) * 1000 + 1)
     worth = (demand.weight + urgency) / np.maximum(demand.need, 1)
     ceiling, budget = np.full(len(spans), np.inf), demand.budget * (1 + 1e-12)
-    felt_cost, chosen = cost**cost_power, list[int]()
+    felt_cost, chosen = cost if felt_cost is None else felt_cost, list[int]()
     wanted, tops = worth * (tally.lacking > 0), np.full(len(spans) // BLOCK + 1, np.inf)
     prefix, dearest = prefix_sums(wanted), cost.max(initial=0.0)
     while (tally.missing or tally.seen < demand.goal) and not stop():
@@ -58,4 +59,5 @@ def greedy_starts(instance: Instance, stop: Callable[[], bool]) -> tuple[list[in
     """
     if not instance.priced:
         return (rows := greedy_rows(instance, stop)), rows
-    return greedy_rows(instance, stop, cost_power=0.5), greedy_rows(instance, stop, cost_power=0.8)
+    cost = instance.cost  # to a power below 1, prices count for less, and larger cameras win
+    return greedy_rows(instance, stop, cost**0.5), greedy_rows(instance, stop, cost**0.8)

@@ -109,6 +109,11 @@ class Instance:
         spans = self.spans.columns(keep, check)
         return replace(self, spans=spans, demand=new, targets=self.targets[keep])
 
+    def reachable(self) -> Instance:
+        """Without the targets that need no view, or that no row sees and may stay unseen."""
+        demand = self.demand
+        return self.on_targets((demand.need > 0) & (demand.required | (self.spans.counts() > 0)))
+
     def compact(self) -> Instance:
         return replace(self, spans=self.spans.compact())
 
@@ -139,7 +144,9 @@ class Instance:
         return rule and Separation(rule.distance, rule.of(self.candidates), 1)
 
     def rows_of(self, candidates: ArrayLike) -> list[int]:
-        return np.flatnonzero(np.isin(self.candidates, candidates)).tolist()
+        wanted = np.unique(np.asarray(candidates, np.int64))
+        first, last = (np.searchsorted(self.candidates, wanted, side) for side in ("left", "right"))
+        return first[first < last].tolist()
 
     def recount(self, rows: Any) -> Score:
         """What some rows achieve, counted from scratch."""

@@ -24,6 +24,7 @@ class Prover:
         self.rows, self.score, self.bound = rows, instance.recount(rows), self.sifting.bound
         self.has_given_up = False  # on the frontier search
         self._width, self._spent = FIRST_WIDTH, 0.0
+        self._paid = [1, 1]  # one more than the plans that narrow and wide regions have improved
         self._remainder: tuple[Score, Instance] | None = None
 
     def offer(self, rows: list[int]) -> bool:
@@ -62,7 +63,7 @@ class Prover:
         self._tighten(self.sifting.bound)
 
     def close_the_gap(self, insist: bool) -> Work:
-        """Ever wider frontier searches, and as much work on regions, until there is a proof.
+        """Ever wider frontier searches, and work on regions as that pays, until there is a proof.
 
         Unless it is to `insist`, it ends when neither has good odds.
         """
@@ -76,7 +77,8 @@ class Prover:
             since = self._spent
             if not self.has_given_up and (self.is_cheap or (insist and self._is_feasible())):
                 yield from self._counted(self._list_all())
-            until = self._spent + max(self._spent - since, 2 * ROUND_WORK) / (4 if insist else 1)
+            share = sum(self._paid) / (8 if insist else 2)
+            until = self._spent + max(self._spent - since, 2 * ROUND_WORK) * share
             while self._spent < until and not self.is_proved:
                 self._spent += (work := next(improving))
                 yield work
@@ -93,7 +95,7 @@ class Prover:
 
     def _improve(self, regions: Regions) -> Work:
         """Wide regions and narrow ones share the work by how often each has paid."""
-        spent, paid = [0.0, 0.0], [1, 1]
+        spent, paid = [0.0, 0.0], self._paid
         while True:
             is_wide = spent[1] / paid[1] < spent[0] / paid[0]
             since = self._spent

@@ -23,10 +23,13 @@ class Relaxation:
         # Views of the point: how much of each row is taken, and each target's seen share and price.
         self.shares, self._seen, self.prices = np.split(self._point[:-1], [rows, rows + width])
         if like is not None:
-            self.shares[:] = _carried(like.shares, like.instance.candidates, instance.candidates)
+            self.shares[:] = like.shares_of(instance.candidates)
             for own, other in ((self._seen, like._seen), (self.prices, like.prices)):
                 own[:] = _carried(other, like.instance.targets, instance.targets)
             self._point[-1], self._balance = like._point[-1], like._balance
+
+    def shares_of(self, candidates: NDArray[np.int64]) -> NDArray[np.float64]:
+        return _carried(self.shares, self.instance.candidates, candidates)
 
     def start_at(self, prices: NDArray[np.float64], rate: float) -> None:
         demand = self.instance.demand
@@ -46,7 +49,7 @@ class Relaxation:
     def improve(self, iterations: int) -> Work:
         program, spans, latest = self._program, self.instance.spans, self._point
         anchor, point, sums = latest.copy(), latest.copy(), np.zeros((2, spans.width + 1))
-        work = 3 * spans.run_count + 20 * len(point)
+        work = 3 * spans.run_count + 5 * len(point) + 10 * len(spans)
         each = int(ROUND_WORK / 4 / work) + 1
         for done in range(0, iterations, each):
             count = min(each, iterations - done)
@@ -83,7 +86,7 @@ def _program(instance: Instance) -> kernels.Program:
         price / (counts * size[0] + need).clip(min=1),
         side_price / (np.abs(side) @ size or 1.0),
     ]
-    floor = np.r_[no_x, demand.required]
+    floor = demand.required.astype(float)
     most_x = 1.0 if demand.several_views else math.inf
     return kernels.Program(
         spans.limits, spans.runs, need, objective, side, limit, floor, most_x, steps

@@ -15,9 +15,9 @@ from .spans_kernels import row_sum
 
 
 class Program(NamedTuple):
-    """Minimise objective·(x, y) with  Vᵀx ≥ need∘y,  side·(x, y) ≥ limit,  floor ≤ (x, y) ≤ 1.
+    """Minimise objective·(x, y) with  Vᵀx ≥ need∘y,  side·(x, y) ≥ limit,  floor ≤ y ≤ 1.
 
-    With one view for each target, x ≤ 1 is needless; without it, no row earns more than it costs.
+    0 ≤ x ≤ most_x, which only several views need: with no limit, no row earns more than it costs.
     """
 
     limits: NDArray[np.int64]
@@ -46,31 +46,35 @@ def iterate(
     count: int, prefix: NDArray, steps: NDArray,
 ) -> None:  # fmt: skip
     """Reflected Halpern PDHG, `done` iterations after a restart at `anchor`."""
-    rows, targets = len(lp.limits), len(lp.need)
-    duals, last = rows + targets, rows + 2 * targets
+    rows, targets = np.uint64(len(lp.limits)), np.uint64(len(lp.need))
+    duals, last, one = rows + targets, rows + targets + targets, np.uint64(1)
+    primal_step = 1 / balance
+    for t in range(targets):
+        prefix[t + one] = prefix[t] + point[duals + t]
     for iteration in range(done, done + count):
-        anchoring, side = 1 / (iteration + 2), 0.0
-        for t in range(targets):
-            prefix[t + 1], steps[t] = prefix[t] + point[duals + t], 0.0
-        for i in range(duals):
-            if i < rows:
-                slope = -row_sum(lp.limits, lp.runs, i, prefix)
-            else:
-                slope = lp.need[i - rows] * point[i + targets]
-            slope += lp.objective[i] - point[last] * lp.side[i]
-            new = max(point[i] - lp.steps[i] / balance * slope, lp.floor[i])
-            new = min(new, lp.most_x if i < rows else 1.0)
-            reflected = _blend(point, anchor, latest, i, new, anchoring)
-            side += lp.side[i] * reflected
-            if i >= rows:
-                steps[i - rows] -= lp.need[i - rows] * reflected
-                steps[i - rows + 1] += lp.need[i - rows] * reflected
-            elif abs(reflected) > 1e-12:
-                for run in range(lp.limits[i, 0], lp.limits[i, 1]):
-                    steps[lp.runs[run, 0]] += reflected
-                    steps[lp.runs[run, 1]] -= reflected
-        surplus = 0.0
-        for i in range(duals, last + 1):
-            surplus = surplus + steps[i - duals] if i < last else side - lp.limit
-            new = max(point[i] - lp.steps[i] * balance * surplus, 0.0)
-            _blend(point, anchor, latest, i, new, anchoring)
+        anchoring, side, side_price = 1 / (iteration + 2), 0.0, point[last]
+        for row in range(rows):
+            slope = lp.objective[row] - side_price * lp.side[row]
+            slope -= row_sum(lp.limits, lp.runs, np.int64(row), prefix)
+            new = min(max(point[row] - lp.steps[row] * primal_step * slope, 0.0), lp.most_x)
+            reflected = _blend(point, anchor, latest, row, new, anchoring)
+            side += lp.side[row] * reflected
+            if abs(reflected) > 1e-12:
+                for run in range(np.uint64(lp.limits[row, 0]), np.uint64(lp.limits[row, 1])):
+                    steps[np.uint32(lp.runs[run, 0])] += reflected
+                    steps[np.uint32(lp.runs[run, 1])] -= reflected
+        views = total = 0.0
+        for t in range(targets):  # y, the target's multiplier and their prefix sums, in one pass
+            y, dual = rows + t, duals + t
+            slope = lp.need[t] * point[dual] + lp.objective[y] - side_price * lp.side[y]
+            new = min(max(point[y] - lp.steps[y] * primal_step * slope, lp.floor[t]), 1.0)
+            reflected = _blend(point, anchor, latest, y, new, anchoring)
+            side += lp.side[y] * reflected
+            views, steps[t] = views + steps[t], 0.0
+            surplus = views - lp.need[t] * reflected
+            new = max(point[dual] - lp.steps[dual] * balance * surplus, 0.0)
+            _blend(point, anchor, latest, dual, new, anchoring)
+            total += point[dual]
+            prefix[t + one] = total
+        new = max(side_price - lp.steps[last] * balance * (side - lp.limit), 0.0)
+        _blend(point, anchor, latest, last, new, anchoring)

@@ -8,7 +8,9 @@ on a stored matrix, known as sifting (Bixby, Gregory, Lustig, Marsten and Shanno
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,13 +23,19 @@ from .relaxation import Relaxation
 
 FIRST_ITERATIONS, GROWTH = 40, 0.08  # between two pricings: so many, and this share of all so far
 MOST_ITERATIONS = 60  # over the root of the precision
+GUIDANCE, CHEAP_ENTRIES = 0.35, 200_000  # of `Sifting.guided`
 PATIENCE = 2  # pricings for which an unused row stays in the core
+
+
+class Core(NamedTuple):
+    instance: Instance
+    felt_cost: NDArray[np.float64]  # for greedy: lower, the more of a row the relaxation takes
 
 
 class Sifting:
     """`bound` always holds for the rows of `pool`, and `certificate` has the prices behind it.
 
-    With `like`, it goes on from where that got to on another pool.
+    With `like`, it goes on from where that got to on another pool, whose core this one has.
     """
 
     def __init__(self, pool: Instance, like: Sifting | None = None) -> None:
@@ -36,19 +44,12 @@ class Sifting:
         self.relaxation: Relaxation | None = like.relaxation if like else None
         self._used = np.zeros(len(pool.spans), np.int32)  # the last pricing at which each row was
         self._slices = list(pool.spans.slices(no_checkpoint))
-        self._start(demand.open_weight / np.maximum(demand.need, 1) + demand.required * 1e-9)
-        if self.relaxation is not None:
-            self._used[pool.rows_of(self.relaxation.instance.candidates)] = 1
-
-    def _start(self, prices: NDArray[np.float64]) -> None:
-        """The first bound treats all targets alike."""
-        pool, demand = self.pool, self.pool.demand
-        earnings = pool.spans.sums(prices)
-        rate = (earnings / pool.cost).max(initial=0.0) or 1.0
-        scale = 1 / rate if demand.is_min else 1.0
-        self.certificate = Certificate(demand, prices * scale, rate * scale)
-        self.certificate.add_earnings(pool.spans.sums(self.certificate.prices), pool.cost)
-        self.raw = self.certificate.raw()
+        if like is None:
+            self.certificate = _even_prices(pool)
+            self.raw = self.certificate.raw()
+        else:  # its prices prove nothing here until they have met this pool's rows
+            self.certificate, self.raw = like.certificate, 0.0 if demand.is_min else math.inf
+            self._used[np.searchsorted(pool.candidates, like.pool.candidates[like.core])] = 1
 
     @property
     def bound(self) -> float:
@@ -58,8 +59,18 @@ class Sifting:
     def core(self) -> NDArray[np.intp]:
         return np.flatnonzero(self._used > max(self._pricings - PATIENCE, 0))
 
+    def guided(self, also: Sequence[int] = ()) -> Core:
+        """For a search: the core, its latest former rows while they are few, and `also` these."""
+        former = np.flatnonzero(self._used)
+        former = former[np.argsort(-self._used[former], kind="stable")]
+        is_cheap = np.cumsum(self.pool.spans.rows(former).sizes) <= CHEAP_ENTRIES
+        rows = np.unique(np.r_[self.core, former[is_cheap], np.array(also, int)])
+        core = replace(self.pool.only(rows), separation=None).reachable()
+        shares = self.relaxation.shares_of(core.candidates) if self.relaxation else 0.0
+        return Core(core, core.cost / (shares + 0.01) ** GUIDANCE)
+
     def steps(self, precision: float) -> Work:
-        """Improve the bound until three pricings change it by less than this share."""
+        """Improve the bound until three pricings change it by about this share."""
         pool, history = self.pool, [math.inf] * 3
         if self.relaxation is None:  # even prices make a poor first core
             latest = self.certificate
@@ -77,11 +88,10 @@ class Sifting:
             self.relaxation, self._iterations = relaxation, self._iterations + iterations
             self._pricings += 1
             self._used[core[relaxation.shares > 0]] = self._pricings
-            yield from self._price(relaxation.prices, relaxation.rate)
-            history.append(self.raw)
-            # An early bound can stand still while the relaxation is far from it.
+            history.append((yield from self._price(relaxation.prices, relaxation.rate)).raw())
             is_near = abs(relaxation.value - self.raw) <= 10 * precision * self.raw
-            is_still = abs(self.raw - history[-4]) <= precision * self.raw
+            is_still = max(history[-4:]) - min(history[-4:]) <= 2 * precision * self.raw
+            is_near &= pool.demand.is_min or relaxation.rate > 0  # else the budget is not felt yet
             if (is_near and is_still) or self._iterations > MOST_ITERATIONS / math.sqrt(precision):
                 return
 
@@ -95,7 +105,7 @@ class Sifting:
         for first, last in self._slices:
             part = pool.spans.rows(slice(first, last))
             certificate.add(part, pool.cost[first:last])
-            yield 6 * part.run_count + 20 * len(part)
+            yield 4 * part.run_count + 20 * len(part)
         levelled = certificate.levelled()
         for each in (certificate, levelled):
             if tighter(demand, raw := each.raw(), self.raw) == raw:
@@ -106,5 +116,16 @@ class Sifting:
             second.add(pool.spans.rows(others), pool.cost[others])
             self._used[others[second.richest()]] = self._pricings
         self._used[certificate.richest()] = self._pricings
-        yield 300 * pool.spans.width + 5e5
+        yield 120 * pool.spans.width + 5e5
         return levelled
+
+
+def _even_prices(pool: Instance) -> Certificate:
+    """The first bound treats all targets alike."""
+    demand = pool.demand
+    prices = demand.open_weight / np.maximum(demand.need, 1) + demand.required * 1e-9
+    rate = (pool.spans.sums(prices) / pool.cost).max(initial=0.0) or 1.0
+    prices, rate = (prices / rate, 1.0) if demand.is_min else (prices, rate)
+    certificate = Certificate(demand, prices, rate)
+    certificate.add_earnings(pool.spans.sums(certificate.prices), pool.cost)
+    return certificate

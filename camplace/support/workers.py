@@ -5,14 +5,19 @@ and workers learn of each other only between rounds. So a seed and a number of r
 plan on any number of cores.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
 
 from .stopping import Abandoned, Stop
 
 ROUND_WORK = 12_000_000.0  # roughly the memory accesses of 8 ms
 Work = Iterator[float]  # a job that yields, after each small step, the work that it took
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def rounds(workers: Sequence[Iterator[None]], stop: Stop) -> Iterator[int]:
@@ -50,3 +55,22 @@ def in_turn(side_job: Iterator[None], job: Iterator[None], share: int = 1) -> It
         yield
         if count % share == 0:
             yield next(job)
+
+
+@contextmanager
+def ahead(
+    function: Callable[[Item], Result], items: Iterable[Item], count: int
+) -> Iterator[Iterator[Result]]:
+    """The function's results in order, of which two more threads work out `count` in advance."""
+    pool, items = ThreadPoolExecutor(2, "camplace-ahead"), iter(items)
+    waiting = deque(pool.submit(function, item) for item in islice(items, count))
+
+    def results() -> Iterator[Result]:
+        while waiting:
+            waiting.extend(pool.submit(function, item) for item in islice(items, 1))
+            yield waiting.popleft().result()
+
+    try:
+        yield results()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -1,12 +1,12 @@
 """The bound and the core for a matrix that is too large to anneal on.
 
-As runs it may still fit in memory, and is then sifted whole. Otherwise a pool of its rows is, and
-the prices are checked on every candidate, a few at a time; those that earn most are the next pool.
+A pool of its rows is sifted, and the prices are checked on every candidate, a few at a time. Those
+that earn most are the next pool; if they all fit in memory as runs, all are.
 """
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import replace
+from contextlib import nullcontext
 
 import numpy as np
 import shapely
@@ -14,99 +14,122 @@ from numpy.typing import NDArray
 
 from ...covering.bound import SLACK, Certificate, tighter
 from ...covering.instance import Instance, round_bound
-from ...covering.presolve import presolve
-from ...covering.sifting import Sifting
+from ...covering.sifting import Core, Sifting
 from ...covering.spans import Spans
 from ...problem import Problem
 from ...sight.sampling import scattered
-from ...support.workers import Work
+from ...support.workers import ROUND_WORK, Work, ahead
 from .sample import leading_poses
 
-WHOLE_RUNS, FIRST_RUNS, POOL_RUNS = 25_000_000, 2_000_000, 8_000_000
+WHOLE_RUNS, FIRST_RUNS, POOL_RUNS = 25_000_000, 1_200_000, 8_000_000
 ROW_RUNS = 6  # a row's own entries take as much memory as so many runs
-PRECISIONS = (2e-2, 3e-3, 1e-3, 3e-4)  # of the relaxation, stage by stage
+PRECISIONS = (5e-2, 8e-3, 5e-4)  # of the relaxation, stage by stage
 CORE_ENTRIES = 8_000_000  # beyond this, annealing on the core is too slow to pay
 PROBED_POSITIONS = 200
+CHUNK_RUNS, AHEAD = 350_000, 4  # drawn at a time; and such chunks drawn in advance
 
 
 class Pricing:
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.core: Instance | None = None
+        self._problem, self._poses = problem, np.arange(len(problem.poses))
+        self.core: Core | None = None
         self.bound = self._rounded(_even_bound(problem))
         self._sifting: Sifting | None = None
-        size = problem.matrix.size
-        self._is_whole = size.runs + ROW_RUNS * len(problem.candidates) <= WHOLE_RUNS
+        # Walls make roaming slow to settle, and the core pays. On open ground it does not.
+        self.is_walled = len(problem.sight.scene.barriers.pieces) > 0
+        self._is_whole = False  # whether the pool has every candidate
+        self._runs = problem.matrix.size.runs + ROW_RUNS * len(problem.candidates)
 
     def stage(self, precision: float) -> Work:
         """Solve the relaxation to this precision, and prove what it gives."""
+        leading, is_first = leading_poses(self._problem), self._sifting is None
         if self._sifting is None:
-            self._sifting = Sifting((yield from self._first_pool()))
+            self._sifting = Sifting((yield from self._first_pool(leading)))
         sifting, raw = self._sifting, math.nan
         for work in sifting.steps(precision):
             if self._is_whole and raw != (raw := sifting.raw):
                 self._tighten(raw)
             yield work
-        core = replace(sifting.pool.only(sifting.core), separation=None)
-        self.core = presolve(core) if 0 < core.spans.sizes.sum() <= CORE_ENTRIES else None
+        if self.is_walled and 0 < sifting.pool.spans.rows(sifting.core).sizes.sum() <= CORE_ENTRIES:
+            self.core = sifting.guided()
         if self._is_whole:
             self._tighten(sifting.raw)
         else:
-            self._sifting = Sifting((yield from self._price_all(sifting)), sifting)
+            # With many poses, the leading ones give a good core long before all give a bound.
+            is_quick = is_first and self._runs > WHOLE_RUNS and 2 * len(leading) < len(self._poses)
+            pool = yield from self._price(sifting, leading if is_quick else self._poses, is_first)
+            self._sifting = Sifting(pool, sifting)
 
-    def _first_pool(self) -> Generator[float, None, Instance]:
-        problem = self._problem
-        positions, poses = problem.candidates.open_positions, np.arange(len(problem.poses))
-        if not self._is_whole:
-            poses = leading_poses(problem)
-            share = FIRST_RUNS / (problem.matrix.size.runs + 1) * len(problem.poses) / len(poses)
-            positions = np.sort(scattered(positions, int(share * len(positions)) + 1))
+    def _first_pool(self, poses: NDArray[np.intp]) -> Generator[float, None, Instance]:
+        problem, positions = self._problem, self._problem.candidates.open_positions
+        share = FIRST_RUNS / self._runs * len(problem.poses) / len(poses)
+        positions = np.sort(scattered(positions, int(share * len(positions)) + 1))
         pool = _Pool(len(problem.targets))
-        for candidates, block, work in self._blocks(positions, poses):
+        for candidates, block, work in self._blocks(positions, poses, True):
             pool.add(candidates, block)
             yield work
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
-    def _price_all(self, sifting: Sifting) -> Generator[float, None, Instance]:
-        """Prove a bound on all candidates, and return the richest of them and the core."""
-        problem, best = self._problem, sifting.certificate
-        positions, poses = problem.candidates.open_positions, np.arange(len(problem.poses))
-        cost, core = problem.candidates.pose_cost, sifting.pool.candidates[sifting.core]
-
-        # A few positions tell how rich a row must be for all such rows to fit in the pool.
-        probed, certificate = scattered(positions, PROBED_POSITIONS), best.afresh()
-        shares, runs = [], []
-        for candidates, block, work in self._blocks(probed, poses):
-            shares.append(certificate.add(block, cost[candidates % len(poses)]))
-            runs.append(np.diff(block.limits).ravel() + ROW_RUNS)
+    def _price(
+        self, sifting: Sifting, poses: NDArray[np.intp], is_urgent: bool
+    ) -> Generator[float, None, Instance]:
+        """The core, and the richest rows of these poses. If they are all, that proves a bound."""
+        problem, fits = self._problem, self._runs <= WHOLE_RUNS
+        offer, core = problem.candidates, sifting.pool.candidates[sifting.core]
+        least = 0.0 if fits else (yield from self._least_share(sifting.certificate, poses))
+        pool, certificate = _Pool(len(problem.targets)), sifting.certificate.afresh()
+        for candidates, block, work in self._blocks(offer.open_positions, poses, is_urgent):
+            share = certificate.add(block, offer.pose_cost[candidates % len(offer.poses)])
+            if fits:
+                pool.add(candidates, block)
+            else:
+                is_kept = (share > least) & (pool.run_count < 2 * POOL_RUNS)
+                own = core[slice(*np.searchsorted(core, [candidates[0], candidates[-1] + 1]))]
+                is_kept[np.searchsorted(candidates, own)] = True
+                pool.add(candidates[is_kept], block.rows(is_kept).compact())
             yield work
-        share = np.concatenate(shares)
-        order = np.argsort(-share)
-        fitting = np.cumsum(np.concatenate(runs)[order]) * len(positions) / len(probed) <= POOL_RUNS
-        least = share[order[min(fitting.sum(), len(order) - 1)]]
-
-        pool, certificate = _Pool(len(problem.targets)), best.afresh()
-        for candidates, block, work in self._blocks(positions, poses):
-            is_kept = certificate.add(block, cost[candidates % len(poses)]) > least
-            is_kept &= pool.run_count < 2 * POOL_RUNS
-            own = core[slice(*np.searchsorted(core, [candidates[0], candidates[-1] + 1]))]
-            is_kept[np.searchsorted(candidates, own)] = True
-            pool.add(candidates[is_kept], block.rows(is_kept).compact())
-            yield work + 6 * len(block.runs)
-        self._tighten(certificate.raw())
-        self._tighten(certificate.levelled().raw())
+        self._is_whole = fits
+        if len(poses) == len(offer.poses):
+            self._tighten(certificate.raw())
+            self._tighten(certificate.levelled().raw())
+        yield ROUND_WORK
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
+    def _least_share(
+        self, prices: Certificate, poses: NDArray[np.intp]
+    ) -> Generator[float, None, float]:
+        """How rich a row must be for all such rows to fit in the pool, by a few positions."""
+        offer, certificate, shares, runs = self._problem.candidates, prices.afresh(), [], []
+        probed = scattered(offer.open_positions, PROBED_POSITIONS)
+        for candidates, block, work in self._blocks(probed, poses, False):
+            shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
+            runs.append(np.diff(block.limits).ravel() + ROW_RUNS)
+            yield work
+        order = np.argsort(-(share := np.concatenate(shares)))
+        total = np.cumsum(np.concatenate(runs)[order]) * len(offer.open_positions) / len(probed)
+        return float(share[order[min((total <= POOL_RUNS).sum(), len(order) - 1)]])
+
     def _blocks(
-        self, positions: NDArray[np.intp], poses: NDArray[np.intp]
+        self, positions: NDArray[np.intp], poses: NDArray[np.intp], is_urgent: bool
     ) -> Iterator[tuple[NDArray[np.int64], Spans, float]]:
-        """Some candidates at a time, with their rows and the work of making those."""
+        """Some candidates at a time, with their rows and the work that they stand for.
+
+        Urgent rows among walls are drawn on both cores: there the annealers wait for the prices.
+        """
         problem = self._problem
         walls = min(len(problem.sight.scene.barriers.pieces), 3000)
-        for block in problem.matrix.blocks(positions, poses):
-            done, positions = np.split(positions, [len(block) // len(poses)])
-            candidates = (done[:, None] * len(problem.poses) + poses).ravel()
-            yield candidates, block, 25 * len(block.runs) + 100 * len(block) + 8 * walls * len(done)
+        effort = self._runs / len(problem.candidates) * len(poses) + walls / 4
+        count = math.ceil(len(positions) * effort / CHUNK_RUNS)
+        chunks = np.array_split(positions, min(count, len(positions)))
+
+        def draw(chunk: NDArray[np.intp]) -> Spans:
+            return Spans.stack(list(problem.matrix.blocks(chunk, poses)), len(problem.targets))
+
+        is_shared = is_urgent and walls
+        with ahead(draw, chunks, AHEAD) if is_shared else nullcontext(map(draw, chunks)) as blocks:
+            for chunk, block in zip(chunks, blocks, strict=True):
+                candidates = (chunk[:, None] * len(problem.poses) + poses).ravel()
+                yield candidates, block, ROUND_WORK / (2.5 if is_shared else 1)
 
     def _tighten(self, raw: float) -> None:
         self.bound = tighter(self._problem.demand, self.bound, self._rounded(raw))

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...camera import Camera
-from ...covering.greedy import greedy_starts
-from ...covering.instance import Instance, Score
+from ...covering.greedy import greedy_rows, greedy_starts
+from ...covering.instance import Score
+from ...covering.sifting import Core
 from ...problem import Problem
 from ...support.stopping import Stop, no_checkpoint
 from ...support.workers import in_rounds, in_turn, rounds
@@ -32,7 +33,7 @@ ROUGH_CELLS = 600  # in a typical footprint
 HOT, WARM, COLD = 0.025, 0.001, 0.0001  # as shares of what a camera sees
 FIRST_SWEEPS, GROWTH, POLISH_SHARE = 300, 2.0, 0.1
 MOST_WITNESSED = 50_000  # candidates
-CORE_SWEEPS, CORE_GROWTH, CORE_POLISH = 100, 1.5, 3.0
+CORE_SWEEPS, CORE_GROWTH, CORE_POLISH = 40, 1.7, 4.0
 
 
 class Found(NamedTuple):
@@ -62,18 +63,15 @@ class Worker:
         self.has_tried = False  # whether it has had a fair try at a first plan
         self._examined: Score | None = None
         self._seed = seed
-        self.core: Instance | None = None  # given between rounds
+        self.core: Core | None = None  # given between rounds
 
     def attempts(self, start: CameraRows) -> Iterator[None]:
-        """It roams until it is given a core."""
-        for _ in self._roam(start):
-            yield
-            if self.core is not None and self._has_plan:
-                yield from self._work_on_core()
-
-    @property
-    def _has_plan(self) -> bool:
-        return self.result is not None and self.demand.is_feasible(self.result.score)
+        """It roams until it is given a core, and starts afresh with each better one."""
+        core, work = None, self._roam(start)
+        while True:
+            yield next(work)
+            if self.core is not None and self.core is not core:
+                core, work = self.core, self._work_on(self.core)
 
     def _roam(self, start: CameraRows) -> Iterator[None]:
         """Meet the goal quickly, then anneal again and again, more slowly each time."""
@@ -92,15 +90,13 @@ class Worker:
                 yield from self._polish(self._rough.cameras, sweeps * POLISH_SHARE)
             sweeps, minimise, self.has_tried = sweeps * GROWTH, False, True
 
-    def _work_on_core(self) -> Iterator[None]:
-        """Anneal among the latest core's candidates, and polish among all."""
-        sweeps, latest = float(CORE_SWEEPS), None
-        while (core := self.core) is not None:
-            if core is not latest:
-                latest, matrix = core, stored.kernel_matrix(core, no_checkpoint)
-                chain = stored.Chain(core, matrix, *self._seed, int(sweeps))
-                yield
-                yield from chain.load(greedy_starts(core, bool)[0])
+    def _work_on(self, given: Core) -> Iterator[None]:
+        """Anneal among the core's candidates, and polish among all."""
+        core, sweeps = given.instance, float(CORE_SWEEPS)
+        chain = stored.Chain(core, stored.kernel_matrix(core, no_checkpoint), *self._seed)
+        yield
+        yield from chain.load(greedy_rows(core, felt_cost=given.felt_cost))
+        while True:
             yield from chain.cool(sweeps, minimise=True)
             cameras = from_candidates(self._problem, core.candidates[chain.rows])
             yield from self._polish(cameras, sweeps * CORE_POLISH)
@@ -180,13 +176,16 @@ def _has_witnesses(problem: Problem, mounts: MountingArea, insist: bool) -> bool
 
 
 def _with_prices(pricing: Pricing, worker: Worker, attempts: Iterator[None]) -> Iterator[None]:
-    """A first plan first, then a first core; after that, the two jobs take turns."""
+    """A first plan first. Among walls a good core comes next; after that, the jobs take turns."""
     while worker.result is None:
         yield next(attempts)
-    first, *later = (in_rounds(pricing.stage(precision)) for precision in PRECISIONS)
-    yield from first
-    for stage in later:
-        yield from in_turn(stage, attempts, 1)
+    first, second, *later = map(pricing.stage, PRECISIONS)
+    if pricing.is_walled:
+        yield from in_rounds(work / 2 for work in first)  # it must never wait for the other worker
+        yield from in_rounds(second)
+    else:
+        yield from in_turn(in_rounds(itertools.chain(first, second)), attempts, 3)
+    yield from in_turn(in_rounds(itertools.chain(*later)), attempts)
     yield from attempts
 
 
@@ -227,7 +226,6 @@ def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) 
     rank, shown, done = fine.demand.rank, None, 0
     best = Result(Score(0.0, -math.inf, len(fine.targets) + 2), warm)
     for done in rounds(work, stop):
-        before = best
         results = [best, *(worker.result for worker in workers if worker.result)]
         if witnesses and (chosen := witnesses.chosen) is not None:
             whole = Score(problem.candidates.cost(chosen), fine.demand.open_weight.sum(), 0)
@@ -236,9 +234,9 @@ def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) 
         for worker in workers:
             worker.budget = min(each.budget for each in workers)
         if pricing:
-            bound, workers[1].core = pricing.bound, pricing.core or workers[1].core
-            if workers[0].core or (best is workers[1].result and best is not before):
-                workers[0].core = workers[1].core  # it has paid
+            bound = pricing.bound
+            for worker in workers if fine.demand.is_feasible(best.score) else ():
+                worker.core = pricing.core
         elif witnesses and witnesses.bound and fine.demand.is_feasible(best.score):
             bound = min(witnesses.bound, best.score.cost)  # off the grid, a plan can be cheaper
         latest = best.score, bound

@@ -66,6 +66,9 @@ class Chain:
             np.zeros(kernels.MOST_SWAPPED, np.int64),
         )
         self._scale = kernels.UNIT * (FULL_COVER_SCALE if demand.required.all() else 1.0)
+        self._cold = COLD / (
+            1 + (demand.weight != demand.weight[:1]).any()
+        )  # weights differ finely
         self._scale *= PRICED_SCALE if matrix.priced else 1.0
 
     @property
@@ -97,7 +100,7 @@ class Chain:
         totals, done, since = self.totals, 0.0, self.totals.work
         while done < 1:
             seen = self._sizes[self.rows].mean() if totals.cameras else 1.0
-            temperature = self._scale * seen**SIZE_POWER * hot * (COLD / hot) ** done
+            temperature = self._scale * seen**SIZE_POWER * hot * (self._cold / hot) ** done
             moves = totals.moves
             kernels.anneal(self._matrix, self._state, temperature, ROUND_WORK / 4, minimise)
             done += max(totals.moves - moves, 1) / (sweeps * (totals.cameras + 1))

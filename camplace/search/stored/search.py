@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...covering.bound import tighter
-from ...covering.greedy import greedy_starts
+from ...covering.greedy import greedy_rows, greedy_starts
 from ...covering.instance import Instance
 from ...covering.presolve import presolve
 from ...covering.prover import FINE, ROUGH, Prover
-from ...covering.sifting import Sifting
+from ...covering.sifting import Core, Sifting
 from ...support.stopping import Abandoned, Stop
 from ...support.workers import in_rounds, in_turn, rounds
 from ..shared_kernels import best_score
@@ -21,6 +21,7 @@ from .chain import Chain, kernel_matrix
 from .chain_kernels import Matrix
 from .weighting import Weighting, is_plain_cover, kernel_lists
 
+OVERTAKEN_FROM = 50  # rounds: an earlier lead says little
 TILED_FROM = 30  # cameras: a smaller plan is mostly border
 PLAIN_ROUNDS = (20, 600)  # before each worker turns to tilings
 TILED_PATIENCE = 1000  # moves, times the root of the cameras: the work is at the border
@@ -50,6 +51,8 @@ class Search:
     ) -> None:
         self._seed, self._stop, self._insist, self._leave = seed, stop, insist, leave
         self.prover: Prover | None = None  # once the first plan has proved not to be enough
+        self._core: Core | None = None
+        self._better_core: Core | None = None  # set between rounds, for the first worker
 
     def improvements(self, instance: Instance, start: Sequence[int] = ()) -> Iterator[Found]:
         """A first plan, then each better plan or bound, until they meet or it is time to stop."""
@@ -94,21 +97,30 @@ class Search:
                 )
                 for worker, plain in enumerate(workers)
             ]
-        return [workers[0], self._with_prices(prover, workers[1])]
+        return [self._until_overtaken(workers[0]), self._with_prices(prover, workers[1])]
+
+    def _until_overtaken(self, annealing: Iterator[None]) -> Iterator[None]:
+        """The first worker keeps all candidates, unless the core proves to be the better place."""
+        while self._better_core is None:
+            yield next(annealing)
+        yield from self._on_core(self._better_core, 0)
+
+    def _on_core(self, core: Core, worker: int) -> Iterator[None]:
+        yield  # what the worker's chain has found is taken up before it is replaced
+        matrix = kernel_matrix(core.instance, self._stop.check)
+        chain = self._chains[worker] = chain_for(core.instance, matrix, self._seed, worker)
+        yield from chain.forever(greedy_rows(core.instance, self._stop, core.felt_cost))
 
     def _with_prices(self, prover: Prover, annealing: Iterator[None]) -> Iterator[None]:
         """The second worker. Where the relaxation is telling, its chain moves to the core."""
         yield from in_turn(in_rounds(prover.relax(ROUGH)), annealing, 3)
         if prover.is_telling:
-            core = prover.instance.only(np.union1d(prover.sifting.core, prover.rows).astype(int))
-            core = core.on_targets((core.spans.counts() > 0) | core.demand.required)
-            yield  # what the chain has found is taken up before it is replaced
-            self._chains[1] = chain_for(core, kernel_matrix(core, self._stop.check), self._seed, 1)
-            annealing = self._chains[1].forever(greedy_starts(core, self._stop)[0])
+            self._core = prover.sifting.guided(also=prover.rows)
+            annealing = self._on_core(self._core, 1)
         if prover.is_telling or self._insist or prover.is_cheap:
             yield from in_turn(in_rounds(prover.relax(FINE)), annealing, 3)
             closing = in_rounds(prover.close_the_gap(self._insist))
-            yield from in_turn(closing, annealing, 9 if self._insist else 2)
+            yield from in_turn(closing, annealing, 9 if self._insist else 4)
         yield from annealing
 
     def _gather(
@@ -125,7 +137,9 @@ class Search:
                     # The prover counts it again, as running totals drift.
                     prover.offer(instance.rows_of(chain.instance.candidates[chain.best]))
             if demand.rank(prover.score) < demand.rank(shown):
-                shown = prover.score
+                shown, own = prover.score, best_score(self._chains[0].totals)
+                if demand.rank(shown)[:3] < demand.rank(own)[:3] and done > OVERTAKEN_FROM:
+                    self._better_core = self._core
                 found = Found(instance.candidates[prover.rows].tolist(), found.bound, done)
             if (bound := tighter(demand, prover.bound, found.bound)) != found.bound:
                 found = found._replace(bound=bound, rounds=done)
