@@ -177,7 +177,7 @@ def _has_witnesses(problem: Problem, mounts: MountingArea, insist: bool) -> bool
 
 def _with_prices(pricing: Pricing, worker: Worker, attempts: Iterator[None]) -> Iterator[None]:
     """A first plan first. Among walls a good core comes next; after that, the jobs take turns."""
-    while worker.result is None:
+    while worker.result is None or (worker.budget == math.inf and not worker.has_tried):
         yield next(attempts)
     first, second, *later = map(pricing.stage, PRECISIONS)
     if pricing.is_walled:
