@@ -44,6 +44,8 @@ def warm() -> None:
         Artist().plan(camplace.solve(site, method="climb", start=start, iterations=1))
         for goal in ({"coverage": 0.9}, {"coverage": 1}, {"cameras": 3}, {"area": True}):
             camplace.solve(site, iterations=4, **goal)
+    for coverage in (0.95, 1):  # long enough to come to a proof
+        camplace.solve("busan", grid=40, coverage=coverage, iterations=20)
     site_titles()
 
 

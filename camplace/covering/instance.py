@@ -190,4 +190,6 @@ def round_bound(raw: float, demand: Demand, cost: NDArray[np.float64], slack: fl
         unit, raw = common_unit(cost), max(raw, 0.0) * (1 - slack)
         return math.ceil(raw / unit) * unit if unit else raw
     unit, raw = common_unit(demand.open_weight), max(raw, 0.0) * (1 + slack)
-    return min(math.floor(raw / unit) * unit if unit else raw, float(demand.open_weight.sum()))
+    if raw >= (total := float(demand.open_weight.sum())):
+        return total
+    return math.floor(raw / unit) * unit if unit else raw

@@ -2,6 +2,7 @@
 
 from ..covering.mip_process import SolverProcess
 from ..problem import Problem
+from ..search import DEFAULT_SECONDS
 from ..search.matrix_free import search as matrix_free
 from ..search.stored.search import Search
 from ..support.stopping import Stop
@@ -9,7 +10,7 @@ from .bip import solve_with
 from .judging import Answer, Progress
 from .search import is_small, report_all, with_cameras
 
-SEARCH_SHARE, LEAST_SHARE = 0.5, 0.05  # of the time limit, before the solver takes over
+SEARCH_SHARE = 0.5  # of the time limit, at most, before the solver takes over
 SOLVER_ENTRIES = 4_000_000  # with more, HiGHS proves nothing in minutes and takes gigabytes
 
 
@@ -20,10 +21,10 @@ def exact(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer
         return answer._replace(notes=_why_unproved(problem, stop))
 
     def is_solvers_turn() -> bool:
-        prover = search.prover
-        if prover is None or stop.elapsed < LEAST_SHARE * stop.seconds:
+        if (prover := search.prover) is None:
             return False
-        is_due = prover.has_given_up or stop.elapsed >= SEARCH_SHARE * stop.seconds
+        is_due = prover.has_given_up and stop.elapsed >= DEFAULT_SECONDS  # it needs a good start
+        is_due |= stop.elapsed >= SEARCH_SHARE * stop.seconds
         return is_due and prover.remainder.spans.sizes.sum() <= SOLVER_ENTRIES
 
     search = Search(seed, stop, insist=True, leave=is_solvers_turn)

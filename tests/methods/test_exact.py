@@ -10,7 +10,7 @@ import shapely
 from oracle import TinyCase, field
 
 import camplace
-from camplace import Feature, Site, UnreachableError
+from camplace import Camera, Feature, Site, UnreachableError
 from camplace.covering import frontier
 from camplace.methods import search as placement
 
@@ -97,3 +97,9 @@ def test_part_of_the_true_area_has_no_bound_and_says_why():
     plan = camplace.solve(field(150, 90), method="exact", area=True, iterations=5)
     assert (plan.status, plan.bound) == ("feasible", None)
     assert any("only a coverage of 1" in note for note in plan.notes)
+
+
+def test_where_installed_cameras_see_all_none_more_is_optimal():
+    there = Camera(15, 10, 0, 0, 3, 360, range=1000, footprint="fisheye")
+    plan = camplace.solve(field(30, 20), method="exact", installed=[there], iterations=50, **GUARDS)
+    assert (plan.status, plan.cost) == ("optimal", 0)

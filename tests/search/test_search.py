@@ -11,6 +11,8 @@ from scipy import optimize, sparse
 
 import camplace
 from camplace import Camera, Feature, InputError, Site, UnreachableError
+from camplace.covering.prover import FINE
+from camplace.covering.sifting import Sifting
 from camplace.problem import Problem
 from camplace.settings import Settings
 
@@ -70,7 +72,8 @@ def test_ctrl_c_keeps_the_best_plan_so_far(mode):
 
 
 def test_the_bound_reaches_the_linear_relaxation_rounded_up():
-    v = Problem(camplace.load_site("busan"), Settings(grid=40)).instance().matrix
+    instance = Problem(camplace.load_site("busan"), Settings(grid=40)).instance()
+    v = instance.matrix
     rows, targets = v.shape
     constraints = sparse.block_array(
         [[-v.T, sparse.eye_array(targets)], [None, -np.ones((1, targets))]]
@@ -79,7 +82,10 @@ def test_the_bound_reaches_the_linear_relaxation_rounded_up():
     lp = optimize.linprog(
         np.r_[np.ones(rows), np.zeros(targets)], constraints, limits, bounds=(0, 1)
     )
-    assert camplace.solve("busan", grid=40, iterations=60).bound == np.ceil(lp.fun - 1e-7)
+    sifting = Sifting(instance)
+    list(sifting.steps(FINE))
+    assert sifting.bound == np.ceil(lp.fun - 1e-7)
+    assert camplace.solve("busan", grid=40, iterations=60).bound >= sifting.bound
 
 
 def test_a_true_area_goal_is_met_on_the_polygons_and_shows_no_bound(shared, check_plan):

@@ -120,7 +120,7 @@ class Pricing:
         walls = min(len(problem.sight.scene.barriers.pieces), 3000)
         effort = self._runs / len(problem.candidates) * len(poses) + walls / 4
         count = math.ceil(len(positions) * effort / CHUNK_RUNS)
-        chunks = np.array_split(positions, min(count, len(positions)))
+        chunks = np.array_split(positions, max(min(count, len(positions)), 1))
 
         def draw(chunk: NDArray[np.intp]) -> Spans:
             return Spans.stack(list(problem.matrix.blocks(chunk, poses)), len(problem.targets))

@@ -237,7 +237,7 @@ def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) 
             bound = pricing.bound
             for worker in workers if fine.demand.is_feasible(best.score) else ():
                 worker.core = pricing.core
-        elif witnesses and witnesses.bound and fine.demand.is_feasible(best.score):
+        elif witnesses and fine.demand.is_feasible(best.score):
             bound = min(witnesses.bound, best.score.cost)  # off the grid, a plan can be cheaper
         latest = best.score, bound
         if latest != shown and fine.demand.is_feasible(best.score):
