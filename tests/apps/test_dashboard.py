@@ -410,6 +410,7 @@ def test_a_saved_plans_walls_ceiling_and_target_height_hold_for_cameras_moved_by
 
     visitor.press("Cameras", ".menu")
     visitor.wait(".camera-list")
+    visitor.wait("img.preview")  # the last part to arrive that can move the map
     until(lambda: visitor.data("map handles", "x"))
     steady(visitor)
     drag(visitor, poses(plan)[0][:2], (23, 27))
