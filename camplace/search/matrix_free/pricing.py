@@ -39,6 +39,8 @@ class Pricing:
         self.is_walled = len(problem.sight.scene.barriers.pieces) > 0
         self._is_whole = False  # whether the pool has every candidate
         self._runs = problem.matrix.size.runs + ROW_RUNS * len(problem.candidates)
+        # A good core is only a second or two away if all rows fit. Else roaming must not wait.
+        self.is_urgent = self.is_walled and self._runs <= WHOLE_RUNS
 
     def stage(self, precision: float) -> Work:
         """Solve the relaxation to this precision, and prove what it gives."""
@@ -50,14 +52,15 @@ class Pricing:
             if self._is_whole and raw != (raw := sifting.raw):
                 self._tighten(raw)
             yield work
-        if self.is_walled and 0 < sifting.pool.spans.rows(sifting.core).sizes.sum() <= CORE_ENTRIES:
+        is_wanted = self.is_urgent if is_first else self.is_walled
+        if is_wanted and 0 < sifting.pool.spans.rows(sifting.core).sizes.sum() <= CORE_ENTRIES:
             self.core = sifting.guided()
         if self._is_whole:
             self._tighten(sifting.raw)
         else:
             # With many poses, the leading ones give a good core long before all give a bound.
             is_quick = is_first and self._runs > WHOLE_RUNS and 2 * len(leading) < len(self._poses)
-            pool = yield from self._price(sifting, leading if is_quick else self._poses, is_first)
+            pool = yield from self._price(sifting, leading if is_quick else self._poses)
             self._sifting = Sifting(pool, sifting)
 
     def _first_pool(self, poses: NDArray[np.intp]) -> Generator[float, None, Instance]:
@@ -65,20 +68,18 @@ class Pricing:
         share = FIRST_RUNS / self._runs * len(problem.poses) / len(poses)
         positions = np.sort(scattered(positions, int(share * len(positions)) + 1))
         pool = _Pool(len(problem.targets))
-        for candidates, block, work in self._blocks(positions, poses, True):
+        for candidates, block, work in self._blocks(positions, poses):
             pool.add(candidates, block)
             yield work
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
-    def _price(
-        self, sifting: Sifting, poses: NDArray[np.intp], is_urgent: bool
-    ) -> Generator[float, None, Instance]:
+    def _price(self, sifting: Sifting, poses: NDArray[np.intp]) -> Generator[float, None, Instance]:
         """The core, and the richest rows of these poses. If they are all, that proves a bound."""
         problem, fits = self._problem, self._runs <= WHOLE_RUNS
         offer, core = problem.candidates, sifting.pool.candidates[sifting.core]
         least = 0.0 if fits else (yield from self._least_share(sifting.certificate, poses))
         pool, certificate = _Pool(len(problem.targets)), sifting.certificate.afresh()
-        for candidates, block, work in self._blocks(offer.open_positions, poses, is_urgent):
+        for candidates, block, work in self._blocks(offer.open_positions, poses):
             share = certificate.add(block, offer.pose_cost[candidates % len(offer.poses)])
             if fits:
                 pool.add(candidates, block)
@@ -101,7 +102,7 @@ class Pricing:
         """How rich a row must be for all such rows to fit in the pool, by a few positions."""
         offer, certificate, shares, runs = self._problem.candidates, prices.afresh(), [], []
         probed = scattered(offer.open_positions, PROBED_POSITIONS)
-        for candidates, block, work in self._blocks(probed, poses, False):
+        for candidates, block, work in self._blocks(probed, poses):
             shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
             runs.append(np.diff(block.limits).ravel() + ROW_RUNS)
             yield work
@@ -110,11 +111,11 @@ class Pricing:
         return float(share[order[min((total <= POOL_RUNS).sum(), len(order) - 1)]])
 
     def _blocks(
-        self, positions: NDArray[np.intp], poses: NDArray[np.intp], is_urgent: bool
+        self, positions: NDArray[np.intp], poses: NDArray[np.intp]
     ) -> Iterator[tuple[NDArray[np.int64], Spans, float]]:
         """Some candidates at a time, with their rows and the work that they stand for.
 
-        Urgent rows among walls are drawn on both cores: there the annealers wait for the prices.
+        Among walls, the rows for the first good core are drawn on both cores.
         """
         problem = self._problem
         walls = min(len(problem.sight.scene.barriers.pieces), 3000)
@@ -125,7 +126,8 @@ class Pricing:
         def draw(chunk: NDArray[np.intp]) -> Spans:
             return Spans.stack(list(problem.matrix.blocks(chunk, poses)), len(problem.targets))
 
-        is_shared = is_urgent and walls
+        is_quick = self._sifting is not None and len(poses) < len(self._poses)
+        is_shared = self.is_urgent or (self.is_walled and is_quick)
         with ahead(draw, chunks, AHEAD) if is_shared else nullcontext(map(draw, chunks)) as blocks:
             for chunk, block in zip(chunks, blocks, strict=True):
                 candidates = (chunk[:, None] * len(problem.poses) + poses).ravel()

@@ -181,8 +181,10 @@ def _with_prices(pricing: Pricing, worker: Worker, attempts: Iterator[None]) -> 
         yield next(attempts)
     first, second, *later = map(pricing.stage, PRECISIONS)
     if pricing.is_walled:
-        yield from in_rounds(work / 2 for work in first)  # it must never wait for the other worker
-        yield from in_rounds(second)
+        # The stage that gives the first core has longer rounds, so it never waits for the other.
+        hastes = (2, 1) if pricing.is_urgent else (1, 2)
+        for stage, haste in zip((first, second), hastes, strict=True):
+            yield from in_rounds(work / haste for work in stage)
     else:
         yield from in_turn(in_rounds(itertools.chain(first, second)), attempts, 3)
     yield from in_turn(in_rounds(itertools.chain(*later)), attempts)
