@@ -66,9 +66,8 @@ class Chain:
             np.zeros(kernels.MOST_SWAPPED, np.int64),
         )
         self._scale = kernels.UNIT * (FULL_COVER_SCALE if demand.required.all() else 1.0)
-        self._cold = COLD / (
-            1 + (demand.weight != demand.weight[:1]).any()
-        )  # weights differ finely
+        is_weighted = (demand.weight != demand.weight[:1]).any()
+        self._cold = COLD / 2 if is_weighted else COLD  # weights make finer differences
         self._scale *= PRICED_SCALE if matrix.priced else 1.0
 
     @property
