@@ -70,19 +70,27 @@ def _drop_nested(
     checkpoint: Checkpoint,
 ) -> None:
     slab = max(SLAB_BYTES * 8 // (spans.width + 1), 64)
+    is_filled = spans.limits[:, 1] > spans.limits[:, 0]
+    lows, highs = np.full(len(spans), spans.width), np.zeros(len(spans), np.int64)
+    lows[is_filled] = spans.runs[spans.limits[is_filled, 0], 0]
+    highs[is_filled] = spans.runs[spans.limits[is_filled, 1] - 1, 1]
     for start in range(0, len(spans), slab):
-        outer = spans.rows(slice(start, start + slab))
+        own = slice(start, start + slab)
+        outer = spans.rows(own)
         words = (len(outer) + 63) // 64
         holders = np.zeros((spans.width + 1, words), np.uint64)
         for first, last in outer.slices(checkpoint, 50_000):
             kernels.mark_holders(outer.limits[first:last], spans.runs, first, holders)
+        # Only rows within the slab's columns can lie in its rows, which are mostly neighbours.
+        low, high = int(lows[own].min()), int(highs[own].max())
         step = 1_000_000 // words + 1
-        for first in range(0, len(holders), step):
+        for first in range(low, high, step):
             checkpoint()
-            kernels.fill_holders(holders, first, first + step)
+            kernels.fill_holders(holders, first, min(first + step, high))
+        inner = np.flatnonzero((lows >= low) & (highs <= high) & is_filled)
         work = np.empty(words + 1, np.int64), np.empty(words + 1, np.uint64)
-        for first, last in spans.slices(checkpoint, 50_000):
+        for first, last in spans.rows(inner).slices(checkpoint, 50_000):
             kernels.drop_nested(
-                spans.limits, spans.runs, first, last, holders, start, cost, group, drop_inner,
+                spans.limits, spans.runs, inner[first:last], holders, start, cost, group, drop_inner,
                 alive, *work,
             )  # fmt: skip

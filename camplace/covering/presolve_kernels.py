@@ -26,23 +26,23 @@ def mark_holders(limits: NDArray, runs: NDArray, first_row: int, holders: NDArra
 
 @kernel
 def fill_holders(holders: NDArray, first: int, last: int) -> None:
-    for column in range(max(first, 1), min(last, len(holders))):
+    for column in range(max(first, 1), last):
         for word in range(holders.shape[1]):
             holders[column, word] ^= holders[column - 1, word]
 
 
 @kernel
 def drop_nested(
-    limits: NDArray, runs: NDArray, first: int, last: int, holders: NDArray, first_holder: int,
+    limits: NDArray, runs: NDArray, rows: NDArray, holders: NDArray, first_holder: int,
     cost: NDArray, group: NDArray, drop_inner: bool, alive: NDArray, words: NDArray, masks: NDArray,
 ) -> None:  # fmt: skip
-    """For rows first to last - 1, find the living rows that hold them, and drop one side.
+    """For these rows, none empty, find the living rows that hold them, and drop one side.
 
     The rows that hold all of a row's columns are the AND of those columns' `holders`.
     """
-    for row in range(first, last):
+    for row in rows:
         start, count = limits[row, 0], limits[row, 1] - limits[row, 0]
-        if not alive[row] or count == 0:
+        if not alive[row]:
             continue
         live = 0
         head, tail = holders[runs[start, 0]], holders[runs[start + count - 1, 1] - 1]

@@ -7,12 +7,13 @@ Fischetti and Toth (1999) refine a cover; a narrow one by the frontier search.
 from collections.abc import Generator
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .bound import Certificate
 from .frontier import Allowance, Frontier
 from .instance import Instance
 from .relaxation import Relaxation
+from .spans import Spans
 
 Rows = Generator[float, None, list[int]]
 FEWEST, MOST_LISTED = 6, 40  # cameras taken out; and the most for the frontier search
@@ -77,15 +78,21 @@ class Regions:
         return (gap.only(outcome.rows) if outcome and outcome.rows else former).candidates.tolist()
 
     def _by_nearness(self, rows: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The rows, from the nearest to a few random ones: a dye spreads through shared targets."""
-        spans, own, random = self._on_offer.spans, self._instance.spans.rows(rows), self._random
+        """The rows, from the nearest to a few random ones."""
         if not len(rows):
             return rows
-        dye = (
-            own.rows(random.integers(len(rows), size=random.integers(1, 4))).counts().astype(float)
-        )
-        carried = 0.3 * (self._relaxation.shares + 1e-3) / spans.sizes.clip(min=1)
-        for _ in range(SPREAD_STEPS):
-            dye += spans.column_sums(carried * spans.sums(dye)).clip(min=0)
-        held = own.sums(dye).clip(min=1e-12) / own.sizes.clip(min=1)
-        return rows[np.argsort(-np.log(held) - random.random(len(rows)))]
+        random, shares = self._random, 0.3 * (self._relaxation.shares + 1e-3)
+        sources = random.integers(len(rows), size=random.integers(1, 4))
+        near = nearness(self._instance.spans.rows(rows), sources, self._on_offer.spans, shares)
+        return rows[np.argsort(-near - random.random(len(rows)))]
+
+
+def nearness(plan: Spans, sources: NDArray, carriers: Spans, shares: ArrayLike) -> NDArray:
+    """How near each row of a plan is to some of them, with no map: the logarithm of a dye.
+
+    It starts on their targets, and each carrier spreads its share of it over all its own.
+    """
+    dye, carried = plan.rows(sources).counts().astype(float), shares / carriers.sizes.clip(min=1)
+    for _ in range(SPREAD_STEPS):
+        dye += carriers.column_sums(carried * carriers.sums(dye)).clip(min=0)
+    return np.log(plan.sums(dye).clip(min=1e-12) / plan.sizes.clip(min=1))

@@ -95,9 +95,9 @@ class Worker:
         core, sweeps = given.instance, float(CORE_SWEEPS)
         chain = stored.Chain(core, stored.kernel_matrix(core, no_checkpoint), *self._seed)
         yield
-        yield from chain.load(greedy_rows(core, felt_cost=given.felt_cost))
+        yield from in_rounds(chain.load(greedy_rows(core, felt_cost=given.felt_cost)))
         while True:
-            yield from chain.cool(sweeps, minimise=True)
+            yield from in_rounds(chain.cool(sweeps))
             cameras = from_candidates(self._problem, core.candidates[chain.rows])
             yield from self._polish(cameras, sweeps * CORE_POLISH)
             sweeps *= CORE_GROWTH

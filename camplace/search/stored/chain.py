@@ -1,15 +1,17 @@
 """One annealing chain on a stored matrix."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from ...covering.instance import Instance
 from ...support.stopping import Checkpoint
-from ...support.workers import ROUND_WORK
+from ...support.workers import ROUND_WORK, Work
 from ..shared_kernels import first_penalties, new_rng, new_totals
 from . import chain_kernels as kernels
+from .local_search import LocalSearch
+from .population import Population
 
 # Temperature is in units of (the targets a camera sees) ** 0.7, which measured best from 7 to 400.
 HOT, COLD, SIZE_POWER = 0.075, 0.02, 0.7
@@ -17,6 +19,9 @@ FULL_COVER_SCALE = 0.3  # rising penalties stir a full cover, so it needs only t
 PRICED_SCALE = 2.2  # a move that swaps several cameras has more to climb over
 CROWDED_BOOSTS = (1, 3, 9)  # where positions are full, two cameras may have to turn at once
 FIRST_SWEEPS, GROWTH = 60, 1.3  # moves for each camera in the first cooling, and in each next
+CHILD_SWEEPS, CHILD_HOT = 8, 0.012  # enough to mend the seam between its parents' parts
+BREEDING = 6  # work on children, for each unit of work on cooling
+FEWEST_BRED = 25  # cameras: a smaller plan has no distant parts
 
 
 def kernel_matrix(instance: Instance, checkpoint: Checkpoint) -> kernels.Matrix:
@@ -42,12 +47,12 @@ def kernel_matrix(instance: Instance, checkpoint: Checkpoint) -> kernels.Matrix:
     )
 
 
-class Chain:
+class Chain(LocalSearch):
     def __init__(self, instance: Instance, matrix: kernels.Matrix, *seed: int) -> None:
         spans, demand = instance.spans, instance.demand
         self.instance, self._matrix, self._sizes = instance, matrix, spans.sizes
         self.totals = new_totals(demand.goal, demand.budget, int(demand.required.sum()))
-        self.totals.unseen = spans.width
+        self.totals.unseen, self._population = spans.width, Population(instance, *seed)
         worth = (matrix.base * (1 / demand.need**2)).astype(np.int32)
         self._state = kernels.State(
             self.totals,
@@ -70,47 +75,48 @@ class Chain:
         self._cold = COLD / 2 if is_weighted else COLD  # weights make finer differences
         self._scale *= PRICED_SCALE if matrix.priced else 1.0
 
-    @property
-    def rows(self) -> list[int]:
-        return self._state.chosen[: int(self.totals.cameras)].tolist()
+    def learn(self, candidates: list[int], cost: float) -> None:
+        totals = self.totals
+        if self.instance.demand.is_min:
+            totals.budget = min(totals.budget, cost * (1 - 1e-9))
+        if self._population.is_full:
+            self._population.welcome(self.instance.rows_of(candidates), totals.budget)
 
-    @property
-    def best(self) -> list[int]:
-        return self._state.best[: int(self.totals.best_cameras)].tolist()
-
-    def load(self, rows: Iterable[int]) -> Iterator[None]:
-        """Put these rows in, a round's work at a time."""
-        since = self.totals.work
-        loaded = set()
-        for row in rows:
-            if row not in loaded and self._state.room[self._matrix.position[row]] > 0:
-                loaded.add(row)
-                kernels.put(self._matrix, self._state, row)
-            self.totals.work += 50_000  # for the call, and for finding the row
-            if self.totals.work - since > ROUND_WORK:
-                since = self.totals.work
-                yield
-
-    def spend_less_than(self, cost: float) -> None:
-        self.totals.budget = min(self.totals.budget, cost * (1 - 1e-9))
-
-    def cool(self, sweeps: float, minimise: bool, hot: float = HOT) -> Iterator[None]:
-        """Anneal once from hot to cold, a round's work at a time."""
-        totals, done, since = self.totals, 0.0, self.totals.work
+    def cool(self, sweeps: float, hot: float = HOT, cold: float | None = None) -> Work:
+        """Anneal once from hot to cold."""
+        totals, done, cold = self.totals, 0.0, cold or self._cold
         while done < 1:
             seen = self._sizes[self.rows].mean() if totals.cameras else 1.0
-            temperature = self._scale * seen**SIZE_POWER * hot * (self._cold / hot) ** done
+            temperature = self._scale * seen**SIZE_POWER * hot * (cold / hot) ** done
             moves = totals.moves
-            kernels.anneal(self._matrix, self._state, temperature, ROUND_WORK / 4, minimise)
+            yield self._work_of(
+                kernels.anneal, self._matrix, self._state, temperature, ROUND_WORK / 4
+            )
             done += max(totals.moves - moves, 1) / (sweeps * (totals.cameras + 1))
-            if totals.work - since >= ROUND_WORK or done >= 1:
-                since = totals.work
-                yield
 
-    def forever(self, start: Iterable[int]) -> Iterator[None]:
-        """Cool again and again, more slowly each time."""
+    def forever(self, start: Iterable[int]) -> Work:
+        """Cool again and again, more slowly each time, and cross the plans that this gives."""
         yield from self.load(start)
-        sweeps = float(FIRST_SWEEPS)
+        sweeps, totals = float(FIRST_SWEEPS), self.totals
         for boost in itertools.cycle(CROWDED_BOOSTS if self._matrix.by_position else [1]):
-            yield from self.cool(sweeps, minimise=True, hot=HOT * boost)
+            since = totals.work
+            yield from self.cool(sweeps, HOT * boost)
             sweeps *= GROWTH
+            if totals.cameras >= FEWEST_BRED and not self.instance.demand.required.any():
+                yield from self._breed(until=totals.work + BREEDING * (totals.work - since))
+
+    def _breed(self, until: float) -> Work:
+        population, totals = self._population, self.totals
+        population.welcome(self.rows, totals.budget)
+        while population.is_full and totals.work < until:
+            yield from self.load((yield from population.child()))
+            yield from self.cool(CHILD_SWEEPS, CHILD_HOT, CHILD_HOT)
+            yield from self.cool(1, CHILD_HOT / 20, CHILD_HOT / 20)
+            population.offer(self.rows, totals.budget)
+
+    def _put(self, row: int) -> None:
+        if self._state.room[self._matrix.position[row]] > 0:
+            kernels.put(self._matrix, self._state, row)
+
+    def _take(self, slot: int) -> None:
+        kernels.take(self._matrix, self._state, slot)

@@ -290,15 +290,15 @@ def _reweigh(matrix: Matrix, state: State, fall: bool) -> None:
 
 
 @kernel
-def anneal(matrix: Matrix, state: State, temperature: float, work: float, minimise: bool) -> None:
-    """Move until `work` is done. If `minimise`, a plan that meets the goal lowers the budget."""
+def anneal(matrix: Matrix, state: State, temperature: float, work: float) -> None:
+    """Move until `work` is done. A plan that meets the goal lowers the budget."""
     totals = state.totals
     end = totals.work + work
     while True:
         if totals.cost <= totals.budget and note_if_best(totals):
             for slot in range(int(totals.cameras)):
                 state.best[slot] = state.chosen[slot]
-        if minimise and meets_goal(totals):
+        if meets_goal(totals):
             totals.budget = min(totals.budget, totals.cost * (1 - 1e-9))
         if totals.work >= end:
             return

@@ -1,11 +1,8 @@
 """The search on a stored matrix: two annealing chains, and the prover beside the second."""
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
-
-import numpy as np
 
 from ...covering.bound import tighter
 from ...covering.greedy import greedy_rows, greedy_starts
@@ -13,18 +10,17 @@ from ...covering.instance import Instance
 from ...covering.presolve import presolve
 from ...covering.prover import FINE, ROUGH, Prover
 from ...covering.sifting import Core, Sifting
-from ...support.stopping import Abandoned, Stop
+from ...support.stopping import Abandoned, Checkpoint, Stop
 from ...support.workers import in_rounds, in_turn, rounds
 from ..shared_kernels import best_score
 from . import tiling
+from .borders import Borders
 from .chain import Chain, kernel_matrix
-from .chain_kernels import Matrix
+from .local_search import LocalSearch
 from .weighting import Weighting, is_plain_cover, kernel_lists
 
 OVERTAKEN_FROM = 50  # rounds: an earlier lead says little
 TILED_FROM = 30  # cameras: a smaller plan is mostly border
-PLAIN_ROUNDS = (20, 600)  # before each worker turns to tilings
-TILED_PATIENCE = 1000  # moves, times the root of the cameras: the work is at the border
 
 
 class Found(NamedTuple):
@@ -33,11 +29,16 @@ class Found(NamedTuple):
     rounds: int
 
 
-def chain_for(instance: Instance, matrix: Matrix, seed: int, worker: int) -> Chain | Weighting:
-    """Annealing, or row weighting where that does better or as well."""
-    if is_plain_cover(instance) and (worker or instance.priced):
-        return Weighting(instance, kernel_lists(instance, matrix), seed, worker)
-    return Chain(instance, matrix, seed, worker)
+def chains_for(instance: Instance, seed: int, check: Checkpoint) -> list[LocalSearch]:
+    """One for each worker: annealing, or row weighting where that does better or as well."""
+    matrix = kernel_matrix(instance, check)
+    if not is_plain_cover(instance):
+        return [Chain(instance, matrix, seed, worker) for worker in range(2)]
+    lists = kernel_lists(instance, matrix)
+    first = (
+        Weighting(instance, lists, seed, 0) if instance.priced else Chain(instance, matrix, seed, 0)
+    )
+    return [first, Weighting(instance, lists, seed, 1)]
 
 
 class Search:
@@ -52,7 +53,7 @@ class Search:
         self._seed, self._stop, self._insist, self._leave = seed, stop, insist, leave
         self.prover: Prover | None = None  # once the first plan has proved not to be enough
         self._core: Core | None = None
-        self._better_core: Core | None = None  # set between rounds, for the first worker
+        self._is_overtaken = False  # the first worker, by the core; set between rounds
 
     def improvements(self, instance: Instance, start: Sequence[int] = ()) -> Iterator[Found]:
         """A first plan, then each better plan or bound, until they meet or it is time to stop."""
@@ -77,46 +78,42 @@ class Search:
         self, prover: Prover, starts: list[list[int]], lattice: tiling.Lattice | None
     ) -> list[Iterator[None]]:
         instance, seed = prover.instance, self._seed
-        matrix = kernel_matrix(instance, self._stop.check)
-        self._chains = [chain_for(instance, matrix, seed, worker) for worker in range(2)]
-        workers = [self._chains[each].forever(instance.rows_of(starts[each])) for each in range(2)]
-
-        def tiled(lattice: tiling.Lattice, worker: int) -> Iterator[None]:
-            """Give the worker a new chain again and again, each from a fresh tiling."""
-            patterns = yield from tiling.best_patterns(lattice, seed, worker)
-            random, lists = np.random.default_rng([seed, worker]), kernel_lists(instance, matrix)
-            for attempt, pattern in enumerate(itertools.cycle(patterns)):
-                self._chains[worker] = chain = Weighting(instance, lists, seed, worker, attempt)
-                yield from chain.load(tiling.tile(lattice, pattern, instance, matrix, random))
-                yield from chain.search(TILED_PATIENCE * len(starts[0]) ** 0.5)
-
+        rows = [instance.rows_of(start) for start in starts]
         if lattice and is_plain_cover(instance) and not instance.priced:
-            workers = [
-                itertools.chain(
-                    itertools.islice(plain, PLAIN_ROUNDS[worker]), tiled(lattice, worker), plain
-                )
-                for worker, plain in enumerate(workers)
+            matrix = kernel_matrix(instance, self._stop.check)
+            lists = kernel_lists(instance, matrix)
+            searches = [Weighting(instance, lists, seed, worker) for worker in range(2)]
+            self._chains: list[LocalSearch] = [*searches]
+            jobs = [
+                Borders(search, matrix, seed, worker).forever(lattice, rows[worker])
+                for worker, search in enumerate(searches)
             ]
-        return [self._until_overtaken(workers[0]), self._with_prices(prover, workers[1])]
+        else:
+            self._chains = chains_for(instance, seed, self._stop.check)
+            jobs = [chain.forever(start) for chain, start in zip(self._chains, rows, strict=True)]
+        first, second = map(in_rounds, jobs)
+        return [self._until_overtaken(first), self._with_prices(prover, second)]
 
     def _until_overtaken(self, annealing: Iterator[None]) -> Iterator[None]:
         """The first worker keeps all candidates, unless the core proves to be the better place."""
-        while self._better_core is None:
+        while not self._is_overtaken:
             yield next(annealing)
-        yield from self._on_core(self._better_core, 0)
+        yield from self._on_core(0)
 
-    def _on_core(self, core: Core, worker: int) -> Iterator[None]:
+    def _on_core(self, worker: int) -> Iterator[None]:
         yield  # what the worker's chain has found is taken up before it is replaced
-        matrix = kernel_matrix(core.instance, self._stop.check)
-        chain = self._chains[worker] = chain_for(core.instance, matrix, self._seed, worker)
-        yield from chain.forever(greedy_rows(core.instance, self._stop, core.felt_cost))
+        assert self._core is not None
+        chain = self._chains[worker] = self._core_chains[worker]
+        start = greedy_rows(chain.instance, self._stop, self._core.felt_cost)
+        yield from in_rounds(chain.forever(start))
 
     def _with_prices(self, prover: Prover, annealing: Iterator[None]) -> Iterator[None]:
         """The second worker. Where the relaxation is telling, its chain moves to the core."""
         yield from in_turn(in_rounds(prover.relax(ROUGH)), annealing, 3)
         if prover.is_telling:
             self._core = prover.sifting.guided(also=prover.rows)
-            annealing = self._on_core(self._core, 1)
+            self._core_chains = chains_for(self._core.instance, self._seed, self._stop.check)
+            annealing = self._on_core(1)
         if prover.is_telling or self._insist or prover.is_cheap:
             yield from in_turn(in_rounds(prover.relax(FINE)), annealing, 3)
             closing = in_rounds(prover.close_the_gap(self._insist))
@@ -139,7 +136,7 @@ class Search:
             if demand.rank(prover.score) < demand.rank(shown):
                 shown, own = prover.score, best_score(self._chains[0].totals)
                 if demand.rank(shown)[:3] < demand.rank(own)[:3] and done > OVERTAKEN_FROM:
-                    self._better_core = self._core
+                    self._is_overtaken = self._core is not None
                 found = Found(instance.candidates[prover.rows].tolist(), found.bound, done)
             if (bound := tighter(demand, prover.bound, found.bound)) != found.bound:
                 found = found._replace(bound=bound, rounds=done)
@@ -147,6 +144,8 @@ class Search:
                 yield found
             if demand.proves(found.bound, shown) or self._leave():
                 return
-            if demand.is_min and demand.is_feasible(shown):
+            if (done == 1 or found.candidates is not before.candidates) and demand.is_feasible(
+                shown
+            ):
                 for chain in self._chains:
-                    chain.spend_less_than(shown.cost)
+                    chain.learn(found.candidates, shown.cost)

@@ -5,7 +5,7 @@ from disorder seldom finds that order. The lattice is read from the matrix alone
 """
 
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,18 +15,20 @@ from scipy import sparse
 from ...covering.instance import Demand, Instance
 from ...covering.spans import Spans
 from ...support.stopping import no_checkpoint
-from .chain import Chain, kernel_matrix
+from .chain import kernel_matrix
 from .chain_kernels import Matrix
+from .weighting import Weighting, kernel_lists
 
 MOST_ENTRIES = 100_000  # of one torus
-TORUS_SWEEPS, RIVAL_SHARE = 1500, 0.97  # a pattern this near the best one's density is tried too
+TORUS_PATIENCE = 500  # moves
+RIVAL_SHARE = 0.97  # a pattern this near the best one's density is tried too
 
 Points = NDArray[np.int64]  # rows of (line, cell in the line, layer)
 
 
 class Lattice(NamedTuple):
     box: tuple[int, int, int]  # target number = the flat index in an array of this shape
-    stencils: list[Points]
+    stencils: list[Points]  # of rows in the middle of the box, measured from there
     extent: int  # of the widest stencil, in cells
 
 
@@ -58,11 +60,13 @@ def find_lattice(spans: Spans) -> Lattice | None:
     middle = middle[np.unique(shape[middle], return_index=True)[1]]
     stencils = [np.column_stack(np.unravel_index(spans[row], box)) for row in middle.tolist()]
     extent = max((int(np.ptp(each[:, :2], axis=0).max()) + 1 for each in stencils), default=0)
+    corner = np.array([box[0] // 2, box[1] // 2, 0])
+    stencils = [each - corner for each in stencils]
     return Lattice(box, stencils, extent) if 0 < 2.5 * extent < min(box[:2]) else None
 
 
-def best_patterns(lattice: Lattice, *seed: int) -> Generator[None, None, list[Pattern]]:
-    """Cover tori of many sizes, a round's work at a time, and return the sparsest patterns."""
+def best_patterns(lattice: Lattice, *seed: int) -> Generator[float, None, list[Pattern]]:
+    """Cover tori of many sizes, and return the sparsest patterns."""
     patterns, entries = [], sum(map(len, lattice.stencils))
     sides = range(lattice.extent // 2 + 1, lattice.extent * 3 // 2 + 2)
     for period in itertools.product(sides, sides):
@@ -72,10 +76,10 @@ def best_patterns(lattice: Lattice, *seed: int) -> Generator[None, None, list[Pa
         torus = _torus(lattice, period, shifts)
         if not torus.spans.counts().all():
             break
-        chain = Chain(torus, kernel_matrix(torus, no_checkpoint), *seed)
-        yield from chain.cool(TORUS_SWEEPS, minimise=True)
-        chosen = [divmod(row, len(shifts)) for row in chain.best]
-        if not torus.recount(chain.best).missing:
+        search = Weighting(torus, kernel_lists(torus, kernel_matrix(torus, no_checkpoint)), *seed)
+        yield 100 * len(shifts) * entries
+        if rows := (yield from search.settle([], TORUS_PATIENCE)):
+            chosen = [divmod(row, len(shifts)) for row in rows]
             patterns.append(Pattern(period, [lattice.stencils[s] + shifts[at] for s, at in chosen]))
     best = max((pattern.density for pattern in patterns), default=0.0)
     return [pattern for pattern in patterns if pattern.density >= RIVAL_SHARE * best]
@@ -97,27 +101,25 @@ def _torus(lattice: Lattice, period: tuple[int, int], shifts: Points) -> Instanc
 
 
 def tile(
-    lattice: Lattice,
-    pattern: Pattern,
-    instance: Instance,
-    matrix: Matrix,
-    random: np.random.Generator,
-) -> Iterator[int]:
-    """The rows of a presolved instance that best match the pattern, laid at a random offset."""
+    lattice: Lattice, pattern: Pattern, offset: tuple[int, ...], instance: Instance, matrix: Matrix
+) -> Generator[float, None, list[int]]:
+    """The rows of a presolved instance that best match the pattern, laid at this offset."""
     column = np.full(lattice.box, -1)
     column.flat[instance.targets] = np.arange(len(instance.targets))
     lines, cells = (
-        range(int(random.integers(step)) - side - step * (side // step + 2), side, step)
-        for side, step in zip(lattice.box, pattern.period, strict=False)
+        range(shift - step * (lattice.extent // step + 2), side + lattice.extent, step)
+        for shift, side, step in zip(offset, lattice.box, pattern.period, strict=False)
     )
+    rows = []
     for line, cell, footprint in itertools.product(lines, cells, pattern.footprints):
         points = footprint + np.array([line, cell, 0])
-        if points[:, 0].max() < 0 or points[:, 1].max() < 0:
-            continue
         wanted = column[tuple(points[((points >= 0) & (points < lattice.box)).all(axis=1)].T)]
         wanted = wanted[wanted >= 0]
         if 2 * len(wanted) > len(footprint):
             covering = [
                 matrix.covering[matrix.starts[each] : matrix.starts[each + 1]] for each in wanted
             ]
-            yield int(np.bincount(np.concatenate(covering)).argmax())
+            offered, counts = np.unique(np.concatenate(covering), return_counts=True)
+            rows.append(int(offered[counts.argmax()]))
+        yield 200_000
+    return rows

@@ -1,14 +1,15 @@
 """One chain of row weighting, for a stored matrix in which every target must be seen once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 
 import numpy as np
 
 from ...covering.instance import Instance
-from ...support.workers import ROUND_WORK
+from ...support.workers import ROUND_WORK, Work
 from ..shared_kernels import new_rng, new_totals
 from . import weighting_kernels as kernels
 from .chain_kernels import Matrix
+from .local_search import LocalSearch
 
 FIRST_PENALTY = 30  # which then rises by 1 at a time
 
@@ -28,7 +29,7 @@ def kernel_lists(instance: Instance, matrix: Matrix) -> kernels.Lists:
     return kernels.Lists(starts, targets, column_starts, rows, instance.cost, weight, matrix.priced)
 
 
-class Weighting:
+class Weighting(LocalSearch):
     def __init__(self, instance: Instance, lists: kernels.Lists, *seed: int) -> None:
         rows, width = len(instance.spans), instance.spans.width
         self.instance, self._lists = instance, lists
@@ -52,33 +53,34 @@ class Weighting:
             place=np.arange(width),
         )
 
-    @property
-    def best(self) -> list[int]:
-        return self._state.best[: int(self.totals.best_cameras)].tolist()
-
-    def spend_less_than(self, cost: float) -> None:
+    def learn(self, candidates: list[int], cost: float) -> None:
         """It comes down step by step from its own plans, as a sudden drop would scatter them."""
 
-    def load(self, rows: Iterable[int]) -> Iterator[None]:
-        since, loaded = self.totals.work, set()
-        for row in rows:
-            if row not in loaded:
-                loaded.add(row)
-                kernels.put(self._lists, self._state, row)
-            self.totals.work += 50_000  # for the call, and for finding the row
-            if self.totals.work - since > ROUND_WORK:
-                since = self.totals.work
-                yield
+    def forever(self, start: Iterable[int]) -> Work:
+        yield from self.load(start)
+        yield from self._search(np.inf)
 
-    def search(self, patience: float) -> Iterator[None]:
-        """Move, a round's work at a time, until so many moves have brought nothing better."""
-        totals, best, since = self.totals, np.inf, 0.0
-        while totals.moves - since < patience:
-            kernels.search(self._lists, self._state, ROUND_WORK)
+    def settle(
+        self, start: Iterable[int], patience: float, most: float = np.inf
+    ) -> Generator[float, None, list[int]]:
+        """Forget all, and search from these rows for a cover that costs at most so much, if any."""
+        totals = self.totals
+        yield from self.load(start)
+        totals.best_missing, totals.best_cost, totals.budget = np.inf, np.inf, most
+        yield self._work_of(kernels.reset_penalties, self._lists, self._state, FIRST_PENALTY)
+        yield from self._search(patience)
+        return [] if totals.best_missing else self.best
+
+    def _search(self, patience: float) -> Work:
+        """Move until so many moves have brought nothing better."""
+        totals, best, since = self.totals, np.inf, self.totals.moves
+        while totals.moves - since < patience or totals.budget == np.inf:
+            yield self._work_of(kernels.search, self._lists, self._state, ROUND_WORK / 4)
             if totals.best_cost != best:
                 best, since = totals.best_cost, totals.moves
-            yield
 
-    def forever(self, start: Iterable[int]) -> Iterator[None]:
-        yield from self.load(start)
-        yield from self.search(np.inf)
+    def _put(self, row: int) -> None:
+        kernels.put(self._lists, self._state, row)
+
+    def _take(self, slot: int) -> None:
+        kernels.take(self._lists, self._state, slot)

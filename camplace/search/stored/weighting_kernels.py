@@ -79,7 +79,7 @@ def put(lists: Lists, state: State, row: int) -> None:
 
 
 @kernel
-def _take(lists: Lists, state: State, slot: int) -> None:
+def take(lists: Lists, state: State, slot: int) -> None:
     totals, row = state.totals, state.chosen[slot]
     for entry in range(lists.row_starts[row], lists.row_starts[row + 1]):
         target = np.int64(lists.targets[entry])
@@ -104,6 +104,17 @@ def _take(lists: Lists, state: State, slot: int) -> None:
     for entry in range(lists.row_starts[last], lists.row_starts[last + 1]):
         if state.alone[lists.targets[entry]] == totals.cameras + 1:
             state.alone[lists.targets[entry]] = slot + 1
+
+
+@kernel
+def reset_penalties(lists: Lists, state: State, penalty: int) -> None:
+    for target in range(len(state.penalty)):
+        change, state.penalty[target] = penalty - state.penalty[target], penalty
+        if change and state.views[target] == 0:
+            _add_gain(lists, state, np.int64(target), change)
+        elif change and state.views[target] == 1:
+            state.loss[state.alone[target] - 1] += change
+    state.totals.work += 2 * len(state.penalty)
 
 
 @kernel
@@ -161,7 +172,7 @@ def _swap_best(lists: Lists, state: State, target: int) -> None:
         state.totals.work += 5 * (last - first) + 30
     if best >= 0:
         put(lists, state, best)
-        _take(lists, state, out)
+        take(lists, state, out)
 
 
 @kernel
@@ -175,14 +186,14 @@ def search(lists: Lists, state: State, work: float) -> None:
                 for slot in range(int(totals.cameras)):
                     state.best[slot] = state.chosen[slot]
             totals.budget = min(totals.budget, totals.cost * (1 - 1e-9))
-            _take(lists, state, _weakest(lists, state, np.int64(0)))
+            take(lists, state, _weakest(lists, state, np.int64(0)))
             continue
         totals.moves += 1
         target = state.unseen[below(state.rng, totals.missing)]
         if lists.priced or not totals.cameras or totals.cost + lists.cost[0] <= totals.budget:
             _add_best(lists, state, target)
             while totals.cost > totals.budget:
-                _take(lists, state, _weakest(lists, state, np.int64(1)))
+                take(lists, state, _weakest(lists, state, np.int64(1)))
         else:
             _swap_best(lists, state, target)
         for index in range(int(totals.missing if lists.priced else min(totals.missing, 1))):
