@@ -91,6 +91,6 @@ def _drop_nested(
         work = np.empty(words + 1, np.int64), np.empty(words + 1, np.uint64)
         for first, last in spans.rows(inner).slices(checkpoint, 50_000):
             kernels.drop_nested(
-                spans.limits, spans.runs, inner[first:last], holders, start, cost, group, drop_inner,
-                alive, *work,
+                spans.limits, spans.runs, inner[first:last], holders, start, cost, group,
+                drop_inner, alive, *work,
             )  # fmt: skip

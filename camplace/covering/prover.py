@@ -1,5 +1,7 @@
 """All that follows from the relaxation's prices: a bound, better plans and, with luck, a proof."""
 
+from functools import lru_cache, partial
+
 import numpy as np
 
 from ..support.workers import ROUND_WORK, Work
@@ -21,10 +23,12 @@ class Prover:
 
     def __init__(self, instance: Instance, rows: list[int], seed: int) -> None:
         self.instance, self.sifting, self._seed = instance, Sifting(instance), seed
-        self.rows, self.score, self.bound = rows, instance.recount(rows), self.sifting.bound
+        self.rows, self.score = rows, instance.recount(rows)
+        self._bound = self.sifting.bound  # the best that is not the relaxation's
         self.has_given_up = False  # on the frontier search
         self._width, self._spent = FIRST_WIDTH, 0.0
         self._paid = [1, 1]  # one more than the plans that narrow and wide regions have improved
+        self._allowance_at = lru_cache(1)(partial(Allowance, instance))
         self._remainder: tuple[Score, Instance] | None = None
 
     def offer(self, rows: list[int]) -> bool:
@@ -34,6 +38,13 @@ class Prover:
         if instance.has_room_for(rows) and rank(score) <= rank(before):
             self.rows, self.score = rows, score
         return rank(self.score)[:3] < rank(before)[:3]
+
+    @property
+    def bound(self) -> float:
+        return tighter(self.instance.demand, self._bound, self.sifting.bound)
+
+    def tighten(self, bound: float) -> None:
+        self._bound = tighter(self.instance.demand, self._bound, bound)
 
     @property
     def is_proved(self) -> bool:
@@ -53,14 +64,6 @@ class Prover:
             rows = np.union1d(self._allowance().rows, self.rows).astype(int)
             self._remainder = self.score, self.instance.only(rows)
         return self._remainder[1]
-
-    def relax(self, precision: float) -> Work:
-        raw = None
-        for work in self.sifting.steps(precision):
-            if raw != (raw := self.sifting.raw):
-                self._tighten(self.sifting.bound)
-            yield work
-        self._tighten(self.sifting.bound)
 
     def close_the_gap(self, insist: bool) -> Work:
         """Ever wider frontier searches, and work on regions as that pays, until there is a proof.
@@ -89,7 +92,7 @@ class Prover:
         if outcome is None:
             self.has_given_up = True
             return
-        self._tighten(outcome.bound)
+        self.tighten(outcome.bound)
         if outcome.rows is None or not self.offer(outcome.rows):
             self._width *= WIDER
 
@@ -111,7 +114,7 @@ class Prover:
         return Regions(instance, np.union1d(rows, self.sifting.core), relaxation, self._seed)
 
     def _allowance(self) -> Allowance:
-        return Allowance(self.instance, self.sifting.certificate, self.score)
+        return self._allowance_at(self.sifting.certificate, self.score)
 
     def _is_feasible(self) -> bool:
         return self.instance.demand.is_feasible(self.score)
@@ -120,9 +123,6 @@ class Prover:
     def is_cheap(self) -> bool:
         allowance, typical = self._allowance(), self.score.cost / max(len(self.rows), 1)
         return self._is_feasible() and allowance.waste <= CHEAP_WASTE * allowance.rate * typical
-
-    def _tighten(self, bound: float) -> None:
-        self.bound = tighter(self.instance.demand, self.bound, bound)
 
     def _counted(self, job: Work) -> Work:
         for work in job:

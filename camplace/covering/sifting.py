@@ -44,16 +44,12 @@ class Sifting:
         self.relaxation: Relaxation | None = like.relaxation if like else None
         self._used = np.zeros(len(pool.spans), np.int32)  # the last pricing at which each row was
         self._slices = list(pool.spans.slices(no_checkpoint))
+        self._costs = np.unique(pool.cost)
         if like is None:
-            self.certificate = _even_prices(pool)
-            self.raw = self.certificate.raw()
+            self._keep(even := _even_prices(pool), even.raw())
         else:  # its prices prove nothing here until they have met this pool's rows
-            self.certificate, self.raw = like.certificate, 0.0 if demand.is_min else math.inf
+            self._keep(like.certificate, 0.0 if demand.is_min else math.inf)
             self._used[np.searchsorted(pool.candidates, like.pool.candidates[like.core])] = 1
-
-    @property
-    def bound(self) -> float:
-        return round_bound(self.raw, self.pool.demand, self.pool.cost, SLACK)
 
     @property
     def core(self) -> NDArray[np.intp]:
@@ -95,6 +91,10 @@ class Sifting:
             if (is_near and is_still) or self._iterations > MOST_ITERATIONS / math.sqrt(precision):
                 return
 
+    def _keep(self, certificate: Certificate, raw: float) -> None:
+        self.certificate, self.raw = certificate, raw
+        self.bound = round_bound(raw, self.pool.demand, self._costs, SLACK)
+
     def _price(
         self, prices: NDArray[np.float64], rate: float
     ) -> Generator[float, None, Certificate]:
@@ -109,7 +109,7 @@ class Sifting:
         levelled = certificate.levelled()
         for each in (certificate, levelled):
             if tighter(demand, raw := each.raw(), self.raw) == raw:
-                self.raw, self.certificate = raw, each
+                self._keep(each, raw)
         if demand.several_views:  # the richest row gives only one of them
             others = np.flatnonzero(self._used < self._pricings)
             second = Certificate(demand, prices, rate)

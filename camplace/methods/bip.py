@@ -44,8 +44,9 @@ def bip(
             return first._replace(notes=["It ended before the solver could start."])
         if not len(instance.spans):  # there is nothing left that a camera could see
             return Answer((), problem.plan_bound(0.0))
+        origin = "greedy or given" if problem.start else "greedy"
         return solve_with(
-            solver, problem, instance, start_rows(), seed, stop, progress, spare_seconds
+            solver, problem, instance, start_rows(), origin, seed, stop, progress, spare_seconds
         )
 
 
@@ -54,13 +55,14 @@ def solve_with(
     problem: Problem,
     instance: Instance,
     best: list[int],
+    origin: str,
     seed: int,
     stop: Stop,
     progress: Progress,
     spare_seconds: float = 0.0,
     bound: float | None = None,
 ) -> Answer:
-    """Improve the rows `best`. A `bound` comes with a start that the search has found."""
+    """Improve the rows `best`, which a note calls the `origin` plan, and any `bound` known."""
     settings, demand, known = problem.settings, instance.demand, bound
     notes: list[str] = []
 
@@ -94,9 +96,6 @@ def solve_with(
             progress(answer())
         if demand.proves(bound, score):
             break
-    if known is None and not (
-        answered or stop.told() or demand.proves(bound, instance.recount(best))
-    ):
-        origin = "greedy or given" if problem.start else "greedy"
+    if not (answered or stop.told() or demand.proves(bound, instance.recount(best))):
         notes.append(f"{name} gave no plan, so the {origin} one stands.")
     return answer()

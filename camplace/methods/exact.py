@@ -37,7 +37,9 @@ def exact(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer
         return answer
     stop.reason, start = "finished", rest.rows_of(prover.instance.candidates[prover.rows])
     with SolverProcess(problem.settings.solver, stop) as solver:
-        return solve_with(solver, problem, rest, start, seed, stop, progress, bound=prover.bound)
+        return solve_with(
+            solver, problem, rest, start, "search's", seed, stop, progress, bound=prover.bound
+        )
 
 
 def _why_unproved(problem: Problem, stop: Stop) -> list[str]:

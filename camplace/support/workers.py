@@ -49,7 +49,7 @@ def in_rounds(job: Work) -> Generator[None, None, Any]:
             yield
 
 
-def in_turn(side_job: Iterator[None], job: Iterator[None], share: int = 1) -> Iterator[None]:
+def in_turn(side_job: Iterator[None], job: Iterator[None], share: float = 1) -> Iterator[None]:
     """`share` rounds of a side job for each of the job's, for as long as the side job lasts."""
     for count, _ in enumerate(side_job, 1):
         yield

@@ -130,7 +130,7 @@ def test_the_prover_keeps_a_valid_plan_and_a_true_bound(seed):
         return
     prover = Prover(case.instance, case.some_plan(), seed)
     for _ in itertools.islice(
-        itertools.chain(prover.relax(FINE), prover.close_the_gap(True)), 3000
+        itertools.chain(prover.sifting.steps(FINE), prover.close_the_gap(True)), 3000
     ):
         assert case.allows(prover.bound)
     assert np.isin(np.arange(ROWS), prover.rows).tolist() in SUBSETS[case.plans].tolist()

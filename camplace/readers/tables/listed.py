@@ -10,6 +10,7 @@ from ...camera import Camera, CameraType
 from ...errors import InputError
 from ...footprint import has_footprint
 from ...site import Site
+from ..limits import NEAR
 from ..text import folded
 from ..values import DEGREES, MILLIMETRES, yes_or_no
 from . import directions
@@ -17,7 +18,7 @@ from .account import columns_read
 from .columns import IGNORE
 from .datasheet import VIEW_COLUMNS, WIDESCREEN, angles, length
 from .optics import HIGHEST, LOWEST, default_range, optics, question, question_widest
-from .positions import NEAR, Points, beyond
+from .positions import Points, beyond
 from .rows import Row, Table, option
 from .zoom import setting_of
 

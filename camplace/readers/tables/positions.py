@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ... import projection
 from ...errors import InputError, naming
 from ...site import Site
+from ..limits import NEAR
 from ..text import folded
 from ..values import DEGREES, METRES, PLAIN
 from .rows import Row, Table
@@ -18,7 +19,6 @@ from .rows import Row, Table
 Points = NDArray[np.float64]  # a row (east, north) for each camera: NaN if unstated, inf if lost
 Way = Callable[[shapely.Geometry], shapely.Geometry]
 
-NEAR = 1000.0  # metres beyond the site's extent, within which coordinates can be meant for it
 COLUMNS = ("x", "y", "longitude", "latitude", "easting", "northing", "point")
 _DECIMAL = r"([-+]?\d+(?:\.\d+)?)"
 _WKT = re.compile(rf"(?:srid=\d+;)?point\s*z?\s*\(\s*{_DECIMAL}\s+{_DECIMAL}[^,]*\)")

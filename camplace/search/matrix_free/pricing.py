@@ -7,6 +7,7 @@ that earn most are the next pool; if they all fit in memory as runs, all are.
 import math
 from collections.abc import Generator, Iterator
 from contextlib import nullcontext
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,67 +20,83 @@ from ...covering.spans import Spans
 from ...problem import Problem
 from ...sight.sampling import scattered
 from ...support.workers import ROUND_WORK, Work, ahead
-from .sample import leading_poses
 
 WHOLE_RUNS, FIRST_RUNS, POOL_RUNS = 25_000_000, 1_200_000, 8_000_000
 ROW_RUNS = 6  # a row's own entries take as much memory as so many runs
-PRECISIONS = (5e-2, 8e-3, 5e-4)  # of the relaxation, stage by stage
+ROUGH, GOOD, FINE = 5e-2, 8e-3, 5e-4  # precisions of the relaxation
 CORE_ENTRIES = 8_000_000  # beyond this, annealing on the core is too slow to pay
 PROBED_POSITIONS = 200
 CHUNK_RUNS, AHEAD = 350_000, 4  # drawn at a time; and such chunks drawn in advance
 
 
+class Stage(NamedTuple):
+    """The relaxation is solved on the pool, and then some poses are priced at every position."""
+
+    precision: float
+    poses: NDArray[np.intp]
+    turns: float = math.inf  # its rounds for each of the annealing that shares its worker
+    gives_core: bool = False
+    on_both_cores: bool = False  # its rows are drawn so
+    haste: float = 1.0  # its rounds are so much longer, so that it never waits for the other worker
+
+
 class Pricing:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._poses = problem, np.arange(len(problem.poses))
+    def __init__(self, problem: Problem, leading: NDArray[np.intp]) -> None:
+        self._problem, self._leading = problem, leading
         self.core: Core | None = None
-        self.bound = self._rounded(_even_bound(problem))
+        self._bound = self._rounded(_even_bound(problem))
         self._sifting: Sifting | None = None
-        # Walls make roaming slow to settle, and the core pays. On open ground it does not.
-        self.is_walled = len(problem.sight.scene.barriers.pieces) > 0
-        self._is_whole = False  # whether the pool has every candidate
+        self._is_whole = False  # whether its pool has every candidate
         self._runs = problem.matrix.size.runs + ROW_RUNS * len(problem.candidates)
-        # A good core is only a second or two away if all rows fit. Else roaming must not wait.
-        self.is_urgent = self.is_walled and self._runs <= WHOLE_RUNS
 
-    def stage(self, precision: float) -> Work:
-        """Solve the relaxation to this precision, and prove what it gives."""
-        leading, is_first = leading_poses(self._problem), self._sifting is None
-        if self._sifting is None:
-            self._sifting = Sifting((yield from self._first_pool(leading)))
-        sifting, raw = self._sifting, math.nan
-        for work in sifting.steps(precision):
-            if self._is_whole and raw != (raw := sifting.raw):
-                self._tighten(raw)
-            yield work
-        is_wanted = self.is_urgent if is_first else self.is_walled
-        if is_wanted and 0 < sifting.pool.spans.rows(sifting.core).sizes.sum() <= CORE_ENTRIES:
+    @property
+    def bound(self) -> float:
+        if self._sifting and self._is_whole:
+            return tighter(self._problem.demand, self._bound, self._sifting.bound)
+        return self._bound
+
+    def stages(self) -> list[Stage]:
+        """Walls make roaming slow to settle, so a core pays. On open ground only the bound does."""
+        every, fits = np.arange(len(self._problem.poses)), self._runs <= WHOLE_RUNS
+        # With many poses, the leading ones give a good core long before all give a bound.
+        has_many = not fits and 2 * len(self._leading) < len(every)
+        first = self._leading if has_many else every
+        if not len(self._problem.sight.scene.barriers.pieces):
+            return [Stage(ROUGH, first, 3), Stage(GOOD, every, 3), Stage(FINE, every, 1)]
+        return [
+            Stage(ROUGH, first, gives_core=fits, on_both_cores=fits or has_many, haste=1 + fits),
+            Stage(GOOD, every, gives_core=True, haste=2 - fits),
+            Stage(FINE, every, 1, gives_core=True),
+        ]
+
+    def steps(self, stage: Stage) -> Work:
+        sifting = self._sifting = self._sifting or Sifting((yield from self._first_pool(stage)))
+        yield from sifting.steps(stage.precision)
+        entries = sifting.pool.spans.rows(sifting.core).sizes.sum()
+        if stage.gives_core and 0 < entries <= CORE_ENTRIES:
             self.core = sifting.guided()
-        if self._is_whole:
-            self._tighten(sifting.raw)
-        else:
-            # With many poses, the leading ones give a good core long before all give a bound.
-            is_quick = is_first and self._runs > WHOLE_RUNS and 2 * len(leading) < len(self._poses)
-            pool = yield from self._price(sifting, leading if is_quick else self._poses)
-            self._sifting = Sifting(pool, sifting)
+        if not self._is_whole:
+            pool = yield from self._price(sifting, stage)
+            self._sifting, self._is_whole = Sifting(pool, sifting), self._runs <= WHOLE_RUNS
 
-    def _first_pool(self, poses: NDArray[np.intp]) -> Generator[float, None, Instance]:
+    def _first_pool(self, stage: Stage) -> Generator[float, None, Instance]:
+        stage = stage._replace(poses=self._leading)
         problem, positions = self._problem, self._problem.candidates.open_positions
-        share = FIRST_RUNS / self._runs * len(problem.poses) / len(poses)
+        share = FIRST_RUNS / self._runs * len(problem.poses) / len(stage.poses)
         positions = np.sort(scattered(positions, int(share * len(positions)) + 1))
         pool = _Pool(len(problem.targets))
-        for candidates, block, work in self._blocks(positions, poses):
+        for candidates, block, work in self._blocks(positions, stage):
             pool.add(candidates, block)
             yield work
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
-    def _price(self, sifting: Sifting, poses: NDArray[np.intp]) -> Generator[float, None, Instance]:
-        """The core, and the richest rows of these poses. If they are all, that proves a bound."""
+    def _price(self, sifting: Sifting, stage: Stage) -> Generator[float, None, Instance]:
+        """The core, and the richest rows of the stage's poses. All poses prove a bound."""
         problem, fits = self._problem, self._runs <= WHOLE_RUNS
         offer, core = problem.candidates, sifting.pool.candidates[sifting.core]
-        least = 0.0 if fits else (yield from self._least_share(sifting.certificate, poses))
+        least = 0.0 if fits else (yield from self._least_share(sifting.certificate, stage))
         pool, certificate = _Pool(len(problem.targets)), sifting.certificate.afresh()
-        for candidates, block, work in self._blocks(offer.open_positions, poses):
+        for candidates, block, work in self._blocks(offer.open_positions, stage):
             share = certificate.add(block, offer.pose_cost[candidates % len(offer.poses)])
             if fits:
                 pool.add(candidates, block)
@@ -89,20 +106,17 @@ class Pricing:
                 is_kept[np.searchsorted(candidates, own)] = True
                 pool.add(candidates[is_kept], block.rows(is_kept).compact())
             yield work
-        self._is_whole = fits
-        if len(poses) == len(offer.poses):
-            self._tighten(certificate.raw())
-            self._tighten(certificate.levelled().raw())
+        if len(stage.poses) == len(offer.poses):
+            for raw in (certificate.raw(), certificate.levelled().raw()):
+                self._bound = tighter(problem.demand, self._bound, self._rounded(raw))
         yield ROUND_WORK
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
-    def _least_share(
-        self, prices: Certificate, poses: NDArray[np.intp]
-    ) -> Generator[float, None, float]:
+    def _least_share(self, prices: Certificate, stage: Stage) -> Generator[float, None, float]:
         """How rich a row must be for all such rows to fit in the pool, by a few positions."""
         offer, certificate, shares, runs = self._problem.candidates, prices.afresh(), [], []
         probed = scattered(offer.open_positions, PROBED_POSITIONS)
-        for candidates, block, work in self._blocks(probed, poses):
+        for candidates, block, work in self._blocks(probed, stage):
             shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
             runs.append(np.diff(block.limits).ravel() + ROW_RUNS)
             yield work
@@ -111,13 +125,10 @@ class Pricing:
         return float(share[order[min((total <= POOL_RUNS).sum(), len(order) - 1)]])
 
     def _blocks(
-        self, positions: NDArray[np.intp], poses: NDArray[np.intp]
+        self, positions: NDArray[np.intp], stage: Stage
     ) -> Iterator[tuple[NDArray[np.int64], Spans, float]]:
-        """Some candidates at a time, with their rows and the work that they stand for.
-
-        Among walls, the rows for the first good core are drawn on both cores.
-        """
-        problem = self._problem
+        """Some candidates at a time, with their rows and the work that they stand for."""
+        problem, poses, is_shared = self._problem, stage.poses, stage.on_both_cores
         walls = min(len(problem.sight.scene.barriers.pieces), 3000)
         effort = self._runs / len(problem.candidates) * len(poses) + walls / 4
         count = math.ceil(len(positions) * effort / CHUNK_RUNS)
@@ -126,15 +137,10 @@ class Pricing:
         def draw(chunk: NDArray[np.intp]) -> Spans:
             return Spans.stack(list(problem.matrix.blocks(chunk, poses)), len(problem.targets))
 
-        is_quick = self._sifting is not None and len(poses) < len(self._poses)
-        is_shared = self.is_urgent or (self.is_walled and is_quick)
         with ahead(draw, chunks, AHEAD) if is_shared else nullcontext(map(draw, chunks)) as blocks:
             for chunk, block in zip(chunks, blocks, strict=True):
                 candidates = (chunk[:, None] * len(problem.poses) + poses).ravel()
                 yield candidates, block, ROUND_WORK / (2.5 if is_shared else 1)
-
-    def _tighten(self, raw: float) -> None:
-        self.bound = tighter(self._problem.demand, self.bound, self._rounded(raw))
 
     def _rounded(self, raw: float) -> float:
         return round_bound(raw, self._problem.demand, self._problem.candidates.pose_cost, SLACK)

@@ -47,9 +47,9 @@ def coarser(problem: Problem, cells: int) -> Problem:
     return problem
 
 
-def sample(problem: Problem, checkpoint: Checkpoint) -> Instance:
-    """Some of the problem's own candidates against a coarser grid's targets."""
-    raster, poses = coarser(problem, cells_for(problem, SAMPLE_CELLS)), leading_poses(problem)
+def sample(problem: Problem, poses: NDArray[np.intp], checkpoint: Checkpoint) -> Instance:
+    """These poses at some of the problem's own positions, against a coarser grid's targets."""
+    raster = coarser(problem, cells_for(problem, SAMPLE_CELLS))
     each = len(poses) * problem.matrix.size.typical * len(raster.targets) / len(problem.targets)
     footprints = len(problem.targets) / problem.matrix.size.typical
     count = max(

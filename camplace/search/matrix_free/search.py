@@ -25,8 +25,8 @@ from . import area_check
 from .chain import Chain
 from .moves import CameraRows, from_cameras, from_candidates, mounting_area, to_cameras
 from .moves_kernels import MountingArea
-from .pricing import PRECISIONS, Pricing
-from .sample import cells_for, coarser, sample
+from .pricing import Pricing
+from .sample import cells_for, coarser, leading_poses, sample
 from .witnesses import Witnesses
 
 ROUGH_CELLS = 600  # in a typical footprint
@@ -176,18 +176,12 @@ def _has_witnesses(problem: Problem, mounts: MountingArea, insist: bool) -> bool
 
 
 def _with_prices(pricing: Pricing, worker: Worker, attempts: Iterator[None]) -> Iterator[None]:
-    """A first plan first. Among walls a good core comes next; after that, the jobs take turns."""
+    """A first plan first, and then the stages of pricing, each with its share of the rounds."""
     while worker.result is None or (worker.budget == math.inf and not worker.has_tried):
         yield next(attempts)
-    first, second, *later = map(pricing.stage, PRECISIONS)
-    if pricing.is_walled:
-        # The stage that gives the first core has longer rounds, so it never waits for the other.
-        hastes = (2, 1) if pricing.is_urgent else (1, 2)
-        for stage, haste in zip((first, second), hastes, strict=True):
-            yield from in_rounds(work / haste for work in stage)
-    else:
-        yield from in_turn(in_rounds(itertools.chain(first, second)), attempts, 3)
-    yield from in_turn(in_rounds(itertools.chain(*later)), attempts)
+    for stage in pricing.stages():
+        steps = (work / stage.haste for work in pricing.steps(stage))
+        yield from in_turn(in_rounds(steps), attempts, stage.turns)
     yield from attempts
 
 
@@ -196,14 +190,14 @@ def improvements(problem: Problem, seed: int, stop: Stop, insist: bool = False) 
 
     To `insist` is to bound a full cover of the true area even if cameras may leave the candidates.
     """
-    area = problem.settings.area
-    instance = sample(problem, stop.check)
+    area, leading = problem.settings.area, leading_poses(problem)
+    instance = sample(problem, leading, stop.check)
     mounts = mounting_area(problem)
     greedy = greedy_starts(instance, stop)
     warm, first = (from_candidates(problem, instance.candidates[rows]) for rows in greedy)
     if problem.start:
         warm = from_cameras(problem, mounts, problem.start)
-    pricing = None if area else Pricing(problem)
+    pricing = None if area else Pricing(problem, leading)
     witnesses = (
         Witnesses(problem, seed, stop.check) if _has_witnesses(problem, mounts, insist) else None
     )

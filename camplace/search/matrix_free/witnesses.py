@@ -58,8 +58,8 @@ class Witnesses:
         prover = Prover(instance, greedy_rows(instance), self._seed)
         if not instance.demand.is_feasible(prover.score):
             return None
-        prover.bound = max(prover.bound, self.bound)  # more witnesses make no plan cheaper
-        for work in itertools.chain(prover.relax(FINE), prover.close_the_gap(insist=True)):
+        prover.tighten(self.bound)  # more witnesses make no plan cheaper
+        for work in itertools.chain(prover.sifting.steps(FINE), prover.close_the_gap(insist=True)):
             self.bound = prover.bound
             if prover.is_proved:
                 break

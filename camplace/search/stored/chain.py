@@ -19,7 +19,7 @@ FULL_COVER_SCALE = 0.3  # rising penalties stir a full cover, so it needs only t
 PRICED_SCALE = 2.2  # a move that swaps several cameras has more to climb over
 CROWDED_BOOSTS = (1, 3, 9)  # where positions are full, two cameras may have to turn at once
 FIRST_SWEEPS, GROWTH = 60, 1.3  # moves for each camera in the first cooling, and in each next
-CHILD_SWEEPS, CHILD_HOT = 8, 0.012  # enough to mend the seam between its parents' parts
+CHILD_SWEEPS, WARM, FROZEN = 20, 0.016, 0.001  # enough to mend a child's seam, and to settle it
 BREEDING = 6  # work on children, for each unit of work on cooling
 FEWEST_BRED = 25  # cameras: a smaller plan has no distant parts
 
@@ -71,8 +71,8 @@ class Chain(LocalSearch):
             np.zeros(kernels.MOST_SWAPPED, np.int64),
         )
         self._scale = kernels.UNIT * (FULL_COVER_SCALE if demand.required.all() else 1.0)
-        is_weighted = (demand.weight != demand.weight[:1]).any()
-        self._cold = COLD / 2 if is_weighted else COLD  # weights make finer differences
+        self._is_weighted = (demand.weight != demand.weight[:1]).any()
+        self._cold = COLD / 2 if self._is_weighted else COLD  # weights make finer differences
         self._scale *= PRICED_SCALE if matrix.priced else 1.0
 
     def learn(self, candidates: list[int], cost: float) -> None:
@@ -104,14 +104,16 @@ class Chain(LocalSearch):
             sweeps *= GROWTH
             if totals.cameras >= FEWEST_BRED and not self.instance.demand.required.any():
                 yield from self._breed(until=totals.work + BREEDING * (totals.work - since))
+                if self._is_weighted:  # cameras on heavy targets would never melt
+                    yield from self.load([])
 
     def _breed(self, until: float) -> Work:
         population, totals = self._population, self.totals
         population.welcome(self.rows, totals.budget)
         while population.is_full and totals.work < until:
             yield from self.load((yield from population.child()))
-            yield from self.cool(CHILD_SWEEPS, CHILD_HOT, CHILD_HOT)
-            yield from self.cool(1, CHILD_HOT / 20, CHILD_HOT / 20)
+            yield from self.cool(CHILD_SWEEPS, WARM, WARM)
+            yield from self.cool(1, FROZEN, FROZEN)
             population.offer(self.rows, totals.budget)
 
     def _put(self, row: int) -> None:

@@ -109,13 +109,13 @@ class Search:
 
     def _with_prices(self, prover: Prover, annealing: Iterator[None]) -> Iterator[None]:
         """The second worker. Where the relaxation is telling, its chain moves to the core."""
-        yield from in_turn(in_rounds(prover.relax(ROUGH)), annealing, 3)
+        yield from in_turn(in_rounds(prover.sifting.steps(ROUGH)), annealing, 3)
         if prover.is_telling:
             self._core = prover.sifting.guided(also=prover.rows)
             self._core_chains = chains_for(self._core.instance, self._seed, self._stop.check)
             annealing = self._on_core(1)
         if prover.is_telling or self._insist or prover.is_cheap:
-            yield from in_turn(in_rounds(prover.relax(FINE)), annealing, 3)
+            yield from in_turn(in_rounds(prover.sifting.steps(FINE)), annealing, 3)
             closing = in_rounds(prover.close_the_gap(self._insist))
             yield from in_turn(closing, annealing, 9 if self._insist else 4)
         yield from annealing
