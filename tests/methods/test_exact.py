@@ -11,8 +11,8 @@ from oracle import TinyCase, field
 
 import camplace
 from camplace import Camera, Feature, Site, UnreachableError
-from camplace.covering import frontier
 from camplace.methods import search as placement
+from camplace.support import workers
 
 GUARDS = {"footprint": "fisheye", "hfov": 360, "height": 3, "range": 1000}
 GUARDS |= {"area": True, "coverage": 1}
@@ -39,7 +39,7 @@ def test_it_proves_the_optimum_of_any_tiny_case(seed):
 def test_the_solver_finishes_what_the_search_cannot(monkeypatch):
     asked = {"site": "sevit", "grid": 28, "time_limit": 600}
     expected = camplace.solve(method="bip", **asked)
-    monkeypatch.setattr(frontier, "MOST_TARGETS", 0)
+    monkeypatch.setattr(workers, "ROUND_WORK", 1)  # so the search's one round is a single step
     assert camplace.solve(iterations=1, **asked).status == "feasible"
     plan = camplace.solve(method="exact", iterations=1, **asked)
     assert (plan.status, plan.cost, plan.ended) == ("optimal", expected.cost, "finished")

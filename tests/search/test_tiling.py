@@ -1,6 +1,7 @@
 """Periodic starts: the lattice is read from the matrix, and only where there is one."""
 
 import numpy as np
+import pytest
 from scipy import sparse
 
 import camplace
@@ -35,7 +36,8 @@ def test_a_shuffled_matrix_has_no_lattice():
     assert lattice_of(sparse.csr_array(shuffled.toarray())) is None
 
 
-def test_a_wide_box_gets_the_known_optimum():
+@pytest.mark.parametrize(("lines", "cells"), [(30, 30), (24, 37)])
+def test_a_wide_box_gets_the_known_optimum(lines, cells):
     """A grid's domination number is ⌊(n + 2)(m + 2) / 5⌋ - 4 (Gonçalves et al., 2011)."""
-    found = camplace.cover(plus_signs(30, 30), iterations=250)
-    assert (found.cost, found.coverage) == (32 * 32 // 5 - 4, 1)
+    found = camplace.cover(plus_signs(lines, cells), iterations=250)
+    assert (found.cost, found.coverage) == ((lines + 2) * (cells + 2) // 5 - 4, 1)

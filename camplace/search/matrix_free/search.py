@@ -33,7 +33,8 @@ ROUGH_CELLS = 600  # in a typical footprint
 HOT, WARM, COLD = 0.025, 0.001, 0.0001  # as shares of what a camera sees
 FIRST_SWEEPS, GROWTH, POLISH_SHARE = 300, 2.0, 0.1
 MOST_WITNESSED = 50_000  # candidates
-CORE_SWEEPS, CORE_GROWTH, CORE_POLISH = 40, 1.7, 4.0
+CORE_MOVES, CORE_SWEEPS = 12_000, 40  # the first cooling on a core has at least so many of each
+CORE_GROWTH, CORE_POLISH = 1.7, 2.0
 
 
 class Found(NamedTuple):
@@ -92,10 +93,11 @@ class Worker:
 
     def _work_on(self, given: Core) -> Iterator[None]:
         """Anneal among the core's candidates, and polish among all."""
-        core, sweeps = given.instance, float(CORE_SWEEPS)
+        core = given.instance
         chain = stored.Chain(core, stored.kernel_matrix(core, no_checkpoint), *self._seed)
         yield
         yield from in_rounds(chain.load(greedy_rows(core, felt_cost=given.felt_cost)))
+        sweeps = max(CORE_MOVES / (chain.totals.cameras + 1), CORE_SWEEPS)
         while True:
             yield from in_rounds(chain.cool(sweeps))
             cameras = from_candidates(self._problem, core.candidates[chain.rows])

@@ -34,7 +34,7 @@ class Attempt:
 
 
 class Borders:
-    """Each cover that it finds is the best of `search` for at least a round."""
+    """It works through `search`, whose best plan is each new record when a round ends."""
 
     def __init__(self, search: Weighting, matrix: Matrix, *seed: int) -> None:
         self._search, self._matrix, self._seed = search, matrix, seed

@@ -79,8 +79,8 @@ class Chain(LocalSearch):
         totals = self.totals
         if self.instance.demand.is_min:
             totals.budget = min(totals.budget, cost * (1 - 1e-9))
-        if self._population.is_full:
-            self._population.welcome(self.instance.rows_of(candidates), totals.budget)
+        if self._population.is_full and (rows := self.instance.rows_of(candidates)):
+            self._population.welcome(rows, totals.budget)
 
     def cool(self, sweeps: float, hot: float = HOT, cold: float | None = None) -> Work:
         """Anneal once from hot to cold."""
