@@ -22,6 +22,7 @@ from ...sight.sampling import scattered
 from ...support.workers import ROUND_WORK, Work, ahead
 
 WHOLE_RUNS, FIRST_RUNS, POOL_RUNS = 25_000_000, 1_200_000, 8_000_000
+FIRST_SHARE = 0.01  # of the first pass, for the pool before it
 ROW_RUNS = 6  # a row's own entries take as much memory as so many runs
 ROUGH, GOOD, FINE = 5e-2, 8e-3, 5e-4  # precisions of the relaxation
 CORE_ENTRIES = 8_000_000  # beyond this, annealing on the core is too slow to pay
@@ -62,7 +63,8 @@ class Pricing:
         has_many = not fits and 2 * len(self._leading) < len(every)
         first = self._leading if has_many else every
         if not len(self._problem.sight.scene.barriers.pieces):
-            return [Stage(ROUGH, first, 3), Stage(GOOD, every, 3), Stage(FINE, every, 1)]
+            rough = Stage(ROUGH, first, 3, on_both_cores=not fits)
+            return [rough, Stage(GOOD, every, 3), Stage(FINE, every, 1)]
         return [
             Stage(ROUGH, first, gives_core=fits, on_both_cores=fits or has_many, haste=1 + fits),
             Stage(GOOD, every, gives_core=True, haste=2 - fits),
@@ -80,9 +82,12 @@ class Pricing:
             self._sifting, self._is_whole = Sifting(pool, sifting), self._runs <= WHOLE_RUNS
 
     def _first_pool(self, stage: Stage) -> Generator[float, None, Instance]:
-        stage = stage._replace(poses=self._leading)
         problem, positions = self._problem, self._problem.candidates.open_positions
-        share = FIRST_RUNS / self._runs * len(problem.poses) / len(stage.poses)
+        # A long pass deserves good prices, so the pool grows with it.
+        passed = self._runs * len(stage.poses) / len(problem.poses)
+        runs = np.clip(FIRST_SHARE * passed, FIRST_RUNS, POOL_RUNS)
+        stage = stage._replace(poses=self._leading)
+        share = runs / self._runs * len(problem.poses) / len(stage.poses)
         positions = np.sort(scattered(positions, int(share * len(positions)) + 1))
         pool = _Pool(len(problem.targets))
         for candidates, block, work in self._blocks(positions, stage):
