@@ -1,5 +1,6 @@
 """The search on a stored matrix: two annealing chains, and the prover beside the second."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from .local_search import LocalSearch
 from .weighting import Weighting, is_plain_cover, kernel_lists
 
 OVERTAKEN_FROM = 50  # rounds: an earlier lead says little
+FIRST_TRY, BLINK = 8, 50  # rounds: for an easy proof, and then for annealing alone
 TILED_FROM = 30  # cameras: a smaller plan is mostly border
 
 
@@ -110,13 +112,17 @@ class Search:
     def _with_prices(self, prover: Prover, annealing: Iterator[None]) -> Iterator[None]:
         """The second worker. Where the relaxation is telling, its chain moves to the core."""
         yield from in_turn(in_rounds(prover.sifting.steps(ROUGH)), annealing, 3)
-        if prover.is_telling:
+        is_telling = prover.is_telling
+        if is_telling:
             self._core = prover.sifting.guided(also=prover.rows)
             self._core_chains = chains_for(self._core.instance, self._seed, self._stop.check)
-            annealing = self._on_core(1)
-        if prover.is_telling or self._insist or prover.is_cheap:
-            yield from in_turn(in_rounds(prover.sifting.steps(FINE)), annealing, 3)
-            closing = in_rounds(prover.close_the_gap(self._insist))
+        if is_telling or self._insist or prover.is_cheap:
+            sifting = in_rounds(prover.sifting.steps(FINE))
+            closing = itertools.chain(sifting, in_rounds(prover.close_the_gap(self._insist)))
+            yield from itertools.islice(closing, FIRST_TRY)
+            if not self._insist:  # in the first half second, a better plan counts for more
+                yield from itertools.islice(annealing, BLINK)
+            annealing = self._on_core(1) if is_telling else annealing
             yield from in_turn(closing, annealing, 9 if self._insist else 4)
         yield from annealing
 
