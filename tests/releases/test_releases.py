@@ -2,20 +2,28 @@
 
 Each folder beside this file is named for a release's commit. That release wrote its data files;
 its notebooks and its manual's examples are as released, without their prose and outputs.
+The files named work_*.json were read out of a browser that had used its dashboard.
 """
 
 import json
 import shutil
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import surface
 from manual import assert_sound, run_examples
 
 import camplace
+from camplace.apps.state.work import from_texts, to_texts
+from camplace.experiments import reproduction
 from camplace.experiments.store import Store
 
 HERE = Path(__file__).parent
+# These notebooks assert figures that depend on how this version of HiGHS breaks ties.
+HIGHS = {"1f4db53": "1.16.1"}
 
 
 def each(pattern):
@@ -31,6 +39,43 @@ def holds(new, old):
     if isinstance(old, list):
         return len(new) == len(old) and all(map(holds, new, old))
     return new == old
+
+
+@each("api.json")
+def test_every_name_takes_the_arguments_that_it_took(path):
+    for name, released in json.loads(path.read_text("utf-8")).items():
+        today = surface.describe(name)
+        if released is None:
+            continue
+        by_place = [each for each in released if each[1].startswith("POSITIONAL")]
+        assert today[: len(by_place)] == by_place, name
+        assert all(each in today for each in released), name
+        added = [each for each in today if each not in released]
+        assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+@each("flags.json")
+def test_every_flag_is_still_taken_and_no_new_one_is_required(path):
+    released, today = json.loads(path.read_text("utf-8")), surface.flags()
+    assert {flag: today.get(flag) for flag in released} == released
+    commands = {flag.split()[0] for flag in released}
+    added = (flag for flag in today.keys() - released.keys() if flag.split()[0] in commands)
+    assert not [flag for flag in added if today[flag][-1]]
+
+
+@each("work_*.json")
+def test_a_browsers_work_opens_whole(path):
+    stored = json.loads(path.read_text("utf-8"))
+    again = to_texts(from_texts(stored), None)
+    assert all(holds(json.loads(again[part]), json.loads(text)) for part, text in stored.items())
+
+
+@each("shifts.csv")
+def test_stored_runs_still_make_table_3(path):
+    runs = pd.read_csv(path)
+    assert len(reproduction.table(runs)) == 5 and "Busan" in reproduction.claims(runs)
+    assert reproduction.caption(runs).endswith("for Sevit alone.")
+    assert reproduction.published_chart(runs).render("png").startswith(b"\x89PNG")
 
 
 @each("plan*.json")
@@ -50,9 +95,10 @@ def test_a_site_opens_whole(path):
 @each("plan.json")
 def test_a_catalogue_and_a_schedule_give_what_their_plan_holds(path):
     plan = camplace.load_plan(path)
-    # The file gives no vfov, and the release derived more than a wide lens sees.
-    corrected = tuple(replace(kind, vfov=kind.hfov * 9 / 16) for kind in plan.settings.catalogue)
-    assert camplace.load_catalogue(path.with_name("catalogue.csv")) == corrected
+    kinds = plan.settings.catalogue
+    if path.parent.name == "42eaf76":  # its file gives no vfov, and it derived too wide a one
+        kinds = tuple(replace(kind, vfov=kind.hfov * 9 / 16) for kind in kinds)
+    assert camplace.load_catalogue(path.with_name("catalogue.csv")) == kinds
     assert camplace.evaluate(plan.site, path.with_name("schedule.csv")).cameras == plan.cameras
 
 
@@ -62,14 +108,20 @@ def test_a_sweeps_store_opens_whole(path):
     assert holds(Store(path.parent).plan(path.stem).to_dict(), stored["plan"])
 
 
+@pytest.mark.slow
 @each("manual/*.md")
 def test_the_manuals_examples_run(path, tmp_path, monkeypatch):
     assert_sound(run_examples(path, tmp_path, monkeypatch))
 
 
+@pytest.mark.slow
 @each("notebooks/*.ipynb")
 def test_a_copy_of_a_notebook_runs(path, study, run_notebook):
+    release = path.parents[1].name
+    if HIGHS.get(release, version("highspy")) != version("highspy"):
+        pytest.skip(f"this release's notebooks need HiGHS {HIGHS[release]}")
     shutil.copy(HERE.parents[1] / "notebooks/boatyard.png", study)
     shown = [output.get("data", {}) for output in run_notebook(path)]
     assert any("image/png" in each for each in shown)
-    assert any("**Answer.**" in each.get("text/markdown", "") for each in shown)
+    if release == "42eaf76" or "**Answer.**" in path.read_text("utf-8"):  # or it stood in prose
+        assert any("**Answer.**" in each.get("text/markdown", "") for each in shown)
