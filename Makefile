@@ -9,6 +9,10 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 PINS ?= $(shell $(BIN)/python -c \
 	'import sys; print("-c constraints.txt" if sys.version_info < (3, 14) else "")')
 
+CONDA ?= $(firstword $(shell command -v micromamba; command -v mamba) conda)
+# Two workers: most tests are short, and the browser's and the sweeps' keep more than a core busy.
+PARALLEL ?= --numprocesses 2 --dist worksteal
+
 comma := ,
 INSTALLED := $(VENV)/installed
 TESTING := $(INSTALLED)-test+lab+dask
@@ -16,21 +20,43 @@ TESTING := $(INSTALLED)-test+lab+dask
 STORE := CAMPLACE_STORE="$(CURDIR)/out/runs"
 QUICK := tests/test_*.py tests/sight $(wildcard tests/readers/test_*json.py tests/readers/test_*tables.py)
 
-.PHONY: help run test quick lint docs dashboard lab reproduce bench clean
+.PHONY: help run test quick test-all test-slow test-git test-lowest test-conda lint docs dashboard lab reproduce bench clean
 
 help:
-	@sed -n 's/^\([a-z]*\):.*## /\1 /p' Makefile | while read name text; do \
+	@sed -n 's/^\([a-z-]*\):.*## /\1 /p' Makefile | while read name text; do \
 		printf 'make %-10s %s\n' "$$name" "$$text"; done
 
-run: $(INSTALLED)-core ## solve Sevit in two phases; the plan and its picture go to out/
-	$(BIN)/camplace solve sevit-islands --method two-phase --coarse 48 --grid 60 \
-		--out out/sevit.json --out out/sevit.png $(ARGS)
+run: $(INSTALLED)-core ## run the paper's experiment on Sevit; its pictures and plan go to out/
+	$(BIN)/camplace paper --out out $(ARGS)
 
-test: $(TESTING) ## run the tests
-	$(BIN)/pytest $(ARGS)
+test: $(TESTING) ## run the tests, but for the slowest
+	$(BIN)/pytest $(PARALLEL) $(ARGS)
 
 quick: $(TESTING) ## run the main tests, in under a minute
-	$(BIN)/pytest $(QUICK) $(ARGS)
+	$(BIN)/pytest $(PARALLEL) $(QUICK) $(ARGS)
+
+test-all: test test-slow test-git test-lowest test-conda ## also the slowest, and other installs
+
+test-slow: $(TESTING)
+	$(BIN)/pytest $(PARALLEL) -m slow $(ARGS)
+
+# The other installs are made afresh under out/, each with a cache of kernels of its own.
+test-git: | $(BIN)/pip
+	$(BIN)/python -m venv --clear out/git
+	out/git/bin/pip install --quiet --no-compile $(PINS) "git+file://$(CURDIR)"
+	cd out/git && bin/python "$(CURDIR)/.ci/check_install.py" "$(CURDIR)"
+
+test-lowest: | $(BIN)/pip
+	$(BIN)/python -m venv --clear out/lowest
+	$(BIN)/python .ci/lowest.py > out/lowest/pins.txt
+	out/lowest/bin/pip install --quiet -c out/lowest/pins.txt --editable '.[test,lab,dask]'
+	NUMBA_CACHE_DIR="$(CURDIR)/out/lowest/kernels" out/lowest/bin/pytest $(PARALLEL) $(ARGS)
+
+test-conda:
+	rm -rf out/conda
+	$(CONDA) env create --quiet --yes --prefix "$(CURDIR)/out/conda" --file environment.yml
+	NUMBA_CACHE_DIR="$(CURDIR)/out/conda/kernels" $(CONDA) run --prefix "$(CURDIR)/out/conda" \
+		pytest $(PARALLEL) -m 'not slow' $(QUICK) tests/notebooks tests/experiments/test_table_3.py $(ARGS)
 
 lint: $(TESTING) $(INSTALLED)-lint ## check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -49,9 +75,10 @@ dashboard: $(INSTALLED)-core ## open the live dashboard
 lab: $(INSTALLED)-lab ## open the notebooks in JupyterLab
 	$(STORE) $(BIN)/jupyter lab notebooks $(ARGS)
 
-reproduce: $(INSTALLED)-lab ## redo Table 3, then the longer studies, then every notebook
+reproduce: $(INSTALLED)-lab ## redo Table 3, the longer studies, the shipped runs and the notebooks
 	rm -rf out/runs
 	$(STORE) $(BIN)/camplace reproduce --out out/reproduction
+	cp out/reproduction/runs.json.xz data/
 	$(STORE) $(BIN)/jupyter nbconvert --to notebook --execute --inplace \
 		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
 

@@ -1,4 +1,5 @@
 # conda env create -f environment.yml && conda activate camplace
+# or the same with micromamba create -f environment.yml
 name: camplace
 channels:
   - conda-forge
@@ -18,12 +19,11 @@ dependencies:
   - matplotlib-base>=3.10
   - numba>=0.62
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - panel>=1.9
   - param>=2.2
-  - pillow>=10.0
-  - pymoo>=0.6.2
-  - pyogrio>=0.11
+  - pillow>=10.1
+  - pyogrio>=0.12
   - pypdfium2>=5.0
   - pyproj>=3.7
   - pyyaml>=6.0
@@ -38,5 +38,5 @@ dependencies:
   - jupyterlab>=4.3
   - distributed>=2025.1
   - pip
-  - pip:
+  - pip:  # this also brings pymoo, whose builds on conda-forge lag behind
       - --editable .[test,lint]

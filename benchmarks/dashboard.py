@@ -2,8 +2,6 @@
 
 import argparse
 import math
-import os
-import shutil
 import sys
 import time
 from contextlib import ExitStack
@@ -14,7 +12,7 @@ import camplace
 from camplace.readers import WIDE_SITES
 
 from . import release
-from .dashboard_driver import CHROMIUM_FLAGS, Server, Visitor, until
+from .dashboard_driver import CHROMIUM_FLAGS, Server, Visitor, chromium, until
 
 SLIDERS = ("grid", "coverage", "pan_step", "tilt_step")
 TARGET_MS = 300
@@ -185,10 +183,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=PARTS, action="append", help="run this part alone")
     parts = parser.parse_args().only or PARTS
-    chosen = os.environ.get("CAMPLACE_CHROMIUM")
-    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
+    if (path := chromium()) is None:
         print("dashboard: skipped; put Chromium on PATH or name it in CAMPLACE_CHROMIUM")
         return 0
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -47,6 +49,14 @@ _TIME_NEXT_KEY = """() => {
         doc.on_change(listen)
     })
 }"""
+
+
+def chromium() -> str | None:
+    """The system's browser: the one named in CAMPLACE_CHROMIUM, or else one on PATH."""
+    chosen = os.environ.get("CAMPLACE_CHROMIUM")
+    usual = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names = [chosen] if chosen else usual  # the shell has no windows to draw, so it is the quickest
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def until(condition: Callable[[], Any], seconds: float = PATIENCE) -> Any:

@@ -1,4 +1,4 @@
-"""The last release as a peer: its source is taken from git, and run with today's libraries."""
+"""A release as a peer: its source is taken from git, and run with today's libraries."""
 
 import io
 import os
@@ -13,22 +13,23 @@ RELEASE = "42eaf76"
 FOLDER = ROOT / "out" / f"release-{RELEASE}"
 
 
-def environment() -> dict[str, str] | None:
+def environment(commit: str = RELEASE) -> dict[str, str] | None:
     """Variables under which `python -P` imports the release; None if git does not have it."""
-    if not FOLDER.is_dir():
-        command = ["git", "archive", RELEASE, "camplace", "apps", "data"]
+    folder = FOLDER.with_name(f"release-{commit}")
+    if not folder.is_dir():
+        command = ["git", "archive", commit, "camplace", "apps", "data"]
         try:
             archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
         except (OSError, subprocess.CalledProcessError):
             return None
-        FOLDER.parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=FOLDER.parent) as scratch:
+        folder.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             with tarfile.open(fileobj=io.BytesIO(archive)) as files:
                 files.extractall(Path(scratch, "source"), filter="data")
             for name in ("apps", "data"):  # as they are installed
                 Path(scratch, "source", name).rename(Path(scratch, "source", "camplace", name))
-            Path(scratch, "source").rename(FOLDER)
-    return os.environ | {"PYTHONPATH": str(FOLDER)}
+            Path(scratch, "source").rename(folder)
+    return os.environ | {"PYTHONPATH": str(folder)}
 
 
 def site_file(name: str) -> Path:

@@ -18,6 +18,7 @@ from scipy import sparse
 
 from .camera import Camera  # a record of x, y, pan, tilt, height, hfov, vfov and range
 from .errors import InputError, UnreachableError, number, whole
+from .optima import break_tie, checked, prove, zeros_and_ones
 from .readers import load_site
 
 EDGE = 1e-7  # metres: a point this close to a boundary counts as inside [A]
@@ -55,7 +56,7 @@ class Result(NamedTuple):
     coverage: float
     cells: int  # along the grid's longer side
     targets: int
-    seconds: float = 0.0  # of CPU time for the whole method, visibility included
+    seconds: float = 0.0  # of CPU time for the whole method with its visibility, but no tie-break
     stages: tuple["Result", ...] = ()  # of two phases: phase 1, and the start of phase 2
     moves: tuple[Move, ...] = ()
 
@@ -130,18 +131,16 @@ class Grid:
         return Result(tuple(cameras), coverage, self.cells, len(self.targets))
 
 
-def bip(v: Any, coverage: float) -> np.ndarray:
+def bip(
+    v: Any, coverage: float, *, tie_break: int | None = None, solver: str = "HIGHS"
+) -> np.ndarray:
     """MIN [R]: the fewest rows of v, candidates × targets, that see a share of the targets.
 
     v holds 0s and 1s, and is dense or sparse. The result is the row numbers of a proved optimum.
+    There are many: a `tie_break` seed picks the same one whatever the `solver` and its version.
     """
-    cvr = number("coverage", coverage, 0, 1, above=True)
-    try:
-        v = sparse.csr_array(v if sparse.issparse(v) else np.asarray(v, float), dtype=float)
-    except (TypeError, ValueError):
-        v = None
-    if v is None or v.ndim != 2 or 0 in v.shape or not np.isin(v.data, (0, 1)).all():
-        raise InputError("v must be a matrix of 0s and 1s, with a row for each candidate")
+    v, cvr = zeros_and_ones(v), number("coverage", coverage, 0, 1, above=True)
+    solver = checked(solver, tie_break)
     candidates, targets = v.shape
 
     x = cp.Variable(candidates, boolean=True)  # x[c] is 1 when candidate c is built
@@ -155,13 +154,12 @@ def bip(v: Any, coverage: float) -> np.ndarray:
             cp.sum(y) >= cvr * targets,  # (10) enough targets are seen
         ],
     )
-    program.solve(solver=cp.HIGHS, mip_rel_gap=0)  # accept nothing short of the optimum
-
-    if program.status != cp.OPTIMAL:
+    if not prove(program, solver):
         seen = v.sum(axis=0) > 0
         words = f"a coverage of {cvr:g} needs more than the {seen.sum()} of {targets} in sight"
         raise UnreachableError(words, float(seen.mean()), np.flatnonzero(~seen))
-    return np.flatnonzero(np.asarray(x.value) > 0.5)
+    rows = np.flatnonzero(np.asarray(x.value) > 0.5)
+    return rows if tie_break is None else break_tie(v, cvr, len(rows), tie_break, solver)
 
 
 def nearest(grid: Grid, camera: Camera) -> Candidate:
@@ -215,29 +213,32 @@ def climb(grid: Grid, cameras: Sequence[Camera], seed: int = 0) -> Result:
     return end._replace(stages=(start,), moves=tuple(moves))
 
 
-def direct(site: Any, cells: int, coverage: float = 0.95, options: Options = PAPER) -> Result:
+def direct(
+    site: Any, cells: int, coverage: float = 0.95, options: Options = PAPER,
+    *, tie_break: int | None = None, solver: str = "HIGHS",
+) -> Result:  # fmt: skip
     """The BIP on one grid: the paper's yardstick on the fine one, and phase 1 on the coarse one.
 
-    The paper does not give its coverage rate. We take 95 % [A].
+    The paper gives no coverage rate; we take 95 % [A]. `bip` explains `tie_break` and `solver`.
     """
-    began, grid = time.process_time(), Grid(site, cells, options)
+    solver, began = checked(solver, tie_break), time.process_time()
+    grid = Grid(site, cells, options)
     cameras = [grid.camera(each) for each in grid.candidates()]
     if not cameras:
         raise InputError("with these options, no pose has a footprint")
-    chosen = [cameras[row] for row in bip(grid.visibility(cameras), coverage)]
-    return grid.score(chosen)._replace(seconds=time.process_time() - began)
+    v = grid.visibility(cameras)
+    rows, seconds = bip(v, coverage, solver=solver), time.process_time() - began
+    if tie_break is not None:  # no part of the paper's method, so it is not timed
+        rows = break_tie(v, coverage, len(rows), tie_break, solver)
+    return grid.score([cameras[row] for row in rows])._replace(seconds=seconds)
 
 
 def two_phase(
-    site: Any,
-    coarse: int,
-    fine: int,
-    coverage: float = 0.95,
-    seed: int = 0,
-    options: Options = PAPER,
-) -> Result:
-    """The paper's algorithm: the BIP on the coarse grid, and then the climb on the fine one."""
-    began = time.process_time()
-    one = direct(site, coarse, coverage, options)
+    site: Any, coarse: int, fine: int, coverage: float = 0.95, seed: int = 0,
+    options: Options = PAPER, *, tie_break: int | None = None, solver: str = "HIGHS",
+) -> Result:  # fmt: skip
+    """The paper's algorithm: `direct` on the coarse grid, and then the climb on the fine one."""
+    one = direct(site, coarse, coverage, options, tie_break=tie_break, solver=solver)
+    began = time.process_time() - one.seconds
     two = climb(Grid(site, fine, options), one.cameras, seed)
     return two._replace(stages=(one, *two.stages), seconds=time.process_time() - began)

@@ -41,7 +41,8 @@ PUBLIC = {
     "camplace.methods.bip_model": "build",
     "camplace.experiments.store": "Store Store.plan",
     "camplace.experiments.lab": "Lab",
-    "camplace.experiments.notebook": "explore say table source camera_views replay",
+    "camplace.experiments.shipped": "open_lab origin",
+    "camplace.experiments.notebook": "explore say agrees table source camera_views replay",
     "camplace.experiments.exercises": """highest_mount poses_with_narrow_lens coverage_function
         rival_plan same fix_model forbidden_position larger_steps tight_model""",
     "camplace.experiments.reproduction": """compare shifted table caption claims findings

@@ -2,24 +2,17 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from benchmarks import dashboard_driver
+
 ROOT = Path(__file__).resolve().parents[1]
-# Chromium would otherwise call home at every start.
-CHROMIUM_FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-sync",
-    "--no-first-run",
-]
 
 settings.register_profile(
     "quick",
@@ -31,12 +24,32 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_configure(config):
+    if hasattr(config, "workerinput"):
+        # Sweeps lock their cores in this folder, and would wait for the other worker's.
+        folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        config.add_cleanup(folder.cleanup)
+        tempfile.tempdir = os.environ["TMPDIR"] = folder.name
+    elif config.getoption("numprocesses", None):
+        from camplace import warming
+
+        if not warming.is_cached():  # or each worker, and each process of theirs, would compile
+            warming.warm()
+
+
+def lacking(what, reason):
+    """Skip a test for the lack of something, unless the run is meant to have it."""
+    if os.environ.get(f"CAMPLACE_REQUIRE_{what}") == "1":
+        pytest.fail(reason, pytrace=False)
+    pytest.skip(reason)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real sites, set-cover instances and the independent checker."""
     folder = (ROOT / os.environ.get("CAMPLACE_SHARED", "../shared")).resolve()
     if not (folder / "check_plan.py").is_file():
-        pytest.skip(f"no reference data in {folder}: set CAMPLACE_SHARED to its folder")
+        lacking("SHARED", f"no reference data in {folder}: set CAMPLACE_SHARED to its folder")
     return folder
 
 
@@ -71,19 +84,15 @@ def browser():
 
     It lasts for one module, because Playwright keeps an event loop running in this thread.
     """
-    chosen = os.environ.get("CAMPLACE_CHROMIUM")
-    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        reason = "browser tests need Chromium: put it on PATH or name it in CAMPLACE_CHROMIUM"
-        if os.environ.get("CAMPLACE_REQUIRE_BROWSER") == "1":
-            pytest.fail(reason, pytrace=False)
-        pytest.skip(reason)
+    if (path := dashboard_driver.chromium()) is None:
+        lacking("BROWSER", "browser tests need Chromium: on PATH, or named in CAMPLACE_CHROMIUM")
 
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
+        chromium = playwright.chromium.launch(
+            executable_path=path, args=dashboard_driver.CHROMIUM_FLAGS
+        )
         yield chromium
         chromium.close()
 
@@ -110,14 +119,17 @@ def small_budgets(study, monkeypatch):
 
 @pytest.fixture
 def run_notebook(study, small_budgets):
-    """Runs a notebook in that folder, and returns its outputs."""
+    """Runs a notebook in that folder, with any (old, new) changes, and returns its outputs."""
     nbformat = pytest.importorskip("nbformat", reason="the notebooks need the lab extra")
     from nbclient import NotebookClient
 
-    def run(path):
+    def run(path, *changes):
         notebook = nbformat.read(path, 4)
+        for old, new in changes:
+            [cell] = [c for c in notebook.cells if c.cell_type == "code" and old in c.source]
+            cell.source = cell.source.replace(old, new)
         here = {"metadata": {"path": study}}
-        # A test must not depend on a clock, so the assertions about times are left out.
+        # A test must not depend on a clock, so a release's assertions about times are left out.
         NotebookClient(
             notebook, timeout=1800, resources=here, skip_cells_with_tag="timed"
         ).execute()

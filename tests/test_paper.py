@@ -58,8 +58,8 @@ def test_it_is_one_thin_file_that_needs_no_numba():
     source = Path(paper.__file__).read_text("utf-8")
     assert len(source.splitlines()) <= 250
     ours = [node.module for node in ast.walk(ast.parse(source)) if getattr(node, "level", 0)]
-    assert set(ours) <= {"camera", "errors", "readers"}
-    script = "import camplace, sys; camplace.paper.two_phase('sevit-islands', 20, 30)"
+    assert set(ours) <= {"camera", "errors", "optima", "readers"}
+    script = "import camplace, sys; camplace.paper.two_phase('sevit-islands', 20, 30, tie_break=0)"
     subprocess.run(
         [sys.executable, "-c", f"{script}; sys.exit('numba' in sys.modules)"], check=True
     )

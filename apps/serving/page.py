@@ -27,6 +27,7 @@ from ..tabs.paper import PaperTab
 from ..tabs.site.tab import SiteTab
 from ..tabs.tab import PlanTab, Shared, Tab
 from ..tabs.tour import Tour
+from .compile_notice import CompileNotice
 from .frame import Frame
 from .keeper import Keeper
 
@@ -81,6 +82,7 @@ class Page:
             sections(controls, self._optics.view),
             tools=[*self._keeper.tools, self._query],
             banners=[
+                CompileNotice(visit).view,
                 self._complaints,
                 self._keeper.notice,
                 Tour(self._shared, is_first_visit=not query and subject is None).view,

@@ -11,17 +11,17 @@ from functools import cache
 from typing import Any
 
 import panel as pn
-import shapely
 from tornado.ioloop import IOLoop
 from tornado.websocket import WebSocketClosedError
 
 import camplace
+from camplace import warming
 from camplace.errors import InputError, whole
 from camplace.plan import Plan
-from camplace.site import Feature, Site
+from camplace.site import Site
 
 from ..maps.drawing import Artist
-from ..state.bundled import builtin_site, site_titles
+from ..state.bundled import site_titles
 from ..state.scheduler import SCHEDULER
 from ..state.work import drawable
 from ..tabs.site.reading import with_grid
@@ -34,18 +34,12 @@ LOOPBACK = "127.0.0.1"
 
 @cache
 def warm() -> None:
-    """Compile or load every kernel by using it once."""
-    ground = Feature(shapely.box(0, 0, 120, 90), "ground")
-    wall = Feature(shapely.LineString([(50, 20), (50, 70)]), "obstacle")
-    gate = Feature(shapely.box(10, 10, 30, 30), "target", views=2)
-    walled = Site((ground, wall, gate), ground.geometry.bounds, grid=16)
-    for site in (builtin_site("sevit"), walled):
-        start = camplace.solve(site, method="greedy")
-        Artist().plan(camplace.solve(site, method="climb", start=start, iterations=1))
-        for goal in ({"coverage": 0.9}, {"coverage": 1}, {"cameras": 3}, {"area": True}):
-            camplace.solve(site, iterations=4, **goal)
-    for coverage in (0.95, 1):  # long enough to come to a proof
-        camplace.solve("busan", grid=40, coverage=coverage, iterations=20)
+    """Have every kernel ready: at once if they are cached, or else behind the first pages."""
+    if warming.is_cached():
+        warming.warm()
+        Artist().plan(camplace.solve("sevit", method="greedy"))
+    else:
+        threading.Thread(target=warming.warm_while_idle, name="warming", daemon=True).start()
     site_titles()
 
 

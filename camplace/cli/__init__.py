@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 BAD_INPUT = 2
 UNREACHABLE = 3
 # These hold nothing that needs tidying up, so Ctrl-C may end them on the spot.
-_ENDED_AT_ONCE = ("solve", "evaluate", "export", "site")
+_ENDED_AT_ONCE = ("solve", "evaluate", "export", "site", "paper")
 
 
 def build_app() -> typer.Typer:
     import typer
 
     from .dashboard import dashboard
-    from .experiments import notebooks, reproduce
+    from .experiments import notebooks, paper, reproduce
     from .plans import evaluate, export
     from .root import root
     from .site import site
@@ -40,6 +40,7 @@ def build_app() -> typer.Typer:
     app.command()(evaluate)
     app.command()(export)
     app.command()(site)
+    app.command()(paper)
     app.command()(reproduce)
     app.command()(notebooks)
     app.command()(dashboard)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from .terminal import compile_note, complain, say
+from .terminal import complain, say
 
 ENDING_SECONDS = 5.0  # for solves to stop their child processes
 
@@ -27,14 +27,16 @@ def dashboard(
     ] = False,
 ) -> None:
     """Start the live dashboard. Ctrl-C ends it."""
+    gc.disable()  # it would add a quarter to the time of the imports
     from camplace.apps.serving.gate import hub_path, is_loopback
     from camplace.apps.serving.server import make_server, run, url, warm
     from camplace.apps.state.scheduler import SCHEDULER
 
-    server = make_server(port, address)
-    with compile_note():
-        warm()
     gc.freeze()  # or each closed tab would halt all pages, to search the libraries for garbage
+    gc.enable()
+    server = make_server(port, address)
+    warm()
+    gc.freeze()  # the kernels too
     if not is_loopback(address):
         complain("Note: there is no password. Anyone who can reach this address can run solves.")
     # An exception could be raised where it is ignored, such as in a finaliser.

@@ -1,16 +1,43 @@
-"""`camplace reproduce` and `camplace notebooks`."""
+"""`camplace paper`, `camplace reproduce` and `camplace notebooks`."""
 
+import textwrap
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, number, whole
+from ..settings import DEFAULT_COVERAGE
 from ..support.files import write_whole
+from ..support.progress import progress_line
 from ..support.words import printable
-from .outputs import check_outputs
-from .terminal import complain, say
+from .outputs import check_outputs, save_plan, write
+from .terminal import compile_note, complain, say
+
+
+def paper(
+    out: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="Where sevit.png and sevit.json go.")
+    ] = Path("out"),
+    coverage: Annotated[
+        float, typer.Option(metavar="SHARE", help="The share of the targets to see.")
+    ] = DEFAULT_COVERAGE,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the climb and the search.")] = 0,
+) -> None:
+    """Run the paper's experiment on Sevit Island once, beside the published figures."""
+    coverage, seed = number("coverage", coverage, 0, 1, above=True), whole("seed", seed)
+    plan, picture = check_outputs([out / "sevit.json", out / "sevit.png"], ())
+
+    from ..experiments.first_run import first_run
+
+    with compile_note(), progress_line() as show:
+        result = first_run(coverage, seed, show)
+    for line in result.words.splitlines():
+        say(textwrap.fill(line, 88))
+    say("\nThe two-phase plan, and pictures (a) to (d):")
+    save_plan(result.two_phase, [plan])
+    write(picture, result.picture.render("png"))
 
 
 def reproduce(
@@ -35,7 +62,7 @@ def reproduce(
 ) -> None:
     """Redo the paper's experiments, and write Table 3, the verdicts and the figures.
 
-    Table 3 comes first, in under five minutes on two cores; the longer studies follow. If
+    Table 3 comes first, in under ten minutes on two cores; the longer studies follow. If
     it is stopped, it resumes where it was.
     """
     out = check_outputs([out / "table3.csv"], ())[0].parent

@@ -38,7 +38,8 @@ def busy(state: str) -> Iterator[None]:
 def compile_note() -> AbstractContextManager[None]:
     from ..support.compiling import on_compile
 
-    return on_compile(lambda: complain("Compiling the kernels. This happens only on first use."))
+    words = "Compiling the kernels that no earlier run has needed. They are kept for later runs."
+    return on_compile(lambda: complain(words))
 
 
 def _write(stream: TextIO, text: str) -> None:

@@ -14,6 +14,7 @@ import cvxpy as cp
 import numpy as np
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
+from ..optima import no_gap
 from ..support.child import line_to_parent
 from .bip_model import build
 from .instance import Instance
@@ -21,8 +22,7 @@ from .mip_process import Job, Report
 from .mip_watchers import WATCHED, Watcher
 
 Send = Callable[[Report], None]
-GAP_ZERO = ("HIGHS", "SCIP", "SCIPY", "GUROBI", "CPLEX")  # told below to prove the optimum exactly
-USUAL_GAP = 1e-4  # what the others may still call optimal
+USUAL_GAP = 1e-4  # what a solver may still call optimal, unless told otherwise
 EARLY_SECONDS = 0.05  # a solver that ends this long before its time was not ended by that
 
 
@@ -30,17 +30,15 @@ def options(solver: str, seconds: float, seed: int) -> dict[str, Any]:
     """Each solver's words for a seed, no gap and, unless its watcher sets that, a time limit."""
     seed %= 2**31
     known: dict[str, dict[str, Any]] = {
-        "HIGHS": {"time_limit": seconds, "random_seed": seed, "mip_rel_gap": 0, "mip_abs_gap": 0},
+        "HIGHS": {"time_limit": seconds, "random_seed": seed, "mip_abs_gap": 0},
         "SCIP": {"scip_params": {"randomization/randomseedshift": seed}},
         "SCIPY": {"scipy_options": {"time_limit": seconds, "mip_rel_gap": 0}},
-        "GUROBI": {"MIPGap": 0},
-        "CPLEX": {"cplex_params": {"mip.tolerances.mipgap": 0}},
         "CBC": {"maximumSeconds": math.ceil(seconds)},
         "GLPK_MI": {"tm_lim": math.ceil(1000 * seconds)},
         "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
         "COPT": {"TimeLimit": seconds},
     }
-    return known.get(solver, {})
+    return no_gap(solver) | known.get(solver, {})
 
 
 def solve(solver: str, job: Job, send: Send) -> Report:
@@ -76,7 +74,7 @@ def solve(solver: str, job: Job, send: Send) -> Report:
     stats: Any = program.solver_stats.extra_stats
     bound, failure = None, ""
     if program.status == cp.OPTIMAL:
-        bound = program.value * (1 if solver in GAP_ZERO else 1 - sign * USUAL_GAP)
+        bound = program.value * (1 if no_gap(solver) else 1 - sign * USUAL_GAP)
     elif time.perf_counter() < deadline - EARLY_SECONDS - 0.05 * min(job.seconds, 1e6):
         failure = f"it ended early, with the status {program.status}"
     if solver == "HIGHS":

@@ -86,6 +86,8 @@ class Lab:
     store: Store = field(default_factory=Store)
     client: Any = None
     progress: bool = True
+    # Every run that a study has asked for here, by its key in the store.
+    asked: dict[str, Run] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def run(self, runs: Sequence[Run]) -> pd.DataFrame:
         """The table of these runs. A study draws no conclusion from part of them."""
@@ -94,6 +96,7 @@ class Lab:
         if len(failed):
             causes = (f"{row.site}, {row.method}: {row.error}" for row in failed.itertuples())
             raise RunsFailed("\n".join([f"{len(failed)} runs failed:", *dict.fromkeys(causes)]))
+        self.asked.update(zip(table.key, runs, strict=True))
         return table
 
     def plans(self, runs: Sequence[Run]) -> list[Plan]:

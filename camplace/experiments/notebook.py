@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import util
 from typing import Any
@@ -50,6 +50,18 @@ class Stills:
 def say(*paragraphs: str) -> Words:
     """Markdown as a cell's output."""
     return Words("\n\n".join(paragraphs))
+
+
+def agrees(claims: Mapping[str, Any]) -> Words:
+    """Say whether a run bears out the text beside it, given each claim and whether it holds."""
+    untrue = [f"- {words}" for words, holds in claims.items() if not holds]
+    if not untrue:
+        return Words("✔ This run agrees with the text.")
+    return say(
+        "✘ **This run differs from the text**, which was written for the notebook's first values "
+        "and stored runs. What it says here is not true of this run:",
+        "\n".join(untrue),
+    )
 
 
 def source(*functions: Callable[..., Any]) -> Words:

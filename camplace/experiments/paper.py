@@ -178,9 +178,10 @@ def _run(site: str, method: str, lab: Lab, **settings: Any) -> Run:
     return Run.of(site, method, time_limit=seconds, **settings)
 
 
-def describe_machine(table: pd.DataFrame) -> str:
+def describe_machine(table: pd.DataFrame, solver: str = "HIGHS") -> str:
     kinds = table[["cpu", "system", "python", "highspy"]].drop_duplicates().itertuples(index=False)
-    return "; ".join("{}, {}, Python {}, HiGHS {}".format(*kind) for kind in kinds)
+    words = "{}, {}, Python {}, " + ("HiGHS {}" if solver == "HIGHS" else solver)
+    return "; ".join(words.format(*kind) for kind in kinds)
 
 
 def _number(value: float | None) -> float:

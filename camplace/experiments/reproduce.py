@@ -11,19 +11,21 @@ from ..pictures.stills import Still
 from ..readers import CLOSE_SITES
 from ..solving import evaluate
 from ..support.files import write_whole
-from . import charts, grids, paper, phase_two, reproduction, table3, verdicts, views
+from . import charts, grids, paper, phase_two, reproduction, shipped, table3, verdicts, views
 from .lab import FULL, Lab
+from .reproduction.shifts import TIE_BREAK
 from .reproduction.short_table import numbers
+from .sweeps.fingerprint import code_version
 from .tables import latex, markdown
 
 DPI = 300
-Results = Iterator[tuple[str, str | Still]]  # a name, and a text or a figure
+Results = Iterator[tuple[str, str | bytes | Still]]  # a name, and a file's content or a figure
 
 
 def reproduce(folder: Path, lab: Lab) -> Iterator[Path]:
     """Write the files, Table 3 first, and yield each as it is written."""
     for name, content in _results(lab):
-        if isinstance(content, str):
+        if isinstance(content, str | bytes):
             yield write_whole(folder / name, content)
         else:
             yield content.save(folder / f"{name}.pdf")
@@ -32,11 +34,12 @@ def reproduce(folder: Path, lab: Lab) -> Iterator[Path]:
 
 def _results(lab: Lab) -> Results:
     warning = "" if lab.budget == FULL else "A trial run with small budgets: not for citing. "
-    runs = reproduction.compare(shifts=lab.budget.shifts, lab=lab)
+    runs = reproduction.compare(shifts=lab.budget.shifts, lab=lab, tie_break=TIE_BREAK)
     yield from _table_3(runs, warning)
     yield from _close_reading(lab)
     yield from _wide_reading(lab, runs, warning)
     yield from _studies(lab)
+    yield shipped.FILE, shipped.pack(lab, code_version())
 
 
 def _table_3(runs: pd.DataFrame, warning: str) -> Results:
@@ -51,15 +54,15 @@ def _close_reading(lab: Lab) -> Results:
     """The paper's figures, on grids that are not shifted, and the other assumptions."""
     for name in CLOSE_SITES:
         row = paper.published_for(name)
-        two = two_phase(name, row.coarse, row.fine)
+        two = two_phase(name, row.coarse, row.fine, tie_break=TIE_BREAK)
         yield f"figure{row.figure_site:02}-{name}-grids", views.site_and_grids(name)
-        plans = reproduction.four_plans(name, two, direct(name, row.fine))
+        plans = reproduction.four_plans(name, two, direct(name, row.fine, tie_break=TIE_BREAK))
         yield f"figure{row.figure_plans:02}-{name}-plans", plans
         if not math.isnan(row.finest):
             cameras = climb(Grid(name, row.finest), two.stages[1].cameras).cameras
             picture = views.finest_plan(evaluate(name, cameras, grid=row.finest))
             yield f"figure{row.figure_finest:02.0f}-{name}-finest", picture
-    others = reproduction.other_assumptions(lab)
+    others = reproduction.other_assumptions(lab, tie_break=TIE_BREAK)
     yield "assumptions.csv", others.to_csv(index=False)
     shown = markdown(reproduction.assumptions_table(others))
     yield "assumptions.md", f"{shown}\n{reproduction.movement(others)}\n"
@@ -97,6 +100,7 @@ def _studies(lab: Lab) -> Results:
     ):
         yield f"{name}.csv", table.to_csv(index=False)
         yield name, chart
+    yield "equal-trials.csv", phase_two.equal_trials(lab).to_csv(index=False)
 
 
 def _figures_of(trial: paper.Trial, lab: Lab) -> Results:

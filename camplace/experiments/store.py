@@ -24,6 +24,10 @@ class Store:
             raise InputError(f"store must be a folder, not {chosen!r:.60}")
         self.folder = Path(chosen).expanduser().absolute()
 
+    def key(self, run: Any, code: str) -> str:
+        """The name under which this store has a run, or would keep it."""
+        return run.key(code)
+
     def check_writable(self) -> None:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,8 @@
 """Numba, which compiles the inner loops: the functions in the files named `*kernels.py`."""
 
+import functools
+import gc
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -10,32 +13,58 @@ from typing import Any
 import numba
 from numba.core import event
 
+from .linking import link
+from .progress import compiling
+
+KERNELS: dict[str, Any] = {}  # Numba's dispatcher for each, by its full name
+_PURPOSES = {"sight": "who sees what", "covering": "greedy and the bound", "search": "the search"}
+
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that allocates nothing. It releases the GIL, and is cached on disk.
+    """Compile a function that allocates nothing. It releases the GIL, and is cached on disk."""
+    name = f"{function.__module__}.{function.__name__}"
 
-    Without Numba's runtime, handing a tuple of arrays to another kernel costs no reference
-    counting, which would otherwise take longer than the work.
-    """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return dispatcher(*arguments)
+
+    def entry(*arguments: Any) -> Any:  # the way in from Python; kernels call each other directly
+        return call(*arguments)
+
+    link(call, function, lambda: compiler.note(name))
+    # Numba names its cache after the function, and keeps it beside the function's file.
+    entry.__qualname__ = function.__name__
+    entry.__code__ = entry.__code__.replace(co_filename=function.__code__.co_filename)
+    options: dict[str, Any] = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, **options)(function)
+        dispatcher = numba.njit(cache=True, **options)(entry)
+        _drop_stale(dispatcher.stats.cache_path)
     except RuntimeError:  # there is no folder to cache in
-        return numba.njit(**options)(function)
+        dispatcher = numba.njit(**options)(entry)
+    KERNELS[name] = dispatcher
+    return call
 
 
-def _drop_stale_cache() -> None:
+@functools.cache
+def _drop_stale(folder: str) -> None:
     # Numba notices a change to a kernel's own file, but not to a kernel that it calls.
     with suppress(OSError, ValueError):
-        sources = list(Path(__file__).parents[1].rglob("*kernels.py"))
-        newest = max(source.stat().st_mtime for source in sources)
-        for folder in {source.parent for source in sources}:
-            for index in folder.glob("__pycache__/*.nbi"):
-                if index.stat().st_mtime < newest:
-                    index.unlink()
+        for index in Path(folder).glob("*.nbi"):
+            if index.stat().st_mtime < _last_change():
+                index.unlink()
 
 
-_drop_stale_cache()
+@functools.cache
+def _last_change() -> float:
+    here = Path(__file__)
+    sources = [*here.parents[1].rglob("*kernels.py"), here, here.with_name("linking.py")]
+    return max(source.stat().st_mtime for source in sources)
+
+
+def cache_stamp() -> Path | None:
+    """The file that says that all kernels are cached. Its ending has it dropped when they are."""
+    folder = KERNELS[min(KERNELS)].stats.cache_path
+    return folder and Path(folder, f"all-{numba.__version__}-{sys.implementation.cache_tag}.nbi")
 
 
 class _Compiler(event.Listener):
@@ -43,6 +72,8 @@ class _Compiler(event.Listener):
 
     def __init__(self) -> None:
         self._lock, self._depth, self._since, self._total = threading.Lock(), 0, 0.0, 0.0
+        self._begun: set[str] = set()  # the kernels that this process has had to compile
+        self._owes_gc = False
 
     def on_start(self, _: Any) -> None:
         with self._lock:
@@ -55,6 +86,20 @@ class _Compiler(event.Listener):
             if self._depth == 1:
                 self._total += time.perf_counter() - self._since
             self._depth = max(self._depth - 1, 0)
+        if not self._depth:
+            if self._owes_gc:
+                self._owes_gc = False
+                gc.enable()
+            compiling.tell("")
+
+    def note(self, name: str) -> None:
+        self._begun.add(name)
+        if gc.isenabled():  # it would take a sixth of the time, and find little
+            gc.disable()
+            self._owes_gc = True
+        purpose = _PURPOSES.get(name.removeprefix("camplace.").partition(".")[0], "this solve")
+        count = f"{len(self._begun)} of at most {len(KERNELS)}"
+        compiling.tell(f"Compiling kernel {count}, for {purpose}")
 
     @property
     def busy(self) -> bool:

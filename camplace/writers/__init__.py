@@ -74,6 +74,14 @@ def check_kind(site: Site, kind: str) -> None:
             f"KML needs longitude and latitude, and {site.name} is not on the map: write .dxf, "
             ".gpkg or .geojson, or read the site with its --crs"
         )
+    if kind == "kml":
+        from pyogrio import list_drivers
+
+        if "LIBKML" not in list_drivers(write=True):
+            raise InputError(
+                "KML needs GDAL's LIBKML driver, which this install lacks: run pip install "
+                "--upgrade pyogrio, or write .gpkg or .geojson"
+            )
 
 
 def kind_of(path: str | os.PathLike[str], kinds: tuple[str, ...] = _KINDS) -> str:

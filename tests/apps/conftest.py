@@ -3,6 +3,14 @@
 import pytest
 
 from benchmarks.dashboard_driver import Server, Visitor
+from camplace import warming
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cached_kernels():
+    """Or a dashboard would start a process to compile them, which tests would take for a solve."""
+    if not warming.is_cached():
+        warming.warm()
 
 
 @pytest.fixture(scope="session")

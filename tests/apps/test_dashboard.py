@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 import shlex
 import signal
@@ -477,6 +478,17 @@ def test_ctrl_c_ends_the_server_and_its_workers(page):
         assert served.process.wait(PATIENCE) == 0
         assert not worker.is_running()
         assert "Traceback" not in served.log
+
+
+def test_from_an_empty_cache_it_shows_the_site_and_how_far_compiling_has_got(page, tmp_path):
+    with Server(env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) as served:
+        visitor = Visitor(page, served.url, "site=sevit&time_limit=1")
+        visitor.wait("text=/Compiling kernel \\d+ of at most/")
+        assert visitor.view()[1] >= 400
+        [compiler] = until(served.children)
+        until(lambda: compiler.nice() == 19)
+    until(lambda: not compiler.is_running() or compiler.status() == "zombie")
+    assert "Traceback" not in served.log
 
 
 def test_panel_serve_serves_it(page):

@@ -193,3 +193,23 @@ def test_tables_say_how_they_were_read_and_column_settles_the_rest(run):
     for column, cause in [("Reach", "TITLE=NAME"), ("Raech=range", "no table has")]:
         status, _, err = run(f"{line} --column {column}")
         assert status == 2 and cause in err
+
+
+def test_the_first_run_shows_the_paper_and_is_the_same_on_every_install(run):
+    status, out, _ = run("paper --out first")
+    words, plan = " ".join(out.split()), camplace.load_plan("first/sevit.json")
+    assert status == 0 and "short of the goal:" not in words and "cannot add one" in words
+    assert "Two phases 8 93.52 % 94.72 %" in words and "Direct BIP 7 95.32 % 96.23 %" in words
+    assert "Search 7 95.32 %" in words and "proved optimal" in words
+    assert (len(plan.cameras), round(plan.coverage * 278)) == (8, 260)
+    with Image.open("first/sevit.png") as picture:
+        assert picture.width > 1000
+    assert run("paper --coverage 95")[0] == 2
+
+
+def test_kml_is_refused_before_the_solve_if_gdal_cannot_write_it(run, monkeypatch):
+    monkeypatch.setattr("pyogrio.list_drivers", lambda write: {"GPKG": "rw"})
+    monkeypatch.setattr(camplace, "solve", None, False)
+    yard(crs="EPSG:32652").save("mapped.geojson")
+    status, _, err = run("solve mapped.geojson -o plan.kml")
+    assert status == 2 and "LIBKML" in err

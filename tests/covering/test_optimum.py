@@ -22,12 +22,17 @@ SEEDS = st.sampled_from(range(100, 200))
 FIXED_SEEDS = [*range(40), 178, 222, 256, 4547]
 
 
-def solve_or_none(case, **more):
+def solve_or_none(case, second_try=None, **more):
+    """None only where brute force finds no plan either, if need be after so many iterations."""
     try:
         plan = camplace.solve(case.site, **case.settings, **more)
+        if second_try and plan.status == "short" and case.best is not None:
+            assert_bound_holds(case, plan)
+            return solve_or_none(case, iterations=second_try)
     except UnreachableError:
         assert case.best is None
         return None
+    assert (plan.status == "short") == (case.best is None)
     return None if plan.status == "short" else plan
 
 
@@ -90,19 +95,26 @@ def test_the_bound_holds_without_a_stored_matrix(seed, whole_runs):
         patch.setattr(pricing, "WHOLE_RUNS", whole_runs)
         patch.setattr(pricing, "FIRST_RUNS", 1)  # so that the pool misses good candidates
         patch.setattr(pricing, "POOL_RUNS", 30)
-        plan = solve_or_none(case, iterations=30)
+        plan = solve_or_none(case, iterations=30, second_try=300)  # full positions slow it down
     assert plan is None or case.best is not None
     if plan:
         assert_bound_holds(case, plan)
 
 
-@given(SEEDS)
-def test_greedy_never_claims_more_than_there_is(seed):
-    case = TinyCase(seed)
-    if plan := solve_or_none(case, method="greedy"):
-        sign = 1 if case.is_min else -1
-        assert sign * case.value(plan) >= sign * case.best - 1e-9
-        assert (plan.status, plan.bound) == ("feasible", None)
+def test_greedy_never_claims_more_than_there_is():
+    cases = [TinyCase(seed) for seed in range(100, 140)]
+    met = 0
+    for case in cases:
+        try:
+            plan = camplace.solve(case.site, **case.settings, method="greedy")
+        except UnreachableError:
+            assert case.best is None
+            continue
+        if plan.status != "short":  # under tight limits, greedy can paint itself into a corner
+            sign, met = 1 if case.is_min else -1, met + 1
+            assert sign * case.value(plan) >= sign * case.best - 1e-9
+            assert (plan.status, plan.bound) == ("feasible", None)
+    assert met > sum(case.best is not None for case in cases) / 2
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -114,7 +114,9 @@ def test_kernels_compile_with_no_folder_for_their_cache(tmp_path):
     )
     program = (
         "import camplace.search.shared_kernels as kernels\n"
-        "print(kernels.__file__, kernels.view_share(1, 2), kernels.view_share.stats.cache_path)"
+        "from camplace.support.compiling import KERNELS\n"
+        "stats = KERNELS['camplace.search.shared_kernels.view_share'].stats\n"
+        "print(kernels.__file__, kernels.view_share(1, 2), stats.cache_path)"
     )
     done = subprocess.run(
         [sys.executable, "-c", program],

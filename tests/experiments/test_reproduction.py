@@ -74,6 +74,14 @@ def test_the_claims_follow_the_medians():
     assert "3 shifts, two phases meet the goal on: Sevit 2, Incheon 2, Busan 2" in words
 
 
+def test_about_half_the_time_is_at_most_0_6():
+    outcomes = [made_up("sevit-islands", 1, ratio) for ratio in (0.6, 0.61)]
+    assert [reproduction.findings(each).Time.item() for each in outcomes] == [
+        "holds",
+        "holds in part",
+    ]
+
+
 def test_an_outcome_that_moves_with_an_assumption_is_named():
     lower = made_up("busan-quays", [0.9] * 3, [2] * 3).assign(rate=0.9)
     coverage, _, time, _ = reproduction.movement(

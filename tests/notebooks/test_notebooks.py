@@ -1,7 +1,8 @@
-"""The notebooks as committed, run with small budgets, copied out, and live in JupyterLab."""
+"""The notebooks as committed, copied out and run, changed by a reader, and live in JupyterLab."""
 
 import ast
 import json
+import lzma
 import math
 import os
 import re
@@ -20,7 +21,7 @@ from PIL import Image
 import camplace
 from benchmarks.dashboard_driver import until
 from camplace.cli import main
-from camplace.experiments import exercises
+from camplace.experiments import exercises, shipped
 from camplace.experiments.notebook import replay
 from camplace.experiments.paper import published
 from camplace.readers import CLOSE_SITES, WIDE_SITES
@@ -28,7 +29,7 @@ from camplace.readers import CLOSE_SITES, WIDE_SITES
 nbformat = pytest.importorskip("nbformat", reason="the notebooks need the lab extra")
 FOLDER = Path(__file__).resolve().parents[2] / "notebooks"
 NAMES = sorted(path.name for path in FOLDER.glob("*.ipynb"))
-RELEASE = FOLDER.parent / "tests/releases/42eaf76"
+RELEASES = sorted(FOLDER.parent.glob("tests/releases/*/reproduce.json"))
 MOST_BYTES = 600_000
 
 
@@ -61,7 +62,11 @@ def test_it_is_committed_executed_small_and_readable_on_a_git_host(name):
     text = re.sub(r"[A-Za-z0-9+/=]{200,}", "", json.dumps(notebook))  # without the pictures
     assert "127.0.0.1:5006/?" in text and "dataframe" not in text
     assert not re.search(r"<script|site-packages|/(home|root|tmp|work|Users)/", text)
-    assert all(link in NAMES for link in re.findall(r"\]\(([^)]*\.ipynb)\)", text))
+    # A copy has only the other notebooks beside it.
+    assert all(link in NAMES for link in re.findall(r"\]\((?!https?:)([^)]*)\)", text))
+    assert "✘" not in text
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    assert not [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Assert)]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -128,7 +133,9 @@ def test_each_site_names_the_figures_that_it_mirrors():
         assert sorted(map(int, named)) == sorted(numbers.dropna())
 
 
-def test_reproduce_writes_the_tables_and_figures(copies, capsys):
+def test_reproduce_writes_the_tables_and_figures(copies, capsys, monkeypatch):
+    # Table 3's own runs are solved afresh in test_table_3.py, and need not be here again.
+    monkeypatch.setattr("camplace.experiments.store.Store", shipped._ShippedFirst)
     out = copies / "results"
     assert main(["reproduce", "--quick", "--out", str(out)]) == 0
     written = re.findall(r"Wrote .*/(.*)", capsys.readouterr().out)
@@ -141,9 +148,13 @@ def test_reproduce_writes_the_tables_and_figures(copies, capsys):
     shifts = pd.read_csv(out / "shifts.csv").groupby("site", sort=False)
     assert list(close.coverage_ratio) == pytest.approx(list(shifts.coverage_ratio.median()))
     assert not close.bip_timed.any() and close.published_bip_ms.iloc[0] == 31724
-    released = json.loads((RELEASE / "reproduce.json").read_text("utf-8"))
-    assert ["site", *table.columns] == released["table3.csv"]
-    assert set(released["files"]) <= set(written)
+    packed = json.loads(lzma.decompress((out / shipped.FILE).read_bytes()))
+    assert len(packed.keys() & shipped.records().keys()) >= 16 and len(RELEASES) > 1
+    for released in (json.loads(path.read_text("utf-8")) for path in RELEASES):
+        assert ["site", *table.columns] == released["table3.csv"]
+        assert set(released["files"]) <= set(written)
+        columns = released.get("shifts.csv", [])
+        assert list(shifts.obj.columns[: len(columns)]) == columns
     for name in ("table3.md", "table3.tex", "long-table.md", "long-table.tex"):
         text = (out / name).read_text("utf-8")
         assert "94.72" in text and "not available" in text and "not for citing" in text
@@ -156,12 +167,55 @@ def test_reproduce_writes_the_tables_and_figures(copies, capsys):
             assert picture.width > 1400
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_it_runs_with_small_budgets(name, copies, run_notebook):
-    shown = [output.get("data", {}) for output in run_notebook(copies / name)]
+def prose_of(outputs):
+    shown = [output.get("data", {}) for output in outputs]
     assert any("image/png" in each for each in shown)
     prose = " ".join(each.get("text/markdown", "") for each in shown)
-    assert not re.search(r"\bnan\b|<NA>|✘", prose)
+    assert not re.search(r"\bnan\b|<NA>", prose)
+    return prose
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_copy_runs_and_bears_out_its_text(name, copies, run_notebook, monkeypatch):
+    source = (copies / name).read_text("utf-8")
+    if is_stored := "open_lab(" in source:
+        monkeypatch.delenv("CAMPLACE_QUICK")
+    prose = prose_of(run_notebook(copies / name))
+    assert "✘" not in prose and prose.count("✔ This run agrees") == source.count("agrees(")
+    assert ("Stored runs." in prose) == is_stored and "this install differs" not in prose
+
+
+FEW = ("SHIFTS = 30", "SHIFTS = 2")
+REDO = ("REDO = False", "REDO = True")
+
+
+def changed(number, *changes, differs=True, marks=pytest.mark.slow):
+    return pytest.param(NAMES[number - 1], changes, differs, marks=marks, id=f"{number:02}")
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "differs"),
+    [
+        changed(1, ("RATE = 0.95", "RATE = 0.6"), differs=False),
+        changed(2, FEW, ("60, 0.95", "50, 0.8")),
+        changed(3, FEW, REDO, ("50, 75, 0.95", "45, 60, 0.99")),
+        changed(4, FEW, ("60, 80, 0.95", "40, 50, 0.9")),
+        changed(5, FEW, ("60, 0.95", "60, 0.90"), marks=()),
+        changed(6, FEW, REDO, ("RATE = 0.95", "RATE = 0.9")),
+        changed(7, REDO, differs=False),
+        changed(8, REDO, ('"ga", "pso", "search"', '"search"'), differs=False),
+        changed(9, ("coverage=0.95", "coverage=0.8"), differs=False),
+        changed(10, REDO, differs=False),
+        changed(11, ('"ceiling": 2.8', '"ceiling": 3.2'), differs=False),
+        changed(12, (" - box(18, 9, 21, 11) - box(4, 9, 6, 11)", "")),
+    ],
+)
+def test_a_changed_copy_runs_and_says_if_its_text_is_no_longer_true(
+    name, changes, differs, copies, run_notebook
+):
+    prose = prose_of(run_notebook(copies / name, *changes))
+    assert not differs or "This run differs from the text" in prose
+    assert REDO not in changes or "Stored runs." not in prose
 
 
 def test_copying_keeps_a_users_edits_and_bad_folders_are_refused(tmp_path, capsys):

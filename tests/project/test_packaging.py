@@ -32,7 +32,8 @@ def test_conda_environment_is_in_step_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
     found = {CONDA_NAMES.get(name, name): bound for name, bound in versions(conda).items()}
     python = "python" + PYPROJECT["project"]["requires-python"]
-    assert found == versions([python, "pip", *CORE, *EXTRAS["lab"], *EXTRAS["dask"]])
+    from_conda = [each for each in CORE if not each.startswith("pymoo")]  # pip brings that one
+    assert found == versions([python, "pip", *from_conda, *EXTRAS["lab"], *EXTRAS["dask"]])
     assert pip == {"pip": ["--editable .[test,lint]"]}
 
 

@@ -1,6 +1,7 @@
 """The public surface as data. A release's api.json and flags.json are what this gave on its code."""
 
 import inspect
+import re
 from functools import reduce
 from importlib import import_module
 
@@ -17,10 +18,12 @@ def describe(name):
         parameters = inspect.signature(thing).parameters.values()
     except (TypeError, ValueError):  # a property, or a plain exception
         return None
-    return [
-        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
-        for each in parameters
-    ]
+    return [[each.name, each.kind.name, _default(each)] for each in parameters]
+
+
+def _default(parameter):
+    words = re.sub(r" at 0x\w+", "", repr(parameter.default))
+    return None if parameter.default is parameter.empty else words
 
 
 def flags():

@@ -16,7 +16,7 @@ from ...pictures.stills import Still
 from ...solving import evaluate
 from ..charts import BLUE, COLOURS, MARKERS, RED, logarithmic
 from ..paper import published_for, short_name
-from .judgement import ABOUT_98, ABOUT_HALF
+from ..verdicts import ABOUT_98, ABOUT_HALF
 
 if TYPE_CHECKING:
     from ...paper import Result
@@ -28,6 +28,7 @@ LABELS = {
     "start_coverage": "Start of phase 2 (%)",
     "two_phase_coverage": "Two-phase coverage (%)",
     "bip_coverage": "Direct BIP's coverage (%)",
+    "bip_most_coverage": "The most that its cameras can see (%)",
     "two_phase_area_coverage": "Two-phase, true area (%)",
     "bip_area_coverage": "Direct BIP, true area (%)",
     "coverage_ratio": "Coverage ratio (%)",
@@ -84,6 +85,10 @@ def published_chart(runs: pd.DataFrame) -> Chart:
             axes.axvline(value, color=RED, linewidth=2, label="Published")
             axes.set_title(f"Published: {value:.2f}, with {below} of {len(rows)} shifts below it")
             axes.set_ylabel("Shifts")
+        if "bip_most_coverage" in rows and len(rows):
+            span = 100 * rows.rate.iloc[0], 100 * rows.bip_most_coverage.median()
+            words = "What the BIP's optimal plans span (median shift)"
+            panels[0, 1].axvspan(*span, color=INK, alpha=0.1, linewidth=0, label=words)
 
     return chart("Sevit: the published figures among ours", 2, 2, 5, draw)
 

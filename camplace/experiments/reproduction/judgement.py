@@ -9,10 +9,8 @@ import pandas as pd
 
 from ..paper import short_name
 from ..tables import ratio, times
-from ..verdicts import ABOUT_98
+from ..verdicts import ABOUT_98, ABOUT_HALF
 
-# Nearer to a half than to the whole, as ratios go. CPU times vary, so the line needs some room.
-ABOUT_HALF = 0.7
 HOLDS, PARTLY, NOT = "holds", "holds in part", "does not hold"
 _VARIED = {"rate": "the coverage rate", "depth": "the depth of the quays"}
 

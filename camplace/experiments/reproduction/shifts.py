@@ -10,6 +10,7 @@ import pandas as pd
 from camplace.data.draw_sites import QUAY_DEPTH, quays
 
 from ...errors import InputError, whole
+from ...optima import checked
 from ...readers import CLOSE_SITES, load_site
 from ...settings import DEFAULT_COVERAGE
 from ...site import Site
@@ -18,6 +19,7 @@ from ..paper import describe_machine, published_for
 from ..sweeps.runs import PaperRun
 
 QUAYS = CLOSE_SITES[2:]
+TIE_BREAK = 0  # of Table 3 and the notebooks
 _OF_BOTH = ("cameras", "coverage", "area_coverage", "seconds")
 _OF_TWO_PHASES = ["phase_one_coverage", "phase_one_targets", "phase_one_seconds", "start_coverage"]
 
@@ -42,13 +44,17 @@ def compare(
     coverage: float = DEFAULT_COVERAGE,
     depth: float = QUAY_DEPTH,
     lab: Lab | None = None,
+    *,
+    tie_break: int | None = None,
+    solver: str = "HIGHS",
 ) -> pd.DataFrame:
     """`paper.two_phase` and `paper.direct` on the paper's grids: a row for each site and shift.
 
     A shift's number also seeds its climb. `depth` is that of the two sites that are quays, in
-    metres. Finished runs are stored. docs/experiments.md names the columns.
+    metres. With a `tie_break`, as in `paper.bip`, only the times depend on the `solver` and its
+    version. Finished runs are stored. docs/experiments.md names the columns.
     """
-    runs = []
+    solver, runs = checked(solver, tie_break), []
     for name in [sites] if isinstance(sites, str) else sites:
         if name not in CLOSE_SITES:
             raise InputError(f"the close sites are {', '.join(CLOSE_SITES)}, not {name!r:.60}")
@@ -58,9 +64,11 @@ def compare(
         for shift in range(whole("shifts", shifts, 1, 10_000)):
             moved, labels = shifted(site, shift), {"shift": shift}
             both: dict[str, Any] = {"coverage": coverage, "grid": site.grid, "labels": labels}
+            both["solver"] = solver
             runs.append(PaperRun.of(moved, "two-phase", coarse=site.coarse, seed=shift, **both))
             runs.append(PaperRun.of(moved, "bip", **both))
-    done = (lab or Lab()).run(runs)
+    seed = None if tie_break is None else int(tie_break)
+    done = (lab or Lab()).run([replace(run, tie_break=seed) for run in runs])  # type: ignore[call-arg]
     two, bip = (done[first::2].reset_index(drop=True) for first in (0, 1))
     table = two[["site", "shift", "targets", *_OF_TWO_PHASES]].assign(rate=coverage)
     table["depth"] = np.where(table.site.isin(QUAYS), depth, np.nan)
@@ -70,11 +78,13 @@ def compare(
         extra_cameras=table.two_phase_cameras - table.bip_cameras,
         coverage_ratio=two.coverage / bip.coverage,
         time_ratio=two.seconds / bip.seconds,
-        machine=describe_machine(done),
+        machine=describe_machine(done, solver),
+        bip_most_coverage=bip.most_coverage.astype(float),
+        tie_break=np.nan if seed is None else seed,
     )
 
 
-def other_assumptions(lab: Lab | None = None) -> pd.DataFrame:
+def other_assumptions(lab: Lab | None = None, *, tie_break: int | None = None) -> pd.DataFrame:
     """The rows of `compare`, on fewer shifts, for several coverage rates and depths of the quays.
 
     `varied` says which of the two a row belongs to. The assumed value is among those of each.
@@ -82,11 +92,11 @@ def other_assumptions(lab: Lab | None = None) -> pd.DataFrame:
     lab = lab or Lab()
     shifts = lab.budget.other_shifts
     by_rate = [
-        compare(shifts=shifts, coverage=rate, lab=lab).assign(varied="rate")
+        compare(shifts=shifts, coverage=rate, lab=lab, tie_break=tie_break).assign(varied="rate")
         for rate in sorted((DEFAULT_COVERAGE, *lab.budget.other_rates))
     ]
     by_depth = [
-        compare(QUAYS, shifts, depth=depth, lab=lab).assign(varied="depth")
+        compare(QUAYS, shifts, depth=depth, lab=lab, tie_break=tie_break).assign(varied="depth")
         for depth in sorted((QUAY_DEPTH, *lab.budget.other_depths))
     ]
     return pd.concat(by_rate + by_depth, ignore_index=True)

@@ -36,6 +36,30 @@ def table(runs: pd.DataFrame) -> pd.DataFrame:
 
 def caption(runs: pd.DataFrame) -> str:
     """What a reader needs to know to read the table."""
+    return f"{_method(runs)} {_ties(runs)}".rstrip()
+
+
+def _ties(runs: pd.DataFrame) -> str:
+    """What the direct BIP's coverage could have been. Older tables lack the columns for this."""
+    if "bip_most_coverage" not in runs:
+        return ""
+    seed, sevit = runs.tie_break.iloc[0], runs[runs.site == "sevit-islands"]
+    picker = "the solver" if math.isnan(seed) else f"a rule with the seed {seed:g}, untimed,"
+    sites = runs.groupby("site", sort=False).bip_most_coverage
+    most = ", ".join(f"{short_name(str(site))} {spread(each, share)}" for site, each in sites)
+    words = (
+        f"Many plans have the fewest cameras, and {picker} picks one. So the direct BIP's coverage "
+        f"could be anything from the rate up to the most that so many cameras can see: {most} %."
+    )
+    if len(sevit):
+        theirs = published_for("sevit").bip_coverage_percent
+        inside = (sevit.rate <= theirs / 100) & (theirs / 100 <= sevit.bip_most_coverage)
+        words += f" The published {theirs} % lies in that interval on {inside.sum()} of "
+        words += f"{len(sevit)} shifts of Sevit."
+    return words
+
+
+def _method(runs: pd.DataFrame) -> str:
     return (
         f"Median (least–most) over {runs['shift'].nunique()} shifts of the grid, on reconstructed "
         f"sites, with an assumed coverage rate of {100 * runs.rate.iloc[0]:g} %. Every BIP is "

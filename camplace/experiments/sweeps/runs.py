@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
@@ -26,6 +27,7 @@ SHOWN = ("coverage", "cameras", "grid", "coarse", "time_limit", "iterations")
 RESULTS = ("cameras", "cost", "coverage", "area_coverage", "status", "bound", "gap", "seconds")
 _OF_A_STAGE = ("coverage", "targets", "seconds")
 _SEARCH_CORES = 2
+_PROOF_SECONDS = 600
 # To these a time limit that is not reached makes no difference. Others may pace themselves by it.
 _UNPACED = ("bip", "two-phase", "greedy", "climb")
 _SOLVER_PACKAGES = {"SCIP": "pyscipopt", "GUROBI": "gurobipy", "CBC": "cylp", "GLPK_MI": "cvxopt"}
@@ -99,27 +101,40 @@ class Run:
         return row | {"error": record.get("error")} | record.get("row", {}) | dict(self.labels)
 
 
+@dataclass(frozen=True)
 class PaperRun(Run):
     """A run of `camplace.paper`, two-phase or bip. Its seconds are CPU time."""
 
+    tie_break: int | None = None
+
     def key(self, code: str) -> str:
-        return super().key(f"paper {code}")
+        return super().key(f"paper {code} {self.tie_break}")
 
     def perform(self, cores: int) -> dict[str, Any]:
         from ... import paper  # it brings in CVXPY
 
         site, asked = self.site, self.settings
         assert asked.grid and asked.coverage
+        how: dict[str, Any] = {"tie_break": self.tie_break, "solver": asked.solver}
         if asked.coarse:
-            result = paper.two_phase(site, asked.coarse, asked.grid, asked.coverage, asked.seed)
+            grids = asked.coarse, asked.grid
+            result = paper.two_phase(site, *grids, asked.coverage, asked.seed, **how)
         else:
-            result = paper.direct(site, asked.grid, asked.coverage)
+            result = paper.direct(site, asked.grid, asked.coverage, **how)
         plan = evaluate(site, result.cameras, grid=asked.grid, coverage=asked.coverage)
         record = _record(replace(plan, settings=asked, seconds=result.seconds), cores)
         record["row"]["targets"] = result.targets
         for name, stage in zip(("phase_one", "start"), result.stages, strict=False):
             record["row"] |= {f"{name}_{each}": getattr(stage, each) for each in _OF_A_STAGE}
+        if not asked.coarse:
+            record["row"]["most_coverage"] = most_coverage(site, asked.grid, len(result.cameras))
         return record
+
+
+def most_coverage(site: Any, cells: int, cameras: int) -> float:
+    """The most that so many cameras can see of a grid. It is proved, or else not a number."""
+    plan = solve(site, method="exact", grid=cells, cameras=cameras, time_limit=_PROOF_SECONDS)
+    return plan.coverage if plan.status == "optimal" else math.nan
 
 
 def _record(plan: Plan, cores: int) -> dict[str, Any]:

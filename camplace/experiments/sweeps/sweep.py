@@ -82,7 +82,7 @@ def run_all(
 ) -> pd.DataFrame:
     """Do the runs that the store lacks, and return a row for each run, in order."""
     code = code_version()
-    keys = [run.key(code) for run in runs]
+    keys = [store.key(run, code) for run in runs]
     asked = dict(zip(keys, runs, strict=True))
     results = {key: {"row": found["row"]} for key in asked if (found := store.get(key))}
     # Runs on one core first, the longest of them first, so that cores seldom stand idle.
@@ -107,10 +107,9 @@ def run_all(
                 if progress:
                     outcome = printable(_outcome(asked[key].row(record)), 100)
                     show(f"{len(results)}/{len(asked)} runs  {outcome}")
-    rows = [
-        run.row(results[key]) | {"code": code, "key": key}
-        for key, run in zip(keys, runs, strict=True)
-    ]
+    rows = [run.row(results[key]) for key, run in zip(keys, runs, strict=True)]
+    for row, key in zip(rows, keys, strict=True):
+        row |= {"code": row.get("code", code), "key": key}  # a shipped run names its own code
     failed = [row for row in rows if row["error"] is not None]
     if failed and progress:
         first = printable(_outcome(failed[0]), 300)

@@ -106,7 +106,7 @@ class Worker:
 
     def _polish(self, cameras: CameraRows, sweeps: float) -> Iterator[None]:
         yield from self._fine.load(cameras, self.budget)
-        yield from self._follow(self._fine.move(WARM, minimise=True, work=0))
+        yield from self._follow(self._fine.move(WARM, minimise=True, work=0.0))
         if sweeps:
             yield from self._follow(self._fine.cool(sweeps, WARM, COLD, minimise=True))
         size = -1

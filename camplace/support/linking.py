@@ -1,0 +1,79 @@
+"""Calls from one kernel to another, at less than half of Numba's own cost in compiling.
+
+Left to itself, Numba gives every function a wrapper for Python, optimises it together with all
+that it calls, and makes machine code of that; then it does it all again for each caller, and for
+each constant or width of integer that a caller passes. Here a function is only translated, once.
+The rest is done once too, for the kernel that Python calls.
+
+This is the only file that reaches below Numba's public interface.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from numba import types
+from numba.core import compiler
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+
+class _Unoptimised(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Flags(compiler.Flags):
+    """Numba compares its options at every step of typing, and its own way takes seconds in all."""
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Flags) and self._values == other._values
+
+
+def link(name: Callable[..., Any], function: Callable[..., Any], tell: Callable[[], None]) -> None:
+    """Let a call to `name` in compiled code run `function`. `tell` hears of each translation."""
+
+    @cache
+    def translated(kinds: tuple[Any, ...]) -> Any:
+        tell()
+        flags: Any = _Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.error_model = "numpy"
+        # Without the runtime, handing on a tuple of arrays costs no reference counting, which
+        # would take longer than the work.
+        flags.nrt = False
+        target = cpu_target.target_context
+        library = _Unoptimised(target.codegen(), function.__name__)
+        return compiler.compile_extra(
+            cpu_target.typing_context, target, function, kinds, None, flags, {}, library
+        )
+
+    class Typing(AbstractTemplate):
+        key = name
+
+        def generic(self, kinds: tuple[Any, ...], keywords: Any) -> Any:
+            return None if keywords else translated(tuple(map(_widened, kinds))).signature
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = translated(tuple(signature.args))
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, arguments)
+
+    infer_global(name, types.Function(Typing))
+    lower_builtin(name, types.VarArg(types.Any))(lower)
+
+
+def _widened(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if kind in types.signed_domain else kind

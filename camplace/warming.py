@@ -1,0 +1,67 @@
+"""Compiling every kernel before it is needed, so that nothing has to wait for one later."""
+
+import os
+import threading
+import time
+from contextlib import suppress
+
+import shapely
+from scipy import sparse
+
+from .search.set_cover import cover
+from .site import Feature, Site
+from .solving import solve
+from .support.child import Child
+from .support.compiling import cache_stamp
+
+_FIRST_PAGE_SECONDS = 4  # for which the dashboard is left the machine
+
+
+def warm() -> None:
+    """Compile or load every kernel, by using it once."""
+    ground = Feature(shapely.box(0, 0, 120, 90), "ground")
+    wall = Feature(shapely.LineString([(50, 20), (50, 70)]), "obstacle")
+    gate = Feature(shapely.box(10, 10, 30, 30), "target", views=2)
+    walled = Site((ground, wall, gate), ground.geometry.bounds, grid=16)
+    for site in (walled, "sevit"):
+        # The default goal is last: whoever is waiting for that one compiles it themselves.
+        for goal in ({"area": True}, {"coverage": 1}, {"cameras": 3}, {"coverage": 0.9}):
+            solve(site, iterations=4, **goal)  # type: ignore[arg-type]
+        solve(site, method="climb", start=solve(site, method="greedy"), iterations=1)
+    for coverage in (0.95, 1):  # long enough to come to a proof
+        solve("busan", grid=40, coverage=coverage, iterations=20)
+    line = sparse.diags_array([1.0, 1.0, 1.0], offsets=[-1, 0, 1], shape=(14, 14))
+    cover(sparse.kronsum(line, line) > 0, iterations=1)  # plus signs, which repeat like tiles
+    if (stamp := cache_stamp()) is not None:
+        with suppress(OSError):
+            stamp.touch()
+
+
+def is_cached() -> bool:
+    """Whether `warm` would only have to load the kernels."""
+    return (stamp := cache_stamp()) is not None and stamp.exists()
+
+
+def warm_while_idle() -> None:
+    """`warm`, with the compiling left to a process that takes only spare time.
+
+    In this one, it would hold Numba's lock, for which every solve would then have to wait.
+    """
+    time.sleep(_FIRST_PAGE_SECONDS)
+    if cache_stamp() is not None:
+        child = Child(__name__, quiet=True)
+        child.wait()
+        child.end()
+    warm()
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(19)
+    warm()
