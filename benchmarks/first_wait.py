@@ -2,12 +2,12 @@
 
 import compileall
 import os
-import resource
 import subprocess
 import sys
 import tempfile
 import time
-from statistics import median
+from concurrent.futures import ThreadPoolExecutor
+from statistics import mean, median
 
 from . import release
 from .dashboard_driver import CHROMIUM_FLAGS, Server, Visitor, chromium, until
@@ -26,17 +26,17 @@ SOLVES: dict[str, list] = {
 def compiling_seconds(arguments: list, environment: dict[str, str]) -> float:
     """CPU seconds of a solve from an empty cache, less those of the same solve once more."""
     command = [sys.executable, "-P", "-m", "camplace", "solve", *arguments, "--iterations", "30"]
-    used = [_children_seconds()]
+    used = []
     with tempfile.TemporaryDirectory() as cache:
         for _ in range(2):
             variables = environment | {"NUMBA_CACHE_DIR": cache}
-            subprocess.run(command, env=variables, check=True, capture_output=True)
-            used.append(_children_seconds())
-    return (used[1] - used[0]) - (used[2] - used[1])
-
-
-def _children_seconds() -> float:
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            quiet = subprocess.DEVNULL
+            solve = subprocess.Popen(command, env=variables, stdout=quiet, stderr=quiet)
+            _, status, usage = os.wait4(solve.pid, 0)
+            if status:
+                raise RuntimeError(f"this failed: {command}")
+            used.append(usage.ru_utime + usage.ru_stime)
+    return used[0] - used[1]
 
 
 def solves(released: dict[str, str]) -> None:
@@ -45,7 +45,11 @@ def solves(released: dict[str, str]) -> None:
         if isinstance(arguments[0], os.PathLike) and not os.path.exists(arguments[0]):
             print(f"| {name} | skipped: no reference data | | |")
             continue
-        ours, theirs = (compiling_seconds(arguments, each) for each in (dict(os.environ), released))
+        # Ours twice while the release runs once, so that both meet the same load on the machine.
+        with ThreadPoolExecutor() as pool:
+            peer = pool.submit(compiling_seconds, arguments, released)
+            ours = mean(compiling_seconds(arguments, dict(os.environ)) for _ in range(2))
+            theirs = peer.result()
         print(f"| {name} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.2f} |", flush=True)
 
 

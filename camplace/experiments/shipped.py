@@ -49,9 +49,9 @@ def origin(lab: Lab) -> Words:
     if not shipped:
         return say(f"All {len(lab.asked)} runs were solved with your own install, now or earlier.")
     rows = pd.DataFrame({key: records()[key]["row"] for key in shipped}).T
-    # The quickest of each kind. A run that the clock ended would only show the clock.
+    # The quickest of each kind.
     rows = rows.assign(kind=[(run.site.name, run.settings.method) for run in shipped.values()])
-    quick = rows.sort_values(["timed", "seconds"]).drop_duplicates("kind")
+    quick = rows.sort_values("seconds").drop_duplicates("kind")
     chosen = quick[(quick.seconds.cumsum() - quick.seconds <= AFRESH_SECONDS)].head(4)
     lines = dict(_beside(shipped[key], row) for key, row in chosen.iterrows())  # type: ignore[index]
     return say(
@@ -68,7 +68,7 @@ def _beside(run: Run, stored: pd.Series) -> tuple[str, dict[str, str]]:
         f"{counted(row['cameras'], 'camera')} see {percent(row['coverage'])}" if row else "no plan"
         for row in (stored.to_dict(), fresh)
     )
-    why = "no: it has a time limit" if stored.timed else "no: this install differs"
+    why = "no: it has a time limit" if run.settings.time_limit else "no: this install differs"
     which = f"shift {run.labels['shift']}" if "shift" in run.labels else f"seed {run.settings.seed}"
     label = f"{short_name(run.site.name)}, {run.settings.method}, grid {stored.grid}, {which}"
     return label, {"Stored": before, "Afresh": now, "The same": "yes" if before == now else why}

@@ -13,7 +13,7 @@ from typing import Any
 import numba
 from numba.core import event
 
-from .linking import link
+from .linking import Pipeline, link
 from .progress import compiling
 
 KERNELS: dict[str, Any] = {}  # Numba's dispatcher for each, by its full name
@@ -37,10 +37,10 @@ def kernel(function: Callable[..., Any]) -> Any:
     entry.__code__ = entry.__code__.replace(co_filename=function.__code__.co_filename)
     options: dict[str, Any] = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
     try:
-        dispatcher = numba.njit(cache=True, **options)(entry)
+        dispatcher = numba.njit(cache=True, pipeline_class=Pipeline, **options)(entry)
         _drop_stale(dispatcher.stats.cache_path)
     except RuntimeError:  # there is no folder to cache in
-        dispatcher = numba.njit(**options)(entry)
+        dispatcher = numba.njit(pipeline_class=Pipeline, **options)(entry)
     KERNELS[name] = dispatcher
     return call
 

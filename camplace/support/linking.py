@@ -20,15 +20,32 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 
-class _Unoptimised(JITCodeLibrary):
+class _OptimisedOnce(JITCodeLibrary):
+    """Numba's two earlier rounds of optimising serve reference counts, which kernels lack."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _Unoptimised(_OptimisedOnce):
     def _optimize_final_module(self) -> None:
         pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+class Pipeline(compiler.Compiler):
+    """Numba's compiler, for a kernel that Python calls."""
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
 
 
 class _Flags(compiler.Flags):
