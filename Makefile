@@ -19,6 +19,9 @@ TESTING := $(INSTALLED)-test+lab+dask
 # The command and the notebooks share their finished runs.
 STORE := CAMPLACE_STORE="$(CURDIR)/out/runs"
 QUICK := tests/test_*.py tests/sight $(wildcard tests/readers/test_*json.py tests/readers/test_*tables.py)
+# With these, every library is used.
+LIBRARIES := tests/test_*.py tests/cli tests/experiments tests/pictures tests/readers tests/support \
+	tests/writers tests/methods/test_metaheuristics.py tests/apps/test_cameras.py
 
 .PHONY: help run test quick test-all test-slow test-git test-lowest test-conda lint docs dashboard lab reproduce bench clean
 
@@ -38,7 +41,7 @@ quick: $(TESTING) ## run the main tests, in under a minute
 test-all: test test-slow test-git test-lowest test-conda ## also the slowest, and other installs
 
 test-slow: $(TESTING)
-	$(BIN)/pytest $(PARALLEL) -m slow $(ARGS)
+	$(BIN)/pytest $(PARALLEL) --dist loadfile -m slow $(ARGS)
 
 # The other installs are made afresh under out/, each with a cache of kernels of its own.
 test-git: | $(BIN)/pip
@@ -49,8 +52,8 @@ test-git: | $(BIN)/pip
 test-lowest: | $(BIN)/pip
 	$(BIN)/python -m venv --clear out/lowest
 	$(BIN)/python .ci/lowest.py > out/lowest/pins.txt
-	out/lowest/bin/pip install --quiet -c out/lowest/pins.txt --editable '.[test,lab,dask]'
-	NUMBA_CACHE_DIR="$(CURDIR)/out/lowest/kernels" out/lowest/bin/pytest $(PARALLEL) $(ARGS)
+	out/lowest/bin/pip install --quiet --no-compile -c out/lowest/pins.txt --editable '.[test,lab,dask]'
+	NUMBA_CACHE_DIR="$(CURDIR)/out/lowest/kernels" out/lowest/bin/pytest $(PARALLEL) $(LIBRARIES) $(ARGS)
 
 test-conda:
 	rm -rf out/conda

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -25,6 +26,8 @@ settings.load_profile("quick")
 
 
 def pytest_configure(config):
+    # A shell has its background jobs ignore Ctrl-C, and the tests that press it would wait in vain.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     if hasattr(config, "workerinput"):
         # Sweeps lock their cores in this folder, and would wait for the other worker's.
         folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)

@@ -487,10 +487,11 @@ def test_from_an_empty_cache_it_shows_the_site_and_how_far_compiling_has_got(pag
         assert visitor.view()[1] >= 400
         [compiler] = until(served.children)
         until(lambda: compiler.nice() == 19)
+        assert "Traceback" not in served.log
     until(lambda: not compiler.is_running() or compiler.status() == "zombie")
-    assert "Traceback" not in served.log
 
 
+@pytest.mark.slow
 def test_panel_serve_serves_it(page):
     entry = str(resources.files("camplace.apps") / "dashboard.py")
     with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -41,6 +41,7 @@ def turned(visitor, plan, **settings):
     return mine
 
 
+@pytest.mark.slow
 def test_site_catalogue_settings_and_cameras_outlast_a_reload_and_a_restart(page):
     plan = greedy(COURT, cameras=2, catalogue=KINDS, grid=24)
     with Server() as first:

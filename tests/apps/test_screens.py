@@ -61,7 +61,11 @@ def serious_faults(visitor):
     ]
 
 
-@pytest.mark.parametrize("size", [PHONE, TABLET, LAPTOP, MONITOR], ids=lambda size: str(size[0]))
+@pytest.mark.parametrize(
+    "size",
+    [PHONE, LAPTOP, *(pytest.param(size, marks=pytest.mark.slow) for size in (TABLET, MONITOR))],
+    ids=lambda size: str(size[0]),
+)
 def test_every_tab_fits_with_a_useful_map_and_passes_axe(visit, size):
     visitor = visit(QUICK, viewport=size)
     if size == PHONE:

@@ -133,6 +133,7 @@ def test_each_site_names_the_figures_that_it_mirrors():
         assert sorted(map(int, named)) == sorted(numbers.dropna())
 
 
+@pytest.mark.slow
 def test_reproduce_writes_the_tables_and_figures(copies, capsys, monkeypatch):
     # Table 3's own runs are solved afresh in test_table_3.py, and need not be here again.
     monkeypatch.setattr("camplace.experiments.store.Store", shipped._ShippedFirst)
@@ -200,14 +201,14 @@ def changed(number, *changes, differs=True, marks=pytest.mark.slow):
         changed(2, FEW, ("60, 0.95", "50, 0.8")),
         changed(3, FEW, REDO, ("50, 75, 0.95", "45, 60, 0.99")),
         changed(4, FEW, ("60, 80, 0.95", "40, 50, 0.9")),
-        changed(5, FEW, ("60, 0.95", "60, 0.90"), marks=()),
+        changed(5, FEW, ("60, 0.95", "60, 0.90")),
         changed(6, FEW, REDO, ("RATE = 0.95", "RATE = 0.9")),
         changed(7, REDO, differs=False),
         changed(8, REDO, ('"ga", "pso", "search"', '"search"'), differs=False),
         changed(9, ("coverage=0.95", "coverage=0.8"), differs=False),
         changed(10, REDO, differs=False),
         changed(11, ('"ceiling": 2.8', '"ceiling": 3.2'), differs=False),
-        changed(12, (" - box(18, 9, 21, 11) - box(4, 9, 6, 11)", "")),
+        changed(12, (" - box(18, 9, 21, 11) - box(4, 9, 6, 11)", ""), marks=()),
     ],
 )
 def test_a_changed_copy_runs_and_says_if_its_text_is_no_longer_true(
@@ -305,6 +306,7 @@ def jupyterlab(copies, tmp_path):
         server.wait(60)
 
 
+@pytest.mark.slow
 def test_sliders_in_real_jupyterlab_mark_a_stale_picture_and_save_small(page, jupyterlab, tmp_path):
     page.set_default_timeout(180_000)
     page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
