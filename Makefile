@@ -9,7 +9,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 PINS ?= $(shell $(BIN)/python -c \
 	'import sys; print("-c constraints.txt" if sys.version_info < (3, 14) else "")')
 
-CONDA ?= $(firstword $(shell command -v micromamba; command -v mamba) conda)
+CONDA ?= $(shell command -v micromamba || command -v mamba || echo conda)
 # Two workers: most tests are short, and the browser's and the sweeps' keep more than a core busy.
 PARALLEL ?= --numprocesses 2 --dist worksteal
 
