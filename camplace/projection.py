@@ -72,6 +72,11 @@ def reproject(geometry: shapely.Geometry, source: str, target: str) -> shapely.G
 
 def convert(points: NDArray[np.float64], source: str, target: str) -> NDArray[np.float64]:
     """Rows of (east, north) from one system to another."""
+    import pyproj
+
+    # conda lets PROJ download its finest corrections. Results would then depend on the install and
+    # on the network, and a site's whereabouts would be told to a server.
+    pyproj.network.set_network_enabled(False)
     result = np.column_stack(_transformer(source, target).transform(*points.T.tolist()))
     lost = ~np.isfinite(result).all(axis=1)
     if lost.any():

@@ -1,7 +1,6 @@
 """Compiling every kernel before it is needed, so that nothing has to wait for one later."""
 
 import os
-import threading
 import time
 from contextlib import suppress
 
@@ -11,7 +10,7 @@ from scipy import sparse
 from .search.set_cover import cover
 from .site import Feature, Site
 from .solving import solve
-from .support.child import Child
+from .support.child import Child, end_with_parent
 from .support.compiling import cache_stamp
 
 _FIRST_PAGE_SECONDS = 4  # for which the dashboard is left the machine
@@ -55,13 +54,8 @@ def warm_while_idle() -> None:
     warm()
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     if hasattr(os, "nice"):
         os.nice(19)
     warm()

@@ -1,10 +1,8 @@
 """The child process of `mip_process`: it solves one BIP through CVXPY and reports as it goes."""
 
 import math
-import os
 import pickle
 import sys
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +13,7 @@ import numpy as np
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
 from ..optima import no_gap
-from ..support.child import line_to_parent
+from ..support.child import end_with_parent, line_to_parent
 from .bip_model import build
 from .instance import Instance
 from .mip_process import Job, Report
@@ -32,13 +30,16 @@ def options(solver: str, seconds: float, seed: int) -> dict[str, Any]:
     known: dict[str, dict[str, Any]] = {
         "HIGHS": {"time_limit": seconds, "random_seed": seed, "mip_abs_gap": 0},
         "SCIP": {"scip_params": {"randomization/randomseedshift": seed}},
-        "SCIPY": {"scipy_options": {"time_limit": seconds, "mip_rel_gap": 0}},
+        "SCIPY": {"scipy_options": {"time_limit": seconds}},
         "CBC": {"maximumSeconds": math.ceil(seconds)},
         "GLPK_MI": {"tm_lim": math.ceil(1000 * seconds)},
         "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
         "COPT": {"TimeLimit": seconds},
     }
-    return no_gap(solver) | known.get(solver, {})
+    merged = no_gap(solver)
+    for name, value in known.get(solver, {}).items():
+        merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
+    return merged
 
 
 def solve(solver: str, job: Job, send: Send) -> Report:
@@ -102,14 +103,9 @@ def _well_scaled(instance: Instance) -> tuple[Instance, float]:
 
 def main() -> None:
     send = line_to_parent()
-
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
-
     send(sorted(INSTALLED_MI_SOLVERS))
     solver, job = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    end_with_parent()
     try:
         send(solve(solver, job, send))
     except Exception as error:  # each solver has errors of its own, such as for a licence

@@ -79,9 +79,9 @@ def pack(lab: Lab, code: str) -> bytes:
     packed = {}
     for key, run in lab.asked.items():
         record: Any = lab.store.get(key)
-        packed[_name(run)] = {"row": {"code": code} | record["row"]}
+        kept = packed[_name(run)] = {"row": {"code": code} | record["row"]}
         if not isinstance(run, PaperRun):  # Table 3 needs only the figures
-            packed[_name(run)]["plan"] = record["plan"]
+            kept["plan"] = record["plan"]
     return lzma.compress(json.dumps(packed).encode())
 
 

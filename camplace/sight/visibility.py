@@ -122,10 +122,15 @@ class Sight:
     def viewer(self) -> Callable[[NDArray[np.float64], NDArray[np.float64]], Spans]:
         """A function from a shape and a (column, row) to the one row of targets that it sees."""
         scratch, runs = self.scratch(), np.empty((len(self.targets) // 2 + 1, 2), np.int32)
+        no_stencils = np.zeros(1, np.int64), np.empty((0, 2, 1), np.int32), np.empty((0, 2), int)
 
         def look(shape: NDArray[np.float64], cell: NDArray[np.float64]) -> Spans:
-            count = kernels.see(self.scene, shape, shape[0, kernels.PAN], *cell, scratch, runs)
-            return Spans(np.array([[0, count]]), runs[:count].copy(), len(self.targets))
+            groups = []
+            for group, own in enumerate(shape[:, None]):
+                limits, at = np.empty((1, 2), np.int64), cell[None]
+                kernels.see_all(self.scene, group, own, *no_stencils, at, scratch, limits, runs)
+                groups.append(Spans(limits, runs[: limits[0, 1]].copy(), len(self.targets)))
+            return Spans.side_by_side(groups) if len(groups) > 1 else groups[0]
 
         return look
 

@@ -244,7 +244,7 @@ def see(
     scene: Scene, shapes: NDArray, pan: float, x: float, y: float, scratch: Scratch, runs: NDArray
 ) -> int:
     """Write the runs that one camera sees from anywhere, and return their number."""
-    zero = count = np.int64(0)  # not a literal, which would compile `_stamp` a second time
+    count = 0
     stencil, view = scratch
     for group in range(len(shapes)):
         shape = shapes[group]
@@ -255,10 +255,9 @@ def see(
             level, height = shape[LEVEL], shape[HEIGHT]
             look_around(scene.barriers, x, y, level, height, shape[REACH], first, last, view)
         count = _stamp(
-            scene, group, shape, pan, x, y, stencil, first, last, zero, zero, view, runs, zero,
-            count,
-        )  # fmt: skip
-    return int(count)
+            scene, group, shape, pan, x, y, stencil, first, last, 0, 0, view, runs, 0, count
+        )
+    return count
 
 
 @kernel
@@ -268,8 +267,8 @@ def see_all(
 ) -> int:  # fmt: skip
     """Fill `runs` for every pose at as many positions as it has room for; return that number.
 
-    A position at a cell's centre takes each pose's ready stencil, whose middle row is the
-    camera's. Poses go in `order` of height, so that one look around serves many.
+    A position at a cell's centre takes each pose's ready stencil, if given, whose middle row is
+    the camera's. Poses go in `order` of height, so that one look around serves many.
     """
     rows, middle, view = scene.before.shape[1], stencils.shape[2] // 2, scratch.visible
     count, reach = np.int64(0), 0.0
@@ -285,18 +284,20 @@ def see_all(
             limits[row, 0] = limits[row, 1] = count
             if is_far or shape[REACH] == 0:
                 continue
-            if len(scene.barriers.pieces) and shape[HEIGHT] != height:
-                height, far = shape[HEIGHT], 0.0
-                for other in range(len(shapes)):
-                    far = max(far, shapes[other, REACH] * (shapes[other, HEIGHT] == height))
-                bottom, top = max(math.ceil(y - far), 0), min(math.floor(y + far) + 1, rows)
-                look_around(scene.barriers, x, y, shape[LEVEL], height, far, bottom, top, view)
-            if x == math.floor(x) and y == math.floor(y) and 0 <= y < rows:
+            if len(stencils) and x == math.floor(x) and y == math.floor(y) and 0 <= y < rows:
                 stencil, first, last = stencils[pose], extents[pose, 0], extents[pose, 1]
                 up, across = int(y) - middle, int(x)
             else:
                 stencil, up, across = scratch.stencil, 0, 0
                 first, last = draw_stencil(shape, shape[PAN], x, y, rows, stencil)
+            if len(scene.barriers.pieces) and shape[HEIGHT] != height:
+                height, far = shape[HEIGHT], 0.0
+                for other in range(len(shapes)):
+                    far = max(far, shapes[other, REACH] * (shapes[other, HEIGHT] == height))
+                bottom, top = max(math.ceil(y - far), 0), min(math.floor(y + far) + 1, rows)
+                if len(shapes) == 1:
+                    bottom, top = max(first + up, 0), min(last + up, rows)
+                look_around(scene.barriers, x, y, shape[LEVEL], height, far, bottom, top, view)
             count = limits[row, 1] = _stamp(
                 scene, group, shape, shape[PAN], x, y, stencil, first, last, up, across, view, runs,
                 count, count,

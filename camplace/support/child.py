@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
@@ -48,6 +49,16 @@ def line_to_parent() -> Callable[[Any], None]:
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     return lambda message: _send(outbox, message)
+
+
+def end_with_parent() -> None:
+    """In the child, once it has read all its messages: end as soon as the parent does."""
+
+    def wait() -> None:
+        os.read(0, 1)
+        os._exit(0)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def _send(pipe: IO[bytes], message: Any) -> None:

@@ -1,11 +1,11 @@
-"""Calls from one kernel to another, at less than half of Numba's own cost in compiling.
+"""Calls from one kernel to another, compiled more cheaply than Numba would.
 
 Left to itself, Numba gives every function a wrapper for Python, optimises it together with all
 that it calls, and makes machine code of that; then it does it all again for each caller, and for
 each constant or width of integer that a caller passes. Here a function is only translated, once.
 The rest is done once too, for the kernel that Python calls.
 
-This is the only file that reaches below Numba's public interface.
+This rests on Numba's internals, so try a new version of Numba here first.
 """
 
 from collections.abc import Callable
@@ -66,6 +66,7 @@ def link(name: Callable[..., Any], function: Callable[..., Any], tell: Callable[
         tell()
         flags: Any = _Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.no_rewrites = True  # they serve expressions of whole arrays
         flags.error_model = "numpy"
         # Without the runtime, handing on a tuple of arrays costs no reference counting, which
         # would take longer than the work.

@@ -74,9 +74,12 @@ def test_degrees_become_ground_metres_anywhere(longitude, latitude):
 )
 def test_web_mercator_and_feet_are_not_taken_for_ground_metres(crs, longitude, latitude):
     box = shapely.box(longitude, latitude, longitude + 0.004, latitude + 0.003)
+    pyproj.network.set_network_enabled(False)
     forward = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform
     drawn = shapely.transform(box, forward, interleaved=False)
+    pyproj.network.set_network_enabled(True)  # as under conda
     site = upload(collection(feature(drawn), crs={"type": "name", "properties": {"name": crs}}))
+    assert not pyproj.network.is_network_enabled()
     assert site.target.area == pytest.approx(true_area(box), rel=1e-5)
     assert site.source_crs == "EPSG:" + crs[-4:]
     assert projection.to_source(site, site.target).hausdorff_distance(drawn) < 1e-3

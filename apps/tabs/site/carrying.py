@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
 
+from camplace.projection import convert
 from camplace.site import Feature, Site, parts
 
 from .reading import Found
@@ -48,10 +50,7 @@ def _between(old: Found, new: Found) -> Move:
     elif units[0] == units[1]:
         if not (old.site.crs and new.site.crs) or old.site.crs == new.site.crs:
             return lambda xy: xy
-        from pyproj import Transformer
-
-        project = Transformer.from_crs(old.site.crs, new.site.crs, always_xy=True).transform
-        return lambda xy: np.transpose(project(*xy.T))
+        return partial(convert, source=old.site.crs, target=new.site.crs)
     (low, high), (new_low, new_high) = np.reshape(boxes, (2, 2, 2))
     factor = (new_high - new_low)[0] / (high - low)[0]  # one, so that another page bends nothing
     return lambda xy: xy * factor + (new_low - low * factor)

@@ -28,7 +28,6 @@ LABELS = {
     "start_coverage": "Start of phase 2 (%)",
     "two_phase_coverage": "Two-phase coverage (%)",
     "bip_coverage": "Direct BIP's coverage (%)",
-    "bip_most_coverage": "The most that its cameras can see (%)",
     "two_phase_area_coverage": "Two-phase, true area (%)",
     "bip_area_coverage": "Direct BIP, true area (%)",
     "coverage_ratio": "Coverage ratio (%)",

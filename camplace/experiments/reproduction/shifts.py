@@ -10,7 +10,6 @@ import pandas as pd
 from camplace.data.draw_sites import QUAY_DEPTH, quays
 
 from ...errors import InputError, whole
-from ...optima import checked
 from ...readers import CLOSE_SITES, load_site
 from ...settings import DEFAULT_COVERAGE
 from ...site import Site
@@ -54,6 +53,8 @@ def compare(
     metres. With a `tie_break`, as in `paper.bip`, only the times depend on the `solver` and its
     version. Finished runs are stored. docs/experiments.md names the columns.
     """
+    from ...optima import checked  # CVXPY takes a second to import
+
     solver, runs = checked(solver, tie_break), []
     for name in [sites] if isinstance(sites, str) else sites:
         if name not in CLOSE_SITES:
@@ -68,7 +69,7 @@ def compare(
             runs.append(PaperRun.of(moved, "two-phase", coarse=site.coarse, seed=shift, **both))
             runs.append(PaperRun.of(moved, "bip", **both))
     seed = None if tie_break is None else int(tie_break)
-    done = (lab or Lab()).run([replace(run, tie_break=seed) for run in runs])  # type: ignore[call-arg]
+    done = (lab or Lab()).run([replace(run, tie_break=seed) for run in runs])
     two, bip = (done[first::2].reset_index(drop=True) for first in (0, 1))
     table = two[["site", "shift", "targets", *_OF_TWO_PHASES]].assign(rate=coverage)
     table["depth"] = np.where(table.site.isin(QUAYS), depth, np.nan)

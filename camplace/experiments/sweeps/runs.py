@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from ... import methods
 from ...camera import Camera
@@ -52,7 +52,7 @@ class Run:
         cores: int | None = None,
         labels: Mapping[str, Any] | None = None,
         **settings: Any,
-    ) -> Run:
+    ) -> Self:
         """From the arguments of `solve`. Files are read, and bad settings refused, here and now."""
         loaded = load_site(site)
         checked = read_settings(loaded, method=method_name(method), **settings)
