@@ -88,6 +88,6 @@ def _stored(plan: Plan) -> dict[str, Any]:
         "cameras": [asdict(camera) for camera in plan.cameras],
         "settings": plan.settings.to_dict(),
         "versions": plan.versions,
-        "trace": [milestone._asdict() for milestone in plan.trace],
+        "trace": [each._asdict() | {"strategy": each.strategy} for each in plan.trace],
         "moves": [move._asdict() | {"camera": asdict(move.camera)} for move in plan.moves],
     }

@@ -7,23 +7,26 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from . import limits
 from .camera import Camera
 from .covering.instance import Demand, Instance, least_weight
+from .covering.limits import COST
 from .covering.separation import MOST_VIEWS
 from .covering.tally import Tally
 from .errors import InputError
 from .grid import Grid
+from .places import apart
 from .settings import ONE_POSITION, Settings
 from .sight.candidates import Candidates
 from .sight.criteria import Criteria
 from .sight.facades import settle_cameras
+from .sight.implementation import visibility_on
 from .sight.matrix import VisibilityMatrix
-from .sight.places import apart
 from .sight.poses import Poses
 from .sight.recount import Recount
 from .sight.resolution import fine_cells
 from .sight.sampling import Positions, Targets
-from .sight.visibility import Sight
+from .sight.visibility import Visibility
 from .site import Site
 from .support.stopping import Checkpoint, no_checkpoint
 
@@ -50,6 +53,7 @@ class Problem:
         moved = {now for given, now in pairs if now != given}
         installed = tuple(now for given, now in pairs if given not in moved)
         self.settings = replace(settings, grid=self.grid.cells, cell=None, installed=installed)
+        self.limits = limits.declared(self.settings)
         self.targets = Targets(site, self.grid, Criteria.of(settings), probes)
         self.total = float(self.targets.weight.sum())
         if not self.total:
@@ -59,7 +63,7 @@ class Problem:
         if settings.separation > ONE_POSITION and self.targets.views.max() > MOST_VIEWS:
             raise InputError(f"with a separation, a zone can ask for at most {MOST_VIEWS} views")
         kinds = [*self.poses.mountings, *settings.installed, *self.start]
-        self.sight = Sight(site, self.targets, kinds)
+        self.sight = visibility_on(site, self.targets, kinds)
 
     @cached_property
     def positions(self) -> Positions:
@@ -68,10 +72,10 @@ class Problem:
     @cached_property
     def candidates(self) -> Candidates:
         several_views = bool((self.targets.views > 1).any())
-        return Candidates(self.positions, self.poses, self.settings, several_views)
+        return Candidates(self.positions, self.poses, self.settings, self.limits, several_views)
 
     @cached_property
-    def new_sight(self) -> Sight:
+    def new_sight(self) -> Visibility:
         """The views that new cameras add to those of the installed ones."""
         if not self.settings.installed or (self.targets.views == 1).all():
             return self.sight
@@ -79,7 +83,7 @@ class Problem:
 
     @cached_property
     def matrix(self) -> VisibilityMatrix:
-        return VisibilityMatrix(self.candidates, self.new_sight)
+        return VisibilityMatrix(self.candidates, self.targets, self.new_sight)
 
     @property
     def can_prove(self) -> bool:
@@ -93,7 +97,7 @@ class Problem:
         need = np.maximum(targets.views - self.recount(()).views, 0).astype(np.int32)
         demand = Demand(targets.weight, need, targets.required)
         if settings.coverage is None:
-            return replace(demand, budget=float(settings.cameras or settings.budget or 0))
+            return replace(demand, budget=float(self.limits[COST].most))
         return replace(demand, goal=least_weight(settings.coverage, targets.weight, need))
 
     def coverage(self, seen: float) -> float:
@@ -123,9 +127,8 @@ class Problem:
 
     def recount(self, cameras: Sequence[Camera]) -> Recount:
         """What the installed cameras and these see."""
-        return Recount(
-            self.site, self.sight, [*self.settings.installed, *cameras], apart(self.settings)
-        )
+        cameras = [*self.settings.installed, *cameras]
+        return Recount(self.site, self.targets, self.sight, cameras, apart(self.settings))
 
     def instance(self, checkpoint: Checkpoint = no_checkpoint) -> Instance:
         """The covering problem in full. Its `matrix` is a SciPy array, candidates × targets."""

@@ -25,14 +25,26 @@ class Move(NamedTuple):
     coverage: float
 
 
-class Milestone(NamedTuple):
-    """The best plan, and the bound, as they stood at one moment of a solve."""
-
+class _Figures(NamedTuple):
     seconds: float
     cameras: int
     cost: float
     coverage: float
     bound: float | None
+
+
+class Milestone(_Figures):
+    """The best plan and the bound at one moment of a solve, and the strategy that improved them.
+
+    The strategy is no part of the tuple, since programs unpack that into five.
+    """
+
+    strategy = ""
+
+    def __new__(cls, *figures: Any, strategy: str = "", **named: Any) -> "Milestone":
+        milestone = super().__new__(cls, *figures, **named)
+        milestone.strategy = strategy
+        return milestone
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -163,9 +163,14 @@ class TinyCase:
             & (subsets.sum(axis=(1, 2)) <= asked.get("cameras", 12))
             & (cost <= asked.get("budget", math.inf))
         )
-        self.is_min, self.best = "coverage" in asked, None  # None: the goal cannot be met
-        if allowed.any():
-            self.best = cost[allowed].min() if self.is_min else coverage[allowed].max()
+        self.is_min, self.mounts, self.subsets = "coverage" in asked, mounts, subsets
+        self._allowed, self._values = allowed, cost if self.is_min else coverage
+        self.allow_only(True)
+
+    def allow_only(self, kept):
+        """Some of the `subsets`, which are [subset, mount, type and pan]."""
+        values = self._values[self._allowed & kept]
+        self.best = (min if self.is_min else max)(values, default=None)  # None: there is no plan
 
     def value(self, plan):
         return plan.cost if self.is_min else plan.coverage

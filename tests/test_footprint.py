@@ -64,7 +64,7 @@ def test_dori_levels_by_name():
 def test_a_step_is_one_option_and_only_pan_wraps():
     types = [CameraType("a", heights=(5, 7)), CameraType("b", vfov=60, heights=(3, 6.5))]
     poses = Poses(Settings(catalogue=types))
-    pose = poses.nearest(Camera(0, 0, 0, 3, type="a"))
+    pose = poses.by_likeness(Camera(0, 0, 0, 3, type="a"))[0]
 
     def stepped(variable, direction):
         step = poses.step(pose, variable, direction)

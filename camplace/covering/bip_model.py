@@ -48,9 +48,11 @@ def _beyond_the_paper(instance: Instance, x: cp.Variable, y: cp.Variable) -> lis
     if demand.several_views:  # one view of two must not count as half seen
         several = demand.need > 1
         constraints.append(y[several] == cp.Variable(int(several.sum()), boolean=True))
-    if instance.crowded:
-        used, position = np.unique(instance.position, return_inverse=True)
-        constraints.append(_sum_by(position) @ x <= instance.room[used])
+    for row, amount in zip(*instance.binding, strict=True):  # each rule of the limits
+        most = instance.limits.most.round(9)  # the solver has a tolerance of its own
+        used = np.unique(row[np.isfinite(most[row])])
+        a = sparse.csr_array((amount, (row, np.arange(x.size))), (len(most), x.size))
+        constraints.append(a[used] @ x <= most[used])
     return constraints
 
 
@@ -85,6 +87,6 @@ def _views_by_position(
     return views, [z <= gives @ x, near @ z <= cp.multiply(most, 1 - z)]
 
 
-def _sum_by(group: np.ndarray, groups: int | None = None) -> sparse.csr_array:
+def _sum_by(group: np.ndarray, groups: int) -> sparse.csr_array:
     entries = (np.ones(len(group)), (group, np.arange(len(group))))
-    return sparse.csr_array(entries, (groups or group.max() + 1, len(group)))
+    return sparse.csr_array(entries, (groups, len(group)))

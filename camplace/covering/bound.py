@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,9 +41,9 @@ class Certificate:
         # With 26 bits to a price, the prefix sums behind the earnings are exact.
         quantum = 2.0 ** (math.frexp(prices.max(initial=0.0))[1] - 26)
         self.prices = np.floor(prices / quantum) * quantum
-        self._prefix = prefix_sums(self.prices)
+        self.prefix = prefix_sums(self.prices)
         self._peaks = np.zeros((PEAK_LEVELS, len(prices)), np.int64)
-        self.best_rate, self._excess, self._rows = 0.0, 0.0, 0
+        self.best_rate, self._excess, self._rows, self._passed = 0.0, 0.0, 0, 0.0
 
     def afresh(self) -> Certificate:
         """The same prices, with no row added yet."""
@@ -51,7 +52,7 @@ class Certificate:
     def add(self, spans: Spans, cost: NDArray[np.float64]) -> NDArray[np.float64]:
         """Count more rows in, and return what each earns for its cost, as a share of the rate."""
         earnings = np.empty(len(spans))
-        row_sums(spans.limits, spans.runs, self._prefix, earnings)
+        row_sums(spans.limits, spans.runs, self.prefix, earnings)
         self.add_earnings(earnings, cost)
         share = earnings / cost / (self.rate or 1.0)
         rich = np.flatnonzero(share > 1 / MOST_RISE)
@@ -60,6 +61,10 @@ class Certificate:
         note_peaks(spans.limits[rich], spans.runs, keys, self._peaks)
         self._rows += len(spans)
         return share
+
+    def pass_over(self, share: float) -> None:
+        """Count in all rows that earn no more than this share of the rate, 1 at most, unseen."""
+        self.best_rate, self._passed = max(self.best_rate, share * self.rate), share
 
     def add_earnings(self, earnings: NDArray[np.float64], cost: NDArray[np.float64]) -> None:
         self.best_rate = max(self.best_rate, (earnings / cost).max(initial=0.0))
@@ -86,7 +91,8 @@ class Certificate:
         Then no row earns more than the rate, so they prove a bound with no row added again.
         """
         steps = self._peak >> ROW_BITS
-        scale = np.minimum(STEPS / steps.clip(min=1), MOST_RISE) * (steps < MOST_STEPS)
+        most_rise = 1 / max(1 / MOST_RISE, self._passed)
+        scale = np.minimum(STEPS / steps.clip(min=1), most_rise) * (steps < MOST_STEPS)
         levelled = Certificate(self._demand, self.prices * scale, self.rate or 1.0)
         levelled.best_rate = levelled.rate
         return levelled
@@ -101,8 +107,10 @@ class Certificate:
         return peaks[0]
 
 
-def tighter(demand: Demand, one: float, other: float) -> float:
-    return max(one, other) if demand.is_min else min(one, other)
+def tighter(demand: Demand, one: Any, other: Any) -> Any:
+    """Of two bounds, either of which may be None."""
+    known = [bound for bound in (one, other) if bound is not None]
+    return (max if demand.is_min else min)(known, default=None)
 
 
 def worth_of_weight(demand: Demand, prices: NDArray[np.float64]) -> float:

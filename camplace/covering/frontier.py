@@ -18,19 +18,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.workers import ROUND_WORK
+from ..support.work import CALL, LOOP, SLICE, SORT, TEST
 from . import frontier_kernels as kernels
 from .bound import SLACK, Certificate
 from .instance import Instance, Score, common_unit, round_bound
 
 MOST_TARGETS, MOST_ENTRIES = 6000, 3_000_000
 MOST_BYTES = 400e6  # for the states of two steps, and again for the way back to a plan
-STEP_WORK = 150_000  # of the Python around the kernels
+STEP_CALLS = 15  # to NumPy and kernels, for each target
 MARGIN = 1e-10  # where values have no common unit, a plan is better only by more than this share
 
 
 class Outcome(NamedTuple):
-    rows: list[int] | None  # a better plan; it may put more cameras at a position than fit
+    rows: list[int] | None  # a better plan; it may break limits other than the budget
     bound: float
 
 
@@ -117,7 +117,7 @@ class Frontier:
                 math.inf if demand.required[target] else weight,
                 max(allowance.worth * weight - price, 0.0), allowance.cost, allowance.lost,
             )  # fmt: skip
-            yield STEP_WORK + 4 * len(rows) * min(len(ranked), 200)
+            yield STEP_CALLS * CALL + TEST * len(rows) * min(len(ranked), 200)
             yield from beam.advance(choices, allowance.waste)
             masks[rows, slot >> 6] &= ~np.uint64(1 << int(slot & 63))
             waste[rows] += price
@@ -149,7 +149,7 @@ class Frontier:
             last = min(first + 256, count)
             matrix = spans.limits, spans.runs, self._starts, self._covering
             kernels.order_targets(*matrix, order, first, last)
-            yield (last - first) * (3 * count + 8 * len(self._covering) / count)
+            yield (last - first) * (TEST * count + LOOP * len(self._covering) / count)
         return order
 
 
@@ -179,7 +179,7 @@ class _Beam:
         while done < self.count:
             done, count, work = kernels.branch(
                 choices, self.states, done, self.count, new, count, table, self._stamp, most_waste,
-                int(ROUND_WORK / 4),
+                int(SLICE),
             )  # fmt: skip
             yield work
             is_full = count + len(choices.rows) >= len(new.cost)
@@ -190,9 +190,9 @@ class _Beam:
                 kept = np.sort(ranked[:count])
                 for values in new:
                     values[:count] = values[kept]
-                    yield 10 * values[:count].size
+                    yield LOOP * values[:count].size
                 if done < self.count:
                     self._stamp += 1
                     kernels.enter_all(new, count, table, self._stamp)
-                    yield 60 * count
+                    yield SORT * count
         self.states, self._next, self.count = new, self.states, count

@@ -12,6 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ..support.compiling import kernel
+from ..support.work import LOOP, READ, SORT, TEST
 
 NO_ROW = -1
 
@@ -175,10 +176,10 @@ def branch(
                         bit = np.int64(trailing_zeros(twice))  # type: ignore[call-arg]
                         waste += choices.prices[64 * word + bit]
                         twice &= twice - np.uint64(1)
-                        work += 2
+                        work += TEST
             elif not is_seen:
                 lost, waste = lost + choices.weight, waste + choices.waste_if_lost
-            work += 10 + 2 * words
+            work += LOOP + 2 * READ * words
             if waste > most_waste or cost > choices.most_cost or lost > choices.most_lost:
                 continue
             for word in range(words):
@@ -188,5 +189,5 @@ def branch(
             new.cost[count], new.lost[count], new.waste[count] = cost, lost, waste
             new.origin[count, 0], new.origin[count, 1] = state, row
             count += enter(new, count, table, stamp)
-            work += 60 + 6 * words
+            work += SORT // 2 + 2 * TEST * words
     return last, count, work

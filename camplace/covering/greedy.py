@@ -1,6 +1,7 @@
 """Chvátal's greedy rule: take the row that sees the most for its cost, until the goal is met."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,26 +13,28 @@ from .tally import Tally
 
 
 def greedy_rows(
-    instance: Instance, stop: Callable[[], bool] = bool, felt_cost: NDArray | None = None
+    instance: Instance, stop: Callable[[], bool] = bool, guided_cost: NDArray | None = None
 ) -> list[int]:
-    """It chooses by `felt_cost`, if given, and pays the true cost."""
+    """It chooses by `guided_cost`, if given, and pays the true cost."""
     spans, cost, demand = instance.spans, instance.cost, instance.demand
     separation = instance.by_row()
     tally = Tally(demand, spans.__getitem__, instance.position.__getitem__, (), separation)
     # Required targets come first, and each of several views is worth its share.
     urgency = demand.required * (demand.weight.max(initial=0) * 1000 + 1)
     worth = (demand.weight + urgency) / np.maximum(demand.need, 1)
-    ceiling, budget = np.full(len(spans), np.inf), demand.budget * (1 + 1e-12)
-    felt_cost, chosen = cost if felt_cost is None else felt_cost, list[int]()
+    ceiling, left = np.full(len(spans), np.inf), instance.limits.after([])
+    entries = cache(lambda: left.entries(instance.candidates))
+    guided_cost, chosen = cost if guided_cost is None else guided_cost, list[int]()
     wanted, tops = worth * (tally.lacking > 0), np.full(len(spans) // BLOCK + 1, np.inf)
-    prefix, dearest = prefix_sums(wanted), cost.max(initial=0.0)
+    prefix = prefix_sums(wanted)
     while (tally.missing or tally.seen < demand.goal) and not stop():
-        if budget < dearest:
-            ceiling[cost > budget] = 0
-        row = best_row(spans.limits, spans.runs, prefix, felt_cost, ceiling, tops)
+        row = best_row(spans.limits, spans.runs, prefix, guided_cost, ceiling, tops)
         if row < 0:
             break
-        position, gain = instance.position[row], wanted[tally.new_views(row)].sum()
+        if not left.fits(candidate := instance.candidates.item(row)):
+            ceiling[~entries().fit(left)] = 0
+            continue
+        gain = wanted[tally.new_views(row)].sum()
         if gain == 0 or gain < ceiling[row] * (1 - 1e-6):
             ceiling[row] = gain  # a camera at the same position gives some of these views already
             continue
@@ -40,15 +43,13 @@ def greedy_rows(
             break  # only required targets are left, and no row sees them
         tally.add(row)
         chosen.append(row)
-        budget -= cost[row]
+        left.take(candidate)
         if separation:  # its neighbours repeat its views; finding that row by row would be slow
             near = np.hypot(*(separation.xy - separation.xy[row]).T) <= separation.distance
             wanted[targets] = 0
             ceiling[near] = np.minimum(ceiling[near], spans.rows(near).sums(wanted))
         wanted[targets] = worth[targets] * (tally.lacking[targets] > 0)
         sum_again(wanted, prefix, int(targets[0]))
-        if len(tally.at[position]) >= instance.room[position]:
-            ceiling[instance.position == position] = 0
     return chosen
 
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ..support.stopping import Checkpoint, no_checkpoint
+from .limits import Entries, Limits
 from .separation import Separation, count_apart
 from .spans import Spans
 
@@ -70,26 +71,35 @@ class Instance:
     spans: Spans
     cost: NDArray[np.float64]
     demand: Demand
-    position: NDArray[np.int64]  # of each row
-    room: NDArray[np.int64]  # [position]: the most cameras it takes
+    position: NDArray[np.int64]  # of each row; one position gives a target at most one view
+    limits: Limits  # on the candidates; its budget is the demand's
     candidates: NDArray[np.int64]  # what each row was called before presolve, in rising order
     targets: NDArray[np.int64]  # and each column
     separation: Separation | None = None  # when views must come from places a distance apart
 
     @classmethod
     def unrestricted(cls, spans: Spans, cost: NDArray[np.float64], demand: Demand) -> Instance:
-        """An instance in which each row has a position of its own."""
-        rows = np.arange(len(spans))
-        return cls(spans, cost, demand, rows, np.ones_like(rows), rows, np.arange(spans.width))
+        """An instance in which each row has a position of its own, and only cost is limited."""
+        rows, limits = np.arange(len(spans)), Limits.on_cost(cost, demand.budget)
+        return cls(spans, cost, demand, rows, limits, rows, np.arange(spans.width))
 
     @cached_property
     def matrix(self) -> csr_array:
         return self.spans.to_csr()
 
     @cached_property
-    def crowded(self) -> bool:
-        """Whether some position offers more rows than it has room for."""
-        return bool((np.bincount(self.position, minlength=len(self.room)) > self.room).any())
+    def binding(self) -> Entries:
+        """The rows' entries under the rules, other than that on cost, which they could break."""
+        limits = self.limits
+        others = Limits(limits.row[1:], limits.amount[1:], limits.most).entries(self.candidates)
+        is_broken = others.totals(len(limits.most)) > limits.most
+        rules = is_broken[others.row].any(axis=1)
+        return Entries(others.row[rules], others.amount[rules])
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether more than its cost can rule a plan out."""
+        return len(self.binding.row) > 0
 
     @cached_property
     def priced(self) -> bool:
@@ -119,24 +129,21 @@ class Instance:
 
     def given(self, placed: Instance) -> Instance:
         """What is left to do once all rows of `placed` are built, where one view is enough."""
-        old, room = self.demand, self.room
+        old, limits = self.demand, self.limits.after(placed.candidates)
         unseen = (placed.spans.counts() == 0) & (old.need > 0)
         goal, budget = old.goal - old.open_weight[~unseen].sum(), old.budget - placed.cost.sum()
         rest = replace(self, demand=replace(old, goal=goal, budget=budget)).on_targets(unseen)
-        useful = (rest.spans.limits[:, 1] > rest.spans.limits[:, 0]) & (rest.cost <= budget + 1e-9)
-        if self.crowded:
-            room = room - np.bincount(placed.position, minlength=len(room))
-            useful &= room[self.position] > 0
-        return replace(rest, room=room).only(useful)
+        useful = np.flatnonzero(rest.spans.limits[:, 1] > rest.spans.limits[:, 0])
+        useful = useful[limits.entries(self.candidates[useful]).fit(limits)]
+        return replace(rest, limits=limits).only(useful)
 
     @property
     def is_done(self) -> bool:
         """Whether no row is needed, or none is left."""
         return not len(self.spans) or (self.demand.goal <= 0 and not self.demand.required.any())
 
-    def has_room_for(self, rows: Any) -> bool:
-        places, counts = np.unique(self.position[np.asarray(rows, np.int64)], return_counts=True)
-        return bool((counts <= self.room[places]).all())
+    def allows(self, rows: Any) -> bool:
+        return self.limits.allow(self.candidates[np.asarray(rows, np.int64)])
 
     def by_row(self) -> Separation | None:
         """The separation, with a position for each row."""

@@ -34,7 +34,7 @@ class Report(NamedTuple):
 
 class SolverProcess:
     def __init__(self, solver: str, stop: Stop) -> None:
-        self._solver, self._stop = solver.upper(), stop
+        self.name, self.stop = solver.upper(), stop
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._child = Child(f"{__package__}.mip_worker", quiet=True)
         self._threads = [threading.Thread(target=self._listen, daemon=True)]
@@ -50,19 +50,19 @@ class SolverProcess:
 
     def solve(self, job: Job, spare_seconds: float) -> Iterator[Report]:
         """Each better plan or bound, until the solver ends or is out of time."""
-        stop = self._stop
+        stop = self.stop
         with stop.paused():  # the child is importing CVXPY
             installed = self._receive(float("inf"))
         if isinstance(installed, Report):
             yield installed
         if not isinstance(installed, list):
             return
-        if self._solver not in installed:
+        if self.name not in installed:
             raise InputError(
-                f"{self._solver!r:.60} is not an installed MIP solver: choose from "
+                f"{self.name!r:.60} is not an installed MIP solver: choose from "
                 + ", ".join(installed)
             )
-        order = (self._solver, job._replace(seconds=max(stop.remaining - spare_seconds, 0.01)))
+        order = (self.name, job._replace(seconds=max(stop.remaining - spare_seconds, 0.01)))
         self._threads.append(threading.Thread(target=self._send, args=[order], daemon=True))
         self._threads[-1].start()
         # Solvers overrun their limits a little, and most speak only at the end.
@@ -75,7 +75,7 @@ class SolverProcess:
             stop.reason = "time limit"
 
     def _receive(self, deadline: float) -> Any:
-        while not self._stop.told() and self._stop.elapsed < deadline:
+        while not self.stop.told() and self.stop.elapsed < deadline:
             with suppress(queue.Empty):
                 return self._inbox.get(timeout=POLL_SECONDS)
         return None

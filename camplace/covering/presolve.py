@@ -36,12 +36,16 @@ def presolve(
 
 
 def _drop_dominated(instance: Instance, spared: Sequence[int], checkpoint: Checkpoint) -> Instance:
-    """A candidate can go when another sees all that it does at no more cost."""
-    # Where positions matter, only a candidate at the same position can stand in.
-    apart = instance.demand.several_views or instance.crowded
-    group = instance.position if apart else np.zeros_like(instance.position)
+    """A candidate can go when another sees all that it does, at no more cost.
+
+    The other must draw on the limits alike and, where views count by position, stand with it.
+    """
+    group = instance.position * instance.demand.several_views
     if instance.separation:
         group = instance.candidates // instance.separation.poses
+    for entries in (*instance.binding.row, *instance.binding.amount):
+        values, value = np.unique(entries, return_inverse=True)
+        group = np.unique(group * len(values) + value, return_inverse=True)[1]
     keep = instance.spans.limits[:, 1] > instance.spans.limits[:, 0]
     _drop_nested(instance.spans, instance.cost, group, True, keep, checkpoint)
     keep |= np.isin(instance.candidates, spared) & (instance.spans.sizes > 0)

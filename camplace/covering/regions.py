@@ -9,6 +9,8 @@ from collections.abc import Generator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..parameters import Parameters
+from ..support.work import STEP
 from .bound import Certificate
 from .frontier import Allowance, Frontier
 from .instance import Instance
@@ -18,17 +20,24 @@ from .spans import Spans
 Rows = Generator[float, None, list[int]]
 FEWEST, MOST_LISTED = 6, 40  # cameras taken out; and the most for the frontier search
 ITERATIONS, WIDTH = 40, 256  # of the relaxation between two steps of a dive; of the frontier search
-STEP_SHARE, NOISE = 0.04, 0.2  # of the cameras that one step places; on the shares that choose them
-SPREAD_STEPS = 8
+NOISE = 0.2  # on the shares by which a dive chooses cameras
+DIFFUSION_STEPS = 8
 
 
 class Regions:
     """`instance` needs one view of each target. Only the rows `on_offer` can come into a plan."""
 
-    def __init__(self, instance: Instance, on_offer: NDArray, like: Relaxation, seed: int) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        on_offer: NDArray,
+        like: Relaxation,
+        parameters: Parameters,
+        seed: int,
+    ) -> None:
         self._instance, self._on_offer = instance, instance.only(on_offer).compact()
         self._relaxation = Relaxation(self._on_offer, like)
-        self._random = np.random.default_rng(seed)
+        self._random, self._dive_step = np.random.default_rng(seed), parameters.dive_step
 
     def redo(self, plan: list[int], is_wide: bool) -> Rows:
         """The rows of another plan, which may be worse."""
@@ -38,7 +47,7 @@ class Regions:
         taken, kept = np.split(self._by_nearness(np.array(plan, int)), [count])
         kept_part = instance.only(kept)
         gap = self._on_offer.given(kept_part)
-        yield (4 * SPREAD_STEPS + 10) * (spans.run_count + 5 * spans.width) + 1e6
+        yield nearness_work(spans) + spans.work + STEP
         if is_wide:
             new = yield from self._dive(gap)
         else:
@@ -53,13 +62,12 @@ class Regions:
             relaxation = Relaxation(gap, relaxation)
             yield from relaxation.improve(ITERATIONS if placed else 3 * ITERATIONS)
             shares = relaxation.shares
-            count = max(int(STEP_SHARE * shares.sum()), int((shares > 0.95).sum()), 1)
+            count = max(int(self._dive_step * shares.sum()), int((shares > 0.95).sum()), 1)
             rows = np.argsort(-shares * (1 + NOISE * self._random.random(len(shares))))[:count]
-            rows = rows[np.cumsum(gap.cost[rows]) <= gap.demand.budget * (1 + 1e-12)]
-            if not len(rows := rows if gap.has_room_for(rows) else rows[:1]):
-                break
+            while not gap.allows(rows):  # each fits by itself
+                rows = rows[:-1]
             placed += gap.candidates[rows].tolist()
-            yield 10 * gap.spans.run_count + 50 * gap.spans.width + 5e5
+            yield gap.spans.work + relaxation.setup_work
             gap = gap.given(gap.only(rows))
         return placed
 
@@ -88,11 +96,15 @@ class Regions:
 
 
 def nearness(plan: Spans, sources: NDArray, carriers: Spans, shares: ArrayLike) -> NDArray:
-    """How near each row of a plan is to some of them, with no map: the logarithm of a dye.
+    """How near each row of a plan is to some of them, with no map: by diffusion, on a log scale.
 
-    It starts on their targets, and each carrier spreads its share of it over all its own.
+    Heat starts on their targets, and each carrier spreads its share of it over all its own.
     """
-    dye, carried = plan.rows(sources).counts().astype(float), shares / carriers.sizes.clip(min=1)
-    for _ in range(SPREAD_STEPS):
-        dye += carriers.column_sums(carried * carriers.sums(dye)).clip(min=0)
-    return np.log(plan.sums(dye).clip(min=1e-12) / plan.sizes.clip(min=1))
+    heat, carried = plan.rows(sources).counts().astype(float), shares / carriers.sizes.clip(min=1)
+    for _ in range(DIFFUSION_STEPS):
+        heat += carriers.column_sums(carried * carriers.sums(heat)).clip(min=0)
+    return np.log(plan.sums(heat).clip(min=1e-12) / plan.sizes.clip(min=1))
+
+
+def nearness_work(carriers: Spans) -> float:
+    return 2 * DIFFUSION_STEPS * carriers.work + STEP

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.workers import ROUND_WORK, Work
+from ..support.work import SLICE, SORT, STEP, TEST, Work
 from . import relaxation_kernels as kernels
 from .bound import worth_of_weight
 from .instance import Instance
@@ -46,11 +46,15 @@ class Relaxation:
         """The cost (MIN) or the weight seen (FIX), which may still break constraints a little."""
         return abs(float(self._program.objective @ np.r_[self.shares, self._seen]))
 
+    @property
+    def setup_work(self) -> float:
+        return self.instance.spans.work + SORT * self.instance.spans.width + STEP
+
     def improve(self, iterations: int) -> Work:
         program, spans, latest = self._program, self.instance.spans, self._point
         anchor, point, sums = latest.copy(), latest.copy(), np.zeros((2, spans.width + 1))
-        work = 3 * spans.run_count + 5 * len(point) + 10 * len(spans)
-        each = int(ROUND_WORK / 4 / work) + 1
+        work = TEST * (spans.run_count + 2 * (len(point) + len(spans)))  # there and back
+        each = int(SLICE / work) + 1
         for done in range(0, iterations, each):
             count = min(each, iterations - done)
             kernels.iterate(program, self._balance, anchor, point, latest, done, count, *sums)

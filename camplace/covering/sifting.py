@@ -10,26 +10,20 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..parameters import DEFAULTS, Parameters
 from ..support.stopping import no_checkpoint
-from ..support.workers import Work
+from ..support.work import LOOP, SORT, STEP, Work
 from .bound import SLACK, Certificate, tighter
 from .instance import Instance, round_bound
 from .relaxation import Relaxation
 
 FIRST_ITERATIONS, GROWTH = 40, 0.08  # between two pricings: so many, and this share of all so far
 MOST_ITERATIONS = 60  # over the root of the precision
-GUIDANCE, CHEAP_ENTRIES = 0.35, 200_000  # of `Sifting.guided`
-PATIENCE = 2  # pricings for which an unused row stays in the core
-
-
-class Core(NamedTuple):
-    instance: Instance
-    felt_cost: NDArray[np.float64]  # for greedy: lower, the more of a row the relaxation takes
+CHEAP_ENTRIES = 200_000  # of a core's former rows, which a search may have too
 
 
 class Sifting:
@@ -38,8 +32,10 @@ class Sifting:
     With `like`, it goes on from where that got to on another pool, whose core this one has.
     """
 
-    def __init__(self, pool: Instance, like: Sifting | None = None) -> None:
-        demand = pool.demand
+    def __init__(
+        self, pool: Instance, parameters: Parameters = DEFAULTS, like: Sifting | None = None
+    ) -> None:
+        demand, self._parameters = pool.demand, parameters
         self.pool, self._pricings, self._iterations = pool, 0, 0
         self.relaxation: Relaxation | None = like.relaxation if like else None
         self._used = np.zeros(len(pool.spans), np.int32)  # the last pricing at which each row was
@@ -53,17 +49,20 @@ class Sifting:
 
     @property
     def core(self) -> NDArray[np.intp]:
-        return np.flatnonzero(self._used > max(self._pricings - PATIENCE, 0))
+        return np.flatnonzero(self._used > max(self._pricings - self._parameters.core_patience, 0))
 
-    def guided(self, also: Sequence[int] = ()) -> Core:
-        """For a search: the core, its latest former rows while they are few, and `also` these."""
+    def guided(self, also: Sequence[int] = ()) -> tuple[Instance, NDArray[np.float64]]:
+        """For a search: the core, its latest former rows while they are few, and `also` these.
+
+        And costs for greedy to choose by, which are lower the more of a row the relaxation takes.
+        """
         former = np.flatnonzero(self._used)
         former = former[np.argsort(-self._used[former], kind="stable")]
         is_cheap = np.cumsum(self.pool.spans.rows(former).sizes) <= CHEAP_ENTRIES
         rows = np.unique(np.r_[self.core, former[is_cheap], np.array(also, int)])
         core = replace(self.pool.only(rows), separation=None).reachable()
         shares = self.relaxation.shares_of(core.candidates) if self.relaxation else 0.0
-        return Core(core, core.cost / (shares + 0.01) ** GUIDANCE)
+        return core, core.cost / (shares + 0.01) ** self._parameters.guidance
 
     def steps(self, precision: float) -> Work:
         """Improve the bound until three pricings change it by about this share."""
@@ -78,7 +77,7 @@ class Sifting:
             relaxation = Relaxation(pool.only(core).compact(), self.relaxation)
             if self.relaxation is None:
                 relaxation.start_at(latest.prices, latest.rate)
-            yield 10 * relaxation.instance.spans.run_count + 100 * pool.spans.width + 5e5
+            yield relaxation.setup_work
             iterations = int(FIRST_ITERATIONS + GROWTH * self._iterations)
             yield from relaxation.improve(iterations)
             self.relaxation, self._iterations = relaxation, self._iterations + iterations
@@ -105,7 +104,7 @@ class Sifting:
         for first, last in self._slices:
             part = pool.spans.rows(slice(first, last))
             certificate.add(part, pool.cost[first:last])
-            yield 4 * part.run_count + 20 * len(part)
+            yield part.work + LOOP * len(part)
         levelled = certificate.levelled()
         for each in (certificate, levelled):
             if tighter(demand, raw := each.raw(), self.raw) == raw:
@@ -116,7 +115,7 @@ class Sifting:
             second.add(pool.spans.rows(others), pool.cost[others])
             self._used[others[second.richest()]] = self._pricings
         self._used[certificate.richest()] = self._pricings
-        yield 120 * pool.spans.width + 5e5
+        yield SORT * pool.spans.width + STEP
         return levelled
 
 

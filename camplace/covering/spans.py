@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ..support.stopping import Checkpoint, no_checkpoint
+from ..support.work import CALL, TEST
 from . import spans_kernels as kernels
 
 SLICE = 1_000_000  # runs handled between two checkpoints
@@ -100,6 +101,11 @@ class Spans:
     @cached_property
     def run_count(self) -> int:
         return int((self.limits[:, 1] - self.limits[:, 0]).sum())
+
+    @property
+    def work(self) -> float:
+        """Of one pass over the matrix, such as a product with a vector."""
+        return TEST * (self.run_count + len(self) + self.width) + CALL
 
     @cached_property
     def sizes(self) -> NDArray[np.int64]:

@@ -16,7 +16,7 @@ class Entry(NamedTuple):
 
 METHODS = {
     "search": Entry(".search", "search", DEFAULT_SECONDS),
-    "exact": Entry(".exact", "exact", 60.0),
+    "exact": Entry(".search", "exact", 60.0),
     "two-phase": Entry(".two_phase", "two_phase", 20.0),
     "bip": Entry(".bip", "bip", 20.0),
     "greedy": Entry(".greedy", "greedy", None),

@@ -21,7 +21,7 @@ def annealing(problem: Problem, seed: int, stop: Stop, progress: Progress) -> An
 
 
 def anneal(run: LocalSearch, start: list[int]) -> Iterator[tuple[list[int], float]]:
-    problem, place = run.problem, run.problem.candidates.place
+    problem = run.problem
     random = Random(int(run.random.integers(2**63)))  # quicker than NumPy for single numbers
     cameras, tally, step = list(start), run.tally(start), lru_cache(200_000)(problem.step)
     variables = ["x", "y", "pan"] * 2
@@ -31,7 +31,7 @@ def anneal(run: LocalSearch, start: list[int]) -> Iterator[tuple[list[int], floa
         if len({getattr(each, name) for each in problem.poses.mountings}) > 1
     ]
     scale = max(tally.seen, float(problem.demand.weight.max())) / len(cameras)
-    spare, best = run.allowance(start) - problem.candidates.cost(start), tally.quality
+    left, best = run.limits(start).after(start), tally.quality
 
     def neighbour(candidate: int) -> int:
         if random.random() < JUMPS:
@@ -48,19 +48,18 @@ def anneal(run: LocalSearch, start: list[int]) -> Iterator[tuple[list[int], floa
         run.trials += 1
         index = random.randrange(len(cameras))
         old, new = cameras[index], neighbour(cameras[index])
-        dearer = problem.candidates.cost([new]) - problem.candidates.cost([old])
-        others = len(tally.at[place(new)]) - (place(new) == place(old))
-        if new == old or dearer > spare or others >= problem.candidates.room[place(new)]:
-            continue
-        before = worth()
-        tally.remove(old)
-        tally.add(new)
-        temperature = scale * HOT * (COLD / HOT) ** run.share_spent()
-        if random.random() < math.exp(min(worth() - before, 0) / temperature):
-            cameras[index], spare = new, spare - dearer
-            if tally.quality > best:
-                best = tally.quality
-                yield list(cameras), tally.seen
-        else:
-            tally.remove(new)
-            tally.add(old)
+        left.take(old, -1)
+        if new != old and left.fits(new):
+            before = worth()
+            tally.remove(old)
+            tally.add(new)
+            temperature = scale * HOT * (COLD / HOT) ** run.share_spent()
+            if random.random() < math.exp(min(worth() - before, 0) / temperature):
+                cameras[index] = new
+            else:
+                tally.remove(new)
+                tally.add(old)
+        left.take(cameras[index])
+        if tally.quality > best:
+            best = tally.quality
+            yield list(cameras), tally.seen

@@ -27,13 +27,9 @@ def hill_climb(
     cameras, tally = list(start), problem.tally(start)
     moves: list[Move] = []
     # With prices, a change of type may not make the plan dearer than was allowed or begun with.
-    budget = problem.candidates.cost(start) if problem.demand.is_min else problem.demand.budget
-    budget = max(budget, problem.candidates.cost(start)) * (1 + 1e-12)
-
-    def allowed(candidate: int, spent: float) -> bool:
-        place = problem.candidates.place(candidate)
-        has_room = len(tally.at[place]) < problem.candidates.room[place]
-        return has_room and spent + problem.candidates.cost([candidate]) <= budget
+    offer = problem.candidates
+    budget = max(offer.cost(start), 0 if problem.demand.is_min else problem.demand.budget)
+    left = offer.limits.with_budget(budget).after(start)
 
     def quality_with(candidate: int) -> tuple[int, float]:
         tally.add(candidate)
@@ -54,22 +50,20 @@ def hill_climb(
             if stop():
                 return cut_short(sweep - 1)
             tally.remove(cameras[index])
-            spent = problem.candidates.cost(cameras) - problem.candidates.cost([cameras[index]])
+            left.take(cameras[index], -1)
             for variable in VARIABLES:
                 here = cameras[index]
                 steps = (problem.step(here, variable, direction) for direction in (+1, -1))
-                options = [here, *(c for c in steps if c is not None and allowed(c, spent))]
+                options = [here, *(c for c in steps if c is not None and left.fits(c))]
                 qualities = {option: quality_with(option) for option in options}
                 best = max(qualities.values())
                 cameras[index] = int(random.choice([c for c in qualities if qualities[c] == best]))
                 if cameras[index] != here:
-                    camera, coverage = (
-                        problem.candidates.camera(cameras[index]),
-                        problem.coverage(best[1]),
-                    )
+                    camera, coverage = offer.camera(cameras[index]), problem.coverage(best[1])
                     number = len(problem.settings.installed) + index
                     moves.append(Move(sweep, number, variable, camera, coverage))
             tally.add(cameras[index])
+            left.take(cameras[index])
         idle_sweeps = 0 if tally.quality > before else idle_sweeps + 1
         if not idle_sweeps:
             progress(Answer(problem.cameras(cameras), moves=tuple(moves)))

@@ -25,7 +25,9 @@ def reachable(problem: Problem, checkpoint: Checkpoint = no_checkpoint) -> NDArr
     """
     demand, offer, poses = problem.demand, problem.candidates, len(problem.poses)
     views, last = np.zeros(len(demand.need), np.int64), np.full(len(demand.need), -1, np.int64)
-    waiting = scattered(np.flatnonzero((offer.room > 0) | offer.left_out))
+    is_open = offer.left_out.copy()
+    is_open[offer.open_positions] = True
+    waiting = scattered(np.flatnonzero(is_open))
     turn = np.zeros(len(offer.places), np.int64)  # the positions of a place come together
     turn[offer.places[waiting]] = np.arange(len(waiting))
     waiting, count = waiting[np.argsort(turn[offer.places[waiting]], kind="stable")], 64
@@ -51,18 +53,21 @@ def refutes(problem: Problem, bound: float) -> bool:
     """Whether a bound shows that the goal cannot be met within the limits on cameras."""
     demand = problem.demand
     if demand.is_min:
-        return bound > float(problem.candidates.room.sum()) * problem.candidates.pose_cost.max() * (
-            1 + 1e-9
-        )
+        return bound > problem.candidates.limits.dearest() * (1 + 1e-9)
     return bound < problem.coverage(demand.open_weight[demand.required].sum()) * (1 - 1e-9)
+
+
+def refuted(problem: Problem, best: Sequence[Camera]) -> list[str]:
+    """For when no choice among the candidates meets the goal: an error or, if unsure, a note."""
+    if problem.can_prove:
+        raise beyond_the_limits(problem, best)
+    return ["No choice among this grid's candidates meets the goal."]
 
 
 def beyond_the_limits(problem: Problem, best: Sequence[Camera]) -> UnreachableError:
     """The error for a goal that the cameras could reach, were there no limit on them."""
     recount, settings = problem.recount(best), problem.settings
-    limits = [f"at most {settings.per_position} at a position"] if settings.per_position else []
-    limits += [f"{settings.cameras} in all"] if settings.cameras else []
-    limits += [f"a budget of {settings.budget:g}"] if settings.budget else []
+    limits = [limit.words for limit in problem.limits if limit.most < math.inf]
     limits += [f"views {settings.separation:g} m apart"] if problem.candidates.separation else []
     zones = [f"; of {name!r}: {percent(share)}" for name, share in recount.zones() if share < 1]
     return UnreachableError(
@@ -128,7 +133,7 @@ def _reach(problem: Problem, criteria: Criteria) -> float:
 
 def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
     """The commonest reason why these targets cannot be seen."""
-    targets, causes = problem.targets, []
+    targets, offer, causes = problem.targets, problem.candidates, []
     reach = cache(partial(_reach, problem))
     for target in blind[:: len(blind) // 25 + 1]:
         point, density, views = targets.xy[target], targets.density[target], targets.views[target]
@@ -144,7 +149,7 @@ def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
             )
         elif cause := _wrong_angle(problem, point, criteria, sharp):
             causes.append(cause)
-        elif not (problem.candidates.room[nearest] or problem.candidates.left_out[nearest]):
+        elif not (nearest in offer.open_positions or offer.left_out[nearest]):
             causes.append("installed cameras take up the positions near it")
         elif views > 1:
             causes.append(f"{views} views are needed, and fewer positions have it in sight")

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..covering.greedy import greedy_rows
 from ..covering.instance import Score
+from ..covering.limits import COST, Limits
 from ..covering.tally import Tally
 from ..problem import Problem
 from ..support.stopping import Stop
@@ -45,12 +46,10 @@ class LocalSearch:
     def tally(self, cameras: Sequence[int]) -> Tally:
         return Tally(self.problem.demand, self.sees, self.problem.candidates.place, cameras)
 
-    def allowance(self, cameras: Sequence[int]) -> float:
-        """The most that these cameras may cost after a change of types."""
-        demand = self.problem.demand
-        return (self.problem.candidates.cost(cameras) if demand.is_min else demand.budget) * (
-            1 + 1e-12
-        )
+    def limits(self, cameras: Sequence[int]) -> Limits:
+        """Those that hold as these cameras move: for a coverage goal, they may get no dearer."""
+        offer, is_min = self.problem.candidates, self.problem.demand.is_min
+        return offer.limits.with_budget(offer.cost(cameras)) if is_min else offer.limits
 
     def score(self, cameras: Sequence[int]) -> Score:
         tally = self.tally(cameras)
@@ -102,21 +101,16 @@ def improve(move: Mover, problem: Problem, seed: int, stop: Stop, progress: Prog
 
 def _first_plan(run: LocalSearch, stop: Stop) -> list[int]:
     """The start, if there is one, cut down to the budget or made up greedily to the goal."""
-    problem, demand = run.problem, run.problem.demand
+    problem, demand, offer = run.problem, run.problem.demand, run.problem.candidates
     cameras = problem.snap(problem.start)
-    while problem.candidates.cost(cameras) > demand.budget * (1 + 1e-12):
+    while not offer.limits.allow(cameras):
         cameras = run.without_weakest(cameras)
-    tally, left = run.tally(cameras), demand.budget - problem.candidates.cost(cameras)
-    if left * (1 + 1e-12) < problem.candidates.pose_cost.min() or (
-        tally.seen >= demand.goal and not tally.missing
-    ):
+    tally, left = run.tally(cameras), offer.limits.after(cameras)
+    if left.most[COST] < offer.pose_cost.min() or (tally.seen >= demand.goal and not tally.missing):
         return cameras
-    room = problem.candidates.room.copy()
-    for position, here in tally.at.items():
-        # A second camera at a position would be taken for a view from a different one.
-        room[position] = 0 if demand.several_views else room[position] - len(here)
     need = tally.lacking.clip(min=0).astype(np.int32)
-    rest = replace(demand, need=need, goal=max(demand.goal - tally.seen, 0.0), budget=left)
-    instance = problem.instance(stop.check)
-    instance = replace(instance.only(room[instance.position] != 0), demand=rest, room=room)
+    rest = replace(demand, need=need, goal=max(demand.goal - tally.seen, 0.0))
+    instance = replace(problem.instance(stop.check), demand=rest, limits=left)
+    if demand.several_views:  # a second camera at a position would be taken for a view from another
+        instance = instance.only(~np.isin(instance.position, [*map(offer.place, cameras)]))
     return cameras + instance.candidates[greedy_rows(instance, stop)].tolist()

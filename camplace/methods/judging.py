@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..camera import Camera
+from ..limits import broken
+from ..places import SAME_POSITION
 from ..plan import Plan
 from ..problem import Problem
 from ..result import Move, meets
 from ..sight.facades import settle_cameras
-from ..sight.places import SAME_POSITION, company, standing
 from ..sight.supports import off_the_walls
 from ..sight.true_area import SPECK, TrueArea
 from ..support.stopping import Stop
@@ -37,6 +38,7 @@ class Answer(NamedTuple):
     notes: Sequence[str] = ()
     iterations: int | None = None  # after which a rerun has this answer
     is_for_area: bool = False  # whether the bound holds for a true-area goal
+    strategy: str = ""  # what found it, for the plan's trace; by default, the method
 
 
 Progress = Callable[[Answer], None]
@@ -76,7 +78,7 @@ def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finish
         versions=dict(versions()),
         measured=TrueArea(problem.site, cameras, settings),
     )
-    faults = _broken_limits(plan)
+    faults = broken(problem.limits, cameras) + _misplaced(plan)
     if recount.missing and not settings.area:
         zones = zip(problem.site.zone_names, problem.site.zones, recount.zone_shares(), strict=True)
         missed = [repr(name) for name, zone, share in zones if zone.required and share != 1]
@@ -124,8 +126,8 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
             f"Cameras within {100 * SAME_POSITION:.0f} cm are one position, so "
             f"{counted(between, 'position')} between others went unused, and there is no bound."
         )
-    if plan.status == "short" and settings.per_position:
-        yield f"The limit of {settings.per_position} at a position may put the goal out of reach."
+    if plan.status == "short" and (limits := [each.words for each in problem.limits[1:]]):
+        yield f"The limits on cameras ({', '.join(limits)}) may put the goal out of reach."
     elif plan.status == "short" and problem.candidates.separation:
         yield f"The separation of {settings.separation:g} m may put the goal out of reach."
     elif plan.status == "short" and settings.area and settings.method not in ("search", "exact"):
@@ -134,20 +136,13 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
         yield "Every target is seen, perhaps by more cameras than needed: ask for a coverage of 1."
 
 
-def _broken_limits(plan: Plan) -> list[str]:
+def _misplaced(plan: Plan) -> list[str]:
     settings, faults = plan.settings, []
     new = [camera for camera in plan.cameras if not camera.installed]
-    if settings.cameras is not None and len(new) > settings.cameras:
-        faults.append(f"It has {len(new)} new cameras, more than the {settings.cameras} allowed.")
-    if settings.budget is not None and plan.cost > settings.budget * (1 + 1e-9):
-        faults.append(f"It costs {plan.cost:g}, more than the budget of {settings.budget:g}.")
     if settings.ceiling and (above := sum(camera.height > settings.ceiling for camera in new)):
         faults.append(f"Above the ceiling of {settings.ceiling:g} m: {counted(above, 'camera')}.")
     if settings.walls_only and (loose := off_the_walls(plan.site, new)):
         faults.append(f"On no wall, though only walls are allowed: {counted(loose, 'camera')}.")
-    most = settings.per_position
-    if most and company(plan.cameras, standing(new)).max(initial=0) > most:
-        faults.append(f"A position holds more cameras than the {most} allowed.")
     return faults
 
 

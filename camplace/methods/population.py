@@ -19,7 +19,6 @@ from pymoo.operators.mutation.pm import PM
 from scipy.spatial import KDTree
 
 from ..problem import Problem
-from ..sight.visibility_kernels import REACH
 from ..support.stopping import Stop
 from .improve import LocalSearch, improve
 from .judging import Answer, Progress
@@ -76,9 +75,9 @@ class Plans(VectorProblem):
         ]
         self._offered = np.flatnonzero(~problem.candidates.left_out)
         self._tree = KDTree(problem.positions.cells[self._offered])
-        self._allowance = run.allowance(start)
+        self._limits = run.limits(start)
         # A camera may go as far as it can see, turn any way, and take any mounting.
-        reach = problem.matrix.shapes[..., REACH].max()
+        reach = problem.sight.reach(problem.poses.mountings).furthest.max()
         limits = np.tile([reach, reach, self._pans / 2, self._mountings], len(start))
         super().__init__(n_var=len(limits), n_obj=1, xl=-limits, xu=limits)
         self.best = self._score(np.array(start))
@@ -101,15 +100,12 @@ class Plans(VectorProblem):
 
     def _score(self, cameras: NDArray[np.int64]) -> tuple[float, list[int], float]:
         problem, listed = self._run.problem, cameras.tolist()
-        demand, (position, pose) = problem.demand, np.divmod(cameras, len(problem.poses))
+        demand, broken = problem.demand, not self._limits.allow(cameras)
         if demand.several_views:
             met = self._run.tally(listed).lacking <= 0
         else:  # quicker than a tally, when any camera may have changed
             met = demand.need == 0
             met[np.concatenate([self._run.sees(each) for each in listed])] = True
         seen, missing = float(demand.open_weight @ met), int((demand.required & ~met).sum())
-        place = problem.candidates.places[position]
-        crowded = (np.bincount(place)[place] > problem.candidates.room[place]).any()
-        broken = crowded or problem.candidates.pose_cost[pose].sum() > self._allowance
         # No coverage makes up for a required target, and nothing for a broken limit.
         return (broken * (len(met) + 1) + missing) * (problem.total + 1) - seen, listed, seen

@@ -25,9 +25,8 @@ def run_method(
         same = latest and latest[0][0] == answer
         plan = latest[0][1] if same else judge(problem, answer, 0.0, "running")
         if not same:
-            trace.append(
-                Milestone(stop.elapsed, len(plan.cameras), plan.cost, plan.coverage, plan.bound)
-            )
+            figures = stop.elapsed, len(plan.cameras), plan.cost, plan.coverage, plan.bound
+            trace.append(Milestone(*figures, strategy=answer.strategy or problem.settings.method))
         latest[:] = [(answer, plan := replace(plan, seconds=stop.elapsed, trace=tuple(trace)))]
         return plan
 

@@ -22,7 +22,8 @@ def two_phase(problem: Problem, seed: int, stop: Stop, progress: Progress) -> An
 
     def carried_over(answer: Answer) -> None:
         latest[0] = answer
-        progress(Answer(problem.cameras(problem.snap(answer.cameras)), notes=notes))
+        cameras = problem.cameras(problem.snap(answer.cameras))
+        progress(Answer(cameras, notes=notes, strategy="phase 1"))
 
     try:
         found = bip(
@@ -36,10 +37,10 @@ def two_phase(problem: Problem, seed: int, stop: Stop, progress: Progress) -> An
     start = problem.snap([camera for camera in phase_one.cameras if not camera.installed])
     stages = (phase_one, judge(problem, Answer(problem.cameras(start)), stop.elapsed))
 
-    def with_stages(answer: Answer) -> Answer:
-        return answer._replace(stages=stages, notes=[*notes, *answer.notes])
+    def with_stages(answer: Answer, strategy: str = "phase 2") -> Answer:
+        return answer._replace(stages=stages, notes=[*notes, *answer.notes], strategy=strategy)
 
-    progress(with_stages(Answer(problem.cameras(start))))
+    progress(with_stages(Answer(problem.cameras(start)), "phase 1"))
     climbed = hill_climb(problem, start, seed, stop, lambda better: progress(with_stages(better)))
     return with_stages(climbed)
 

@@ -9,7 +9,6 @@ from ..camera import Camera
 from ..errors import InputError
 from ..grid import Grid
 from ..problem import Problem
-from ..sight.visibility_kernels import NEAREST, REACH
 from ..site import Site
 
 
@@ -48,8 +47,8 @@ def check_solvable(problem: Problem) -> None:
 def _check_poses(problem: Problem) -> None:
     """Refuse heights and angles that no camera on offer, and none in place, can ever meet."""
     poses, targets = problem.poses, problem.targets
-    reach = problem.sight.shapes([*poses.mountings, *problem.settings.installed])
-    for group in np.flatnonzero(~(reach[..., REACH] > reach[..., NEAREST]).any(axis=0)):
+    reach = problem.sight.reach([*poses.mountings, *problem.settings.installed])
+    for group in np.flatnonzero(~reach.serves.any(axis=0)):
         zones = zip(problem.site.zone_names, problem.site.zones, targets.members, strict=True)
         names = [
             name

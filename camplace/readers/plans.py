@@ -137,6 +137,7 @@ def _milestone(data: Mapping[str, Any]) -> Milestone:
         cost=number("cost", data["cost"], 0),
         coverage=_share(data, "coverage"),
         bound=_bound(data),
+        strategy=str(data.get("strategy", "")),
     )
 
 

@@ -16,7 +16,9 @@ from ..settings import Settings
 from ..support.stopping import Stop, interruptible
 from ..support.words import short_percent as percent
 from . import DEFAULT_SECONDS
-from .stored.search import Found, Search
+from .scheduler import Scheduler
+from .stored.search import StoredSearch
+from .strategies import STRATEGIES
 
 
 @dataclass(frozen=True)
@@ -69,14 +71,17 @@ def cover(
             raise InputError(f"the weights must have a finite sum above 0, and it is {whole:g}")
         instance = _instance(spans, prices, weight, coverage, budget)
 
-        def result(found: Found) -> Cover:
-            chosen = np.sort(np.r_[free, found.candidates].astype(np.int64))
+        search = StoredSearch(instance, asked.seed, rule)
+
+        def result() -> Cover:
+            assert search.bound is not None
+            chosen = np.sort(np.r_[free, search.plan].astype(np.int64))
             total = float(prices[chosen].sum())
             share = min(float(weight[spans.rows(chosen).counts() > 0].sum()) / whole, 1.0)
             if budget is None:
-                bound, is_proved = found.bound, total <= found.bound * (1 + 1e-9)
+                bound, is_proved = search.bound, total <= search.bound * (1 + 1e-9)
             else:
-                bound = 1 - (float(instance.demand.open_weight.sum()) - found.bound) / whole
+                bound = 1 - (float(instance.demand.open_weight.sum()) - search.bound) / whole
                 is_proved = share >= bound - 1e-11
                 bound = share if is_proved else bound
             status = "optimal" if is_proved else "feasible"
@@ -84,11 +89,11 @@ def cover(
                 status = "short"
             return Cover(chosen, total, share, bound, status, rule.elapsed)
 
-        for found in Search(asked.seed, rule).improvements(instance):
+        for _ in Scheduler(search, STRATEGIES).improvements():
             rule.enforce()
             if progress is not None:
-                progress(result(found))
-        return result(found)
+                progress(result())
+        return result()
 
 
 def _spans(matrix: Any) -> Spans:
@@ -149,4 +154,4 @@ def _instance(
     else:
         demand = replace(demand, budget=budget)
     paid = np.flatnonzero((prices > 0) & (prices <= demand.budget * (1 + 1e-12)))
-    return replace(Instance.unrestricted(spans.rows(paid), prices[paid], demand), candidates=paid)
+    return Instance.unrestricted(spans, prices, demand).only(paid)

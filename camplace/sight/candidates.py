@@ -1,18 +1,18 @@
 """The candidates, each a pose at a position, and the steps from one to another."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..camera import Camera
+from ..covering.limits import COST
 from ..covering.separation import Separation
+from ..limits import Limit, on_candidates
+from ..places import SAME_POSITION, apart, group
 from ..settings import Settings
-from .places import SAME_POSITION, apart, company, group
 from .poses import Poses
 from .sampling import Positions
-
-UNLIMITED = 2**31
 
 
 class Candidates:
@@ -22,24 +22,28 @@ class Candidates:
     """
 
     def __init__(
-        self, positions: Positions, poses: Poses, settings: Settings, several_views: bool
+        self,
+        positions: Positions,
+        poses: Poses,
+        settings: Settings,
+        limits: Sequence[Limit],
+        several_views: bool,
     ) -> None:
         self.positions, self.poses, self._installed = positions, poses, len(settings.installed)
-        prices = [1.0 if settings.cameras else each.price for each in poses.mountings]
-        self.pose_cost = np.repeat(prices, len(poses.pans))
-        count = len(positions)
+        count, xy = len(positions), positions.xy
         self.places, self.left_out = np.arange(count), np.zeros(count, bool)  # of each position
         self.separation = None  # unless views must come from further apart than two positions
         if several_views and apart(settings) > SAME_POSITION:
-            self.separation = Separation(apart(settings), positions.xy, len(poses))
-        if (several_views and not self.separation) or settings.per_position:
-            self.places, self.left_out = group(positions.xy, self.places >= positions.centres)
-        room = np.full(count, settings.per_position or UNLIMITED)
-        if settings.per_position and settings.installed:
-            np.minimum.at(room, self.places, room - company(settings.installed, positions.xy))
-        # How many new cameras each place takes.
-        self.room: NDArray[np.int64] = room[self.places].clip(min=0) * ~self.left_out
-        self.open_positions = np.flatnonzero(self.room)
+            self.separation = Separation(apart(settings), xy, len(poses))
+        if (several_views and not self.separation) or any(each.per_position for each in limits):
+            self.places, self.left_out = group(xy, self.places >= positions.centres)
+        self.limits = on_candidates(
+            limits, settings.installed, xy, self.places, poses.mountings, len(poses.pans)
+        )
+        if self.left_out.any():
+            self.limits = self.limits.closed_at(self.left_out)
+        self.pose_cost = self.limits.amount[COST]
+        self.open_positions = self.limits.open_positions()
 
     def __len__(self) -> int:
         return len(self.positions) * len(self.poses)
@@ -55,16 +59,21 @@ class Candidates:
         return float(sum(self.pose_cost[each % len(self.poses)] for each in candidates))
 
     def snap(self, cameras: Sequence[Camera]) -> list[int]:
-        room, candidates = self.room.copy(), []
-        spread = len(cameras) + self._installed if room.min() < UNLIMITED / 2 else 1
+        """The budget plays no part: a method cuts its start down to that."""
+        left, candidates = self.limits.with_budget(np.inf), []
         for camera in cameras:
-            for count in (spread, len(self.positions)):
-                near = self.positions.nearest(camera.x, camera.y, count)
-                if len(free := near[room[self.places[near]] > 0]):
-                    room[self.places[free[0]]] -= 1
-                    candidates.append(int(free[0]) * len(self.poses) + self.poses.nearest(camera))
+            for options in self._like(camera, len(cameras) + self._installed):
+                if len(free := options[left.entries(options).fit(left)]):
+                    candidates.append(int(free[0]))
+                    left.take(candidates[-1])
                     break
         return candidates
+
+    def _like(self, camera: Camera, others: int) -> Iterator[NDArray[np.intp]]:
+        """Candidates, from the most like a camera. The others may have taken the nearest."""
+        for count in (others if len(self.limits.row) > 1 else 1, len(self.positions)):
+            near = self.positions.nearest(camera.x, camera.y, count)
+            yield from (near * len(self.poses) + pose for pose in self.poses.by_likeness(camera))
 
     def step(self, candidate: int, variable: str, direction: int) -> int | None:
         position, pose = divmod(candidate, len(self.poses))

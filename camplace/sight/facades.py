@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from ..camera import Camera
 from ..footprint import EDGE
 from ..grid import edges
+from ..places import standing
 from ..site import Site
 from ..support.words import counted, listed
-from .places import standing
 
 ON_WALL = 0.08  # metres: six decimals of a degree are out by less
 ROUNDING = 0.015  # metres, at seven decimals: faces or corners this much further are as likely

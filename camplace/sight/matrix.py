@@ -12,8 +12,8 @@ from ..covering.spans import Spans
 from ..errors import InputError
 from ..support.stopping import Checkpoint
 from .candidates import Candidates
-from .sampling import scattered
-from .visibility import Sight
+from .sampling import Targets, scattered
+from .visibility import Screen, Visibility
 
 MAX_RUNS = 100_000_000  # in a stored matrix, at 8 bytes each
 
@@ -27,41 +27,40 @@ class Size(NamedTuple):
 
 
 class VisibilityMatrix:
-    """The candidates may come from another grid than the targets of `sight`."""
+    """The candidates may come from another grid than the targets."""
 
-    def __init__(self, candidates: Candidates, sight: Sight) -> None:
-        self._candidates, self._sight, poses = candidates, sight, candidates.poses
-        shapes = np.repeat(sight.shapes(poses.mountings), len(poses.pans), axis=0)
-        self.shapes = sight.turned(shapes, np.tile(poses.pans, len(poses.mountings)))
+    def __init__(self, candidates: Candidates, targets: Targets, sight: Visibility) -> None:
+        self._candidates, self._targets, self._sight = candidates, targets, sight
+        self._poses = candidates.poses
 
     def row_reader(self) -> Callable[[int], NDArray[np.int32]]:
         """A function from a candidate to the targets that it sees, for use in one thread."""
-        look, cells, poses = (
-            self._sight.viewer(),
-            self._candidates.positions.cells,
-            len(self.shapes),
-        )
-        return lambda candidate: look(self.shapes[candidate % poses], cells[candidate // poses])[0]
+        look, cells = self._sight.viewer(self._poses), self._candidates.positions.cells
+        poses = len(self._poses)
+        return lambda candidate: look(candidate % poses, cells[candidate // poses])[0]
 
-    def blocks(self, positions: NDArray[np.intp], poses: Any = slice(None)) -> Iterator[Spans]:
+    def blocks(
+        self, positions: NDArray[np.intp], poses: Any = slice(None), screen: Screen | None = None
+    ) -> Iterator[Spans]:
         """What these poses, or all, see from these positions, a few positions at a time."""
-        return self._sight.blocks(self._candidates.positions.xy[positions], self.shapes[poses])
+        points = self._candidates.positions.xy[positions]
+        return self._sight.rows(self._poses, poses, points, screen)
 
     @cached_property
     def size(self) -> Size:
         positions = len(self._candidates.positions)
-        count = min(positions, 64, 5000 // len(self.shapes) + 1)
+        count = min(positions, 64, 5000 // len(self._poses) + 1)
         blocks = self.blocks(scattered(np.arange(positions), count))
-        spans = Spans.stack(list(blocks), len(self._sight.targets))
+        spans = Spans.stack(list(blocks), len(self._targets))
         scale, best = positions / count, spans.sizes.reshape(count, -1).max(axis=1)
         typical = float(np.mean(best[best > 0])) if best.any() else 1.0
         return Size(int(spans.sizes.sum() * scale), int(len(spans.runs) * scale), typical)
 
     def whole(self, demand: Demand, checkpoint: Checkpoint) -> Instance:
-        poses = len(self.shapes)
+        poses = len(self._poses)
         if max(self.size.runs, 6 * len(self._candidates)) > MAX_RUNS:
             raise InputError(
-                f"a grid of {self._sight.grid.cells} with {poses} poses is past the limit for a "
+                f"a grid of {self._targets.grid.cells} with {poses} poses is past the limit for a "
                 f"stored matrix ({MAX_RUNS:,} row spans): use a coarser grid, or the search method"
             )
         return self.part(self._candidates.open_positions, np.arange(poses), demand, checkpoint)
@@ -78,14 +77,14 @@ class VisibilityMatrix:
         for block in self.blocks(positions, poses):
             blocks.append(block)
             checkpoint()
-        candidates = (positions[:, None] * len(self.shapes) + poses).ravel()
-        return self.instance(candidates, Spans.stack(blocks, len(self._sight.targets)), demand)
+        candidates = (positions[:, None] * len(self._poses) + poses).ravel()
+        return self.instance(candidates, Spans.stack(blocks, len(self._targets)), demand)
 
     def instance(self, candidates: NDArray[np.int64], spans: Spans, demand: Demand) -> Instance:
         """The covering problem in which these candidates have these rows."""
-        offer, (position, pose) = self._candidates, np.divmod(candidates, len(self.shapes))
+        offer, (position, pose) = self._candidates, np.divmod(candidates, len(self._poses))
         cost, place = offer.pose_cost[pose], offer.places[position]
         separation = offer.separation if demand.several_views else None
         return Instance(
-            spans, cost, demand, place, offer.room, candidates, np.arange(spans.width), separation
+            spans, cost, demand, place, offer.limits, candidates, np.arange(spans.width), separation
         )

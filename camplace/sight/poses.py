@@ -83,8 +83,8 @@ class Poses:
         stepped = self._numbers.get((tilt, height, kind))
         return None if stepped is None else stepped * len(self.pans) + pan
 
-    def nearest(self, camera: Camera) -> int:
-        """The pose most like a camera's: in type and zoom first, then height, tilt and pan."""
+    def by_likeness(self, camera: Camera) -> list[int]:
+        """A pose of each mounting, from the most like a camera's: in type, zoom, height, tilt."""
 
         def unlike(number: int) -> tuple[bool, float, float, float]:
             own = self.mountings[number]
@@ -93,7 +93,8 @@ class Poses:
             return own.type != camera.type, zoom, height, tilt
 
         turn = np.abs((np.array(self.pans) - camera.pan + 180) % 360 - 180)
-        return min(range(len(self.mountings)), key=unlike) * len(self.pans) + int(turn.argmin())
+        mountings = np.array(sorted(range(len(self.mountings)), key=unlike))
+        return (mountings * len(self.pans) + turn.argmin()).tolist()
 
     def why_none(self, criteria: Criteria | None = None) -> str:
         """Why no pose meets the criteria, from the first type at its lowest height and tilt."""

@@ -11,19 +11,25 @@ from numpy.typing import NDArray
 from ..camera import Camera
 from ..covering.separation import count_apart
 from ..grid import Grid
+from ..places import SAME_POSITION, apart, installed_and_new, own_views
 from ..settings import Settings
 from ..site import Site
 from .criteria import Criteria
-from .places import SAME_POSITION, apart, installed_and_new
+from .implementation import visibility_on
 from .sampling import Targets
-from .visibility import Sight
+from .visibility import Visibility
 
 
 class Recount:
     def __init__(
-        self, site: Site, sight: Sight, cameras: Sequence[Camera], distance: float
+        self,
+        site: Site,
+        targets: Targets,
+        sight: Visibility,
+        cameras: Sequence[Camera],
+        distance: float,
     ) -> None:
-        self._site, self._targets, self._spans = site, sight.targets, sight.of(cameras)
+        self._site, self._targets, self._spans = site, targets, sight.of(cameras)
         self.counts = self._spans.counts()  # of the cameras that see each target
         self.views = self.counts
         several = self._targets.views > 1
@@ -37,14 +43,15 @@ class Recount:
             )
         elif several.any():
             self.views = np.zeros_like(self.counts)
-            for targets in sight.own_views(cameras, self._spans):
-                self.views[targets] += 1
+            seen = [self._spans[row] for row in range(len(cameras))]
+            for own in own_views(cameras, seen, np.setdiff1d):
+                self.views[own] += 1
         self.seen = self.views >= self._targets.views
 
     @classmethod
     def of(cls, site: Site, grid: Grid, cameras: Sequence[Camera], settings: Settings) -> Recount:
-        sight = Sight(site, Targets(site, grid, Criteria.of(settings)), cameras)
-        return cls(site, sight, cameras, apart(settings))
+        targets = Targets(site, grid, Criteria.of(settings))
+        return cls(site, targets, visibility_on(site, targets, cameras), cameras, apart(settings))
 
     @property
     def xy(self) -> NDArray[np.float64]:

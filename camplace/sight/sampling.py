@@ -98,6 +98,12 @@ class Targets:
     def xy(self) -> NDArray[np.float64]:
         return self.grid.to_metres(self.cells)
 
+    @cached_property
+    def is_graded(self) -> bool:
+        """Whether some targets need more pixels than others of their group."""
+        least = np.array([each.density for each in self.criteria])
+        return bool((self.density > least[self.group]).any())
+
     def why_none(self, site: Site) -> str:
         """Why there is no weight to be seen."""
         if not site.having("target", "ground"):

@@ -178,3 +178,16 @@ def in_sight(
                 if max(1 - (pieces[p, 4] - level) / height, 0.0) <= along <= 1:
                     return False
     return True
+
+
+@kernel
+def encloses(boundary: Barriers, x: float, y: float) -> bool:
+    """Whether a point lies inside the edges."""
+    strip, inside, pieces = math.ceil(y), False, boundary.pieces
+    if len(pieces) == 0 or strip < 0 or strip >= len(boundary.first):
+        return False
+    column = int(min(max(x + 2, 1), boundary.first.shape[1] - 1))
+    for p in range(boundary.first[strip, 0], boundary.first[strip, column]):
+        ax, ay, bx, by = pieces[p, 0], pieces[p, 1], pieces[p, 2], pieces[p, 3]
+        inside ^= (ay > y) != (by > y) and ax + (y - ay) / (by - ay) * (bx - ax) < x
+    return inside

@@ -10,11 +10,11 @@ import shapely
 from ..camera import Camera
 from ..covering.separation import levels
 from ..footprint import EDGE, radius
+from ..places import SAME_POSITION, apart, installed_and_new, own_views
 from ..settings import Settings
 from ..site import Feature, Site, parts
 from .criteria import Criteria, counted
 from .facades import settle_shape
-from .places import SAME_POSITION, apart, installed_and_new, own_views
 from .shadows import visible_outline
 
 SPECK = 1e-6  # square metres of blind area that are put down to rounding

@@ -17,6 +17,7 @@ from .linking import Pipeline, link
 from .progress import compiling
 
 KERNELS: dict[str, Any] = {}  # Numba's dispatcher for each, by its full name
+_COMPILED_IN = ("linking.py", "work.py")
 _PURPOSES = {"sight": "who sees what", "covering": "greedy and the bound", "search": "the search"}
 
 
@@ -57,7 +58,7 @@ def _drop_stale(folder: str) -> None:
 @functools.cache
 def _last_change() -> float:
     here = Path(__file__)
-    sources = [*here.parents[1].rglob("*kernels.py"), here, here.with_name("linking.py")]
+    sources = [*here.parents[1].rglob("*kernels.py"), here, *map(here.with_name, _COMPILED_IN)]
     return max(source.stat().st_mtime for source in sources)
 
 

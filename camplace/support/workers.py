@@ -6,18 +6,17 @@ plan on any number of cores.
 """
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from .stopping import Abandoned, Stop
+from .work import ROUND, Work
 
-ROUND_WORK = 12_000_000.0  # roughly the memory accesses of 8 ms
-Work = Iterator[float]  # a job that yields, after each small step, the work that it took
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 
 def rounds(workers: Sequence[Iterator[None]], stop: Stop) -> Iterator[int]:
@@ -36,36 +35,24 @@ def rounds(workers: Sequence[Iterator[None]], stop: Stop) -> Iterator[int]:
             yield done
 
 
-def in_rounds(job: Work) -> Generator[None, None, Any]:
-    """Yield after each round's work, and return what the job returns."""
+def in_rounds(job: Work) -> Iterator[None]:
+    """Yield after each round's work."""
     done = 0.0
-    while True:
-        try:
-            done += next(job)
-        except StopIteration as end:
-            return end.value
-        if done >= ROUND_WORK:
+    for work in job:
+        if (done := done + work) >= ROUND:
             done = 0.0
             yield
 
 
-def in_turn(side_job: Iterator[None], job: Iterator[None], share: float = 1) -> Iterator[None]:
-    """`share` rounds of a side job for each of the job's, for as long as the side job lasts."""
-    for count, _ in enumerate(side_job, 1):
-        yield
-        if count % share == 0:
-            yield next(job)
-
-
 @contextmanager
 def ahead(
-    function: Callable[[Item], Result], items: Iterable[Item], count: int
-) -> Iterator[Iterator[Result]]:
+    function: Callable[[Item], Output], items: Iterable[Item], count: int
+) -> Iterator[Iterator[Output]]:
     """The function's results in order, of which two more threads work out `count` in advance."""
     pool, items = ThreadPoolExecutor(2, "camplace-ahead"), iter(items)
     waiting = deque(pool.submit(function, item) for item in islice(items, count))
 
-    def results() -> Iterator[Result]:
+    def results() -> Iterator[Output]:
         while waiting:
             waiting.extend(pool.submit(function, item) for item in islice(items, 1))
             yield waiting.popleft().result()

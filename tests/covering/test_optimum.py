@@ -13,8 +13,8 @@ from camplace import UnreachableError
 from camplace.covering.bip_model import build
 from camplace.covering.presolve import presolve
 from camplace.methods import search as placement
+from camplace.parameters import DEFAULTS, Parameters
 from camplace.problem import Problem
-from camplace.search.matrix_free import pricing
 from camplace.settings import Settings
 
 SEEDS = st.sampled_from(range(100, 200))
@@ -87,14 +87,13 @@ def test_the_search_finds_the_optimum(seed):
 
 
 @settings(max_examples=100)
-@given(SEEDS, st.sampled_from([pricing.WHOLE_RUNS, 0]))
+@given(SEEDS, st.sampled_from([DEFAULTS.whole_runs, 0]))
 def test_the_bound_holds_without_a_stored_matrix(seed, whole_runs):
     case = TinyCase(seed)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(placement, "STORED_ENTRIES", -1)
-        patch.setattr(pricing, "WHOLE_RUNS", whole_runs)
-        patch.setattr(pricing, "FIRST_RUNS", 1)  # so that the pool misses good candidates
-        patch.setattr(pricing, "POOL_RUNS", 30)
+        few = {"first_runs": 1, "pool_runs": 30}  # so that the pool misses good candidates
+        parameters = Parameters(stored_entries=-1, whole_runs=whole_runs, **few)
+        patch.setattr(placement, "DEFAULTS", parameters)
         plan = solve_or_none(case, iterations=30, second_try=300)  # full positions slow it down
     assert plan is None or case.best is not None
     if plan:

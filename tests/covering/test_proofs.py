@@ -13,9 +13,14 @@ import camplace
 from camplace.covering.bound import Certificate
 from camplace.covering.frontier import Allowance, Frontier
 from camplace.covering.instance import Demand, Instance, least_weight
-from camplace.covering.prover import FINE, Prover
+from camplace.covering.limits import Limits
 from camplace.covering.sifting import Sifting
 from camplace.covering.spans import Spans
+from camplace.parameters import PROVING
+from camplace.search.scheduler import Scheduler
+from camplace.search.stored.search import StoredSearch
+from camplace.search.strategies import STRATEGIES
+from camplace.support.stopping import Stop
 
 ROWS = 11
 SUBSETS = np.array(list(itertools.product((0, 1), repeat=ROWS)))
@@ -52,7 +57,11 @@ class Case:
         fits = np.ones(len(SUBSETS), bool)
         if most_views == 1 and chance():
             position = np.arange(ROWS) // 2
-            self.instance = replace(self.instance, position=position)
+            pairs = np.eye(ROWS)[position].T  # a rule for each position, each with one row
+            limits = self.instance.limits
+            rules = np.arange(ROWS + 1, dtype=np.int32)[:, None]
+            limits = Limits(rules, np.r_[limits.amount, pairs], np.r_[limits.most, np.ones(ROWS)])
+            self.instance = replace(self.instance, position=position, limits=limits)
             fits = (SUBSETS @ np.eye(ROWS)[position]).max(axis=1) <= 1
 
         seen = SUBSETS @ matrix >= need
@@ -118,7 +127,7 @@ def test_the_frontier_search_is_exact_when_wide_and_honest_when_narrow(seed, wid
     if rows is not None:
         assert instance.demand.is_feasible(instance.recount(rows))
         assert instance.rank(rows) < instance.rank(plan)
-    if width > len(SUBSETS) and not instance.crowded:
+    if width > len(SUBSETS) and not instance.is_limited:
         assert (case.value(plan if rows is None else rows), bound) == pytest.approx([case.best] * 2)
 
 
@@ -128,14 +137,16 @@ def test_the_prover_keeps_a_valid_plan_and_a_true_bound(seed):
     case = Case(seed)
     if not len(case.plans):
         return
-    prover = Prover(case.instance, case.some_plan(), seed)
-    for _ in itertools.islice(
-        itertools.chain(prover.sifting.steps(FINE), prover.close_the_gap(True)), 3000
-    ):
+    search = StoredSearch(case.instance, seed, Stop(), PROVING, start=case.some_plan())
+    search.begin()
+    search.prepare()
+    prover = search.prover
+    for _ in itertools.islice(Scheduler(search, STRATEGIES).proofs_alone(), 3000):
         assert case.allows(prover.bound)
-    assert np.isin(np.arange(ROWS), prover.rows).tolist() in SUBSETS[case.plans].tolist()
-    assert prover.is_proved or case.instance.crowded
-    assert not prover.is_proved or case.value(prover.rows) == pytest.approx(case.best)
+    rows = search.instance.candidates[prover.rows]
+    assert np.isin(np.arange(ROWS), rows).tolist() in SUBSETS[case.plans].tolist()
+    assert prover.is_proved or case.instance.is_limited
+    assert not prover.is_proved or case.value(rows) == pytest.approx(case.best)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -39,14 +39,14 @@ def test_it_proves_the_optimum_of_any_tiny_case(seed):
 def test_the_solver_finishes_what_the_search_cannot(monkeypatch):
     asked = {"site": "sevit", "grid": 28, "time_limit": 600}
     expected = camplace.solve(method="bip", **asked)
-    monkeypatch.setattr(workers, "ROUND_WORK", 1)  # so the search's one round is a single step
+    monkeypatch.setattr(workers, "ROUND", 1)  # so the search's one round is a single step
     assert camplace.solve(iterations=1, **asked).status == "feasible"
     plan = camplace.solve(method="exact", iterations=1, **asked)
     assert (plan.status, plan.cost, plan.ended) == ("optimal", expected.cost, "finished")
 
 
 def test_a_problem_too_large_for_a_proof_says_so(monkeypatch):
-    monkeypatch.setattr(placement, "STORED_ENTRIES", -1)
+    monkeypatch.setattr(placement, "PROVING", replace(placement.PROVING, stored_entries=-1))
     plan = camplace.solve("busan", method="exact", time_limit=0.2)
     assert plan.status == "feasible" and any("too large" in note for note in plan.notes)
 

@@ -11,8 +11,8 @@ from scipy import optimize, sparse
 
 import camplace
 from camplace import Camera, Feature, InputError, Site, UnreachableError
-from camplace.covering.prover import FINE
 from camplace.covering.sifting import Sifting
+from camplace.parameters import DEFAULTS
 from camplace.problem import Problem
 from camplace.settings import Settings
 
@@ -83,7 +83,7 @@ def test_the_bound_reaches_the_linear_relaxation_rounded_up():
         np.r_[np.ones(rows), np.zeros(targets)], constraints, limits, bounds=(0, 1)
     )
     sifting = Sifting(instance)
-    list(sifting.steps(FINE))
+    list(sifting.steps(DEFAULTS.fine))
     assert sifting.bound == np.ceil(lp.fun - 1e-7)
     assert camplace.solve("busan", grid=40, iterations=60).bound >= sifting.bound
 

@@ -10,10 +10,11 @@ from scipy import sparse
 from camplace.covering import presolve
 from camplace.covering.instance import Demand, Instance
 from camplace.covering.spans import Spans
-from camplace.search.stored.chain import Chain, kernel_matrix
-from camplace.search.stored.population import SIZE, Population
-from camplace.search.stored.weighting import Weighting, kernel_lists
-from camplace.support.stopping import no_checkpoint
+from camplace.parameters import DEFAULTS
+from camplace.search.stored.chain import Chain
+from camplace.search.stored.population import Population
+from camplace.search.stored.subproblem import Subproblem
+from camplace.search.stored.weighting import Weighting
 
 
 def road(starts, stops, weight, budget=None):
@@ -41,11 +42,11 @@ def finish(job):
 
 
 def weighting(instance):
-    return Weighting(instance, kernel_lists(instance, kernel_matrix(instance, no_checkpoint)), 0)
+    return Weighting(Subproblem.of(instance), 0)
 
 
 def annealing(instance):
-    return Chain(instance, kernel_matrix(instance, no_checkpoint), 0)
+    return Chain(Subproblem.of(instance), DEFAULTS, 0)
 
 
 @pytest.mark.parametrize("make", [annealing, weighting])
@@ -71,8 +72,8 @@ def test_settling_finds_the_least_cover_and_none_below_it():
 def test_a_child_has_one_parent_on_one_stretch_and_the_other_elsewhere():
     instance = fives(np.ones(200), budget=39)
     parents = [list(range(shift, 195, 5)) for shift in (0, 2)]
-    population = Population(instance, 0)
-    for parent in itertools.islice(itertools.cycle(parents), SIZE):
+    population = Population(instance, DEFAULTS, 0)
+    for parent in itertools.islice(itertools.cycle(parents), DEFAULTS.population):
         population.welcome(parent, 39)
     seams = set()
     for _ in range(30):

@@ -12,6 +12,7 @@ from oracle import field, sees
 import camplace
 from camplace import Camera, Feature, Site, UnreachableError
 from camplace.methods import search as placement
+from camplace.parameters import Parameters
 
 SEEDS = range(24)
 
@@ -105,7 +106,7 @@ in_sight, views_of = cache(sees), cache(apart)
 @pytest.mark.parametrize("stored", [True, False])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_both_searches_find_the_optimum_on_shared_poles(seed, stored, monkeypatch):
-    monkeypatch.setattr(placement, "STORED_ENTRIES", math.inf if stored else -1)
+    monkeypatch.setattr(placement, "DEFAULTS", Parameters(stored_entries=1e9 if stored else -1))
     case = Poles(seed)
     assert case.value(case.solve(iterations=30)) == pytest.approx(case.best)
 

@@ -9,15 +9,15 @@ import shapely
 from numpy.typing import NDArray
 
 from ...camera import Camera
+from ...parameters import Parameters
 from ...problem import Problem
 from ...sight.criteria import Criteria
 from ...sight.shadows import visible_outline
 from ...sight.true_area import SPECK, TrueArea
 from ...site import parts
-from ...support.workers import ROUND_WORK
+from ...support.work import ROUND
 from .sample import cells_for
 
-FINE_CELLS = 5000  # in a typical footprint
 MOST_CELLS, MOST_TARGETS = 2000, 1_000_000
 EDGES_PER_ROUND = 3000  # of obstacles, times the cameras whose shadows are drawn
 MARGIN = 0.3  # of a cell: footprints shrink by it where not a sliver may stay blind
@@ -33,24 +33,25 @@ def is_strict(problem: Problem) -> bool:
     return problem.settings.coverage == 1 or any(zone.required for zone in problem.site.zones)
 
 
-def fine_raster(problem: Problem, probes: NDArray[np.float64] | None = None) -> Problem:
+def fine_raster(
+    problem: Problem, parameters: Parameters, probes: NDArray[np.float64] | None = None
+) -> Problem:
     """The problem on a grid fine enough to stand in for the polygons."""
     affordable = problem.grid.cells * (MOST_TARGETS / len(problem.targets)) ** 0.5
-    cells = max(
-        int(min(cells_for(problem, FINE_CELLS), affordable, MOST_CELLS)), problem.grid.cells
-    )
+    wanted = cells_for(problem, parameters.area_cells)
+    cells = max(int(min(wanted, affordable, MOST_CELLS)), problem.grid.cells)
     return Problem(problem.site, replace(problem.settings, grid=cells), probes=probes)
 
 
 def examine(problem: Problem, cameras: tuple[Camera, ...]) -> Generator[float, None, Verdict]:
     """Work out the true coverage, a round's work at a time."""
     settings = problem.settings
-    yield ROUND_WORK
+    yield ROUND
     if edges := len(problem.site.walls.edges):
         for count, camera in enumerate(cameras, 1):
             visible_outline(problem.site, camera, Criteria.of(settings))  # remembered for below
             if count % (EDGES_PER_ROUND // edges + 1) == 0:
-                yield ROUND_WORK
+                yield ROUND
     found = TrueArea(problem.site, (*settings.installed, *cameras), settings)
     strict = [
         parts(blind, 2)

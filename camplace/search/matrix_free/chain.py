@@ -1,21 +1,22 @@
 """One annealing chain that needs no stored matrix."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 
+from ...covering.limits import Limits
 from ...footprint import EDGE
 from ...problem import Problem
-from ...sight.visibility_kernels import NEAREST, REACH, SPREAD
-from ...support import workers
+from ...sight.visibility import Reach
+from ...support.work import CALL, SLICE, Work
 from ..shared_kernels import first_penalties, new_rng, new_totals
 from . import chain_kernels as kernels
 from .moves import CameraRows
 from .moves_kernels import CAMERA_SIZE, MountingArea
+from .sample import subject_zones
 from .separation_kernels import CROWD
 
-ROUND_WORK = workers.ROUND_WORK / 2  # this kernel's accesses branch more
-RUNS_PER_ROW = 24  # room for a footprint that obstacles or zones cut up
+BRANCHING = 2  # how much longer this kernel's accesses take than others'
 STEP_SHARE = 2.0  # the widest step is this × the footprint's width × √temperature
 
 
@@ -29,38 +30,42 @@ class Chain:
     def count_on(self, raster: Problem, margin: float = -EDGE) -> None:
         """Count on this grid from the next `load` on, with footprints shrunk by `margin`."""
         self.raster, problem = raster, self._problem
-        demand, scene = raster.demand, raster.new_sight.scene
-        shapes = raster.sight.shapes(problem.poses.mountings, margin)
-        rows = min(2 * int(shapes[..., REACH].max()) + 2, raster.grid.shape[0])
-        separation = problem.candidates.separation
-        pieces, loose = len(scene.barriers.pieces), len(raster.targets.loose)
-        self._raster = kernels.Raster(
-            scene,
-            shapes,
+        demand, targets, mountings = raster.demand, raster.targets, problem.poses.mountings
+        viewer, self._most_runs, look_work = raster.new_sight.compiled(mountings, margin)
+        separation, limits = problem.candidates.separation, problem.candidates.limits
+        facings = [
+            np.radians(each.facings[0] if each.facings else (0, 0)) for each in targets.criteria
+        ]
+        has_subjects = bool(subject_zones(raster.site))
+        self._raster = kernels.TargetGrid(
+            viewer,
+            look_work,
+            np.ascontiguousarray(targets.cells, float),
+            targets.group,
+            np.array(facings),
+            Reach(*(each.copy() for each in raster.sight.reach(mountings))),
             raster.grid.cells / problem.grid.cells,
+            Limits(
+                limits.row[1:], limits.amount[1:, :: len(problem.poses.pans)].copy(), limits.most
+            ),
             demand.need,
             demand.weight,
             demand.required,
             not (demand.required.any() or demand.several_views or (demand.weight != 1).any()),
             demand.several_views,
-            bool(raster.site.doors),
+            has_subjects,
             separation.distance / problem.grid.size if separation else 0.0,
-            100.0 + loose + (60 * rows + 2 * len(scene.barriers.low) if pieces else 0),
         )
-        cut_up = pieces or len(scene.density) or len(scene.taken.cameras)
-        cut_up = cut_up or shapes.shape[1] > 1 or bool(shapes[..., [NEAREST, SPREAD]].any())
-        self._most_runs = rows * (RUNS_PER_ROW if cut_up else 1) + loose
         self._penalty = first_penalties(demand).astype(np.float32)
-        if raster.site.doors:  # together they are worth as much as all else
+        if has_subjects:  # together they are worth as much as all else
             self._penalty[demand.required] *= len(demand.need) / (demand.required.sum() or 1)
         self._lists = np.empty((kernels.LISTS, len(demand.need) // 2 + 2, 2), np.int32)
         self._unseen = np.zeros(len(demand.need) + 1, np.int32)
-        self._scratch = raster.sight.scratch()
         self._required = int((demand.required & (demand.need > 0)).sum())
         self.goal = demand.goal
 
-    def load(self, cameras: CameraRows, budget: float) -> Iterator[None]:
-        """Start afresh from these cameras, a round's work at a time."""
+    def load(self, cameras: CameraRows, budget: float) -> Work:
+        """Start afresh from these cameras."""
         self.totals = new_totals(self.goal, budget, self._required)
         capacity = 2 * len(cameras) + 64
         self._state = kernels.State(
@@ -70,21 +75,17 @@ class Chain:
             np.zeros((capacity, CAMERA_SIZE)),
             np.empty((capacity, self._most_runs, 2), np.int32),
             np.zeros(capacity, np.int64),
-            self._problem.candidates.room.copy(),
+            self._problem.candidates.limits.most.copy(),
             self._raster.need.astype(np.int16),
             self._penalty,
             self._unseen,
             np.zeros((2, CAMERA_SIZE)),
             self._lists,
             np.zeros(kernels.LISTS, np.int64),
-            self._scratch,
             np.zeros((2, CROWD), np.int64),
         )
-        self._since = 0.0
         for camera in np.ascontiguousarray(cameras):
-            kernels.add(self._raster, self._mounts, self._state, camera)
-            self.totals.work += 20_000  # for the call
-            yield from self._end_of_round()
+            yield self._work_of(kernels.add, camera)
 
     @property
     def cameras(self) -> CameraRows:
@@ -94,9 +95,7 @@ class Chain:
     def best(self) -> CameraRows:
         return self._state.best[: int(self.totals.best_cameras)].copy()
 
-    def move(
-        self, temperature: float, minimise: bool, work: float = ROUND_WORK / 2
-    ) -> Iterator[None]:
+    def move(self, temperature: float, minimise: bool, work: float = SLICE) -> Work:
         """Some moves at one temperature, which is a share of what a camera sees."""
         totals = self.totals
         if totals.cameras == len(self._state.cameras):
@@ -107,20 +106,17 @@ class Chain:
         step_share = STEP_SHARE * temperature**0.5
         temperature = temperature * seen / (totals.cameras or 1)
         totals.goal = self.goal
-        kernels.anneal(
-            self._raster, self._mounts, self._state, temperature, step_share, rate, work, minimise
-        )
-        yield from self._end_of_round()
+        yield self._work_of(kernels.anneal, temperature, step_share, rate, work, minimise)
 
-    def cool(self, sweeps: float, hot: float, cold: float, minimise: bool) -> Iterator[None]:
-        """Anneal once, with `sweeps` moves for each camera, a round's work at a time."""
+    def cool(self, sweeps: float, hot: float, cold: float, minimise: bool) -> Work:
+        """Anneal once, with `sweeps` moves for each camera."""
         done = 0.0
         while done < 1:
             moves = self.totals.moves
             yield from self.move(hot * (cold / hot) ** done, minimise)
             done += max(self.totals.moves - moves, 100) / (sweeps * (self.totals.cameras + 1))
 
-    def _end_of_round(self) -> Iterator[None]:
-        if self.totals.work - self._since >= ROUND_WORK:
-            self._since = self.totals.work
-            yield
+    def _work_of(self, kernel: Callable[..., None], *arguments: object) -> float:
+        before = self.totals.work
+        kernel(self._raster, self._mounts, self._state, *arguments)
+        return BRANCHING * (float(self.totals.work - before) + 2 * CALL)

@@ -6,19 +6,23 @@ budget falls below the plan's cost, and the least useful camera goes.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sight.visibility_kernels import NEAREST, REACH, Scene, Scratch, see
+from ...covering.limits import Limits
+from ...sight.implementation import see
+from ...sight.visibility import Reach
 from ...support.compiling import kernel
+from ...support.work import LOOP, MOVE, READ
 from ..shared_kernels import Totals, below, meets_goal, note_if_best, uniform, view_share
 from .moves_kernels import (
     CAMERA_SIZE,
     MOUNTING,
     PAN,
     PLACE,
+    POSITION,
     MountingArea,
     X,
     Y,
@@ -32,20 +36,24 @@ FRESH, LOST, WON, OLD, NEW, SPARE, LISTS = 0, 1, 2, 3, 4, 5, 6  # the lists of r
 JUMP_SHARE, TRIES = 0.03, 24  # of moves that go to a blind spot; cameras tried for each one added
 
 
-class Raster(NamedTuple):
+class TargetGrid(NamedTuple):
     """The targets, on a grid `zoom` times as fine as the plan's."""
 
-    scene: Scene
-    shapes: NDArray[np.float64]  # of each mounting
+    viewer: Any  # of each mounting, for `see`
+    look_work: float
+    cells: NDArray[np.float64]  # of each target: its (column, row)
+    group: NDArray[np.intp]  # of each target
+    facings: NDArray[np.float64]  # of each group: the pan of a view head-on and its leeway, or 0s
+    reach: Reach
     zoom: float
+    limits: Limits  # but for that on cost, and with a mounting for each pose
     need: NDArray[np.int32]
     weight: NDArray[np.float64]
     required: NDArray[np.bool_]
     plain: bool  # every target has the same penalty and needs one view
     several_views: bool
-    has_doors: bool  # zones that must be seen at heights or angles of their own
+    has_subjects: bool  # zones that must be seen at heights or angles of their own
     separation: float  # in cells of the plan's grid; 0 when any two positions give two views
-    shadow_work: float  # of looking past the obstacles once
 
 
 class State(NamedTuple):
@@ -55,14 +63,13 @@ class State(NamedTuple):
     best: NDArray[np.float64]
     runs: NDArray[np.int32]  # [camera]: what it sees
     lengths: NDArray[np.int64]
-    room: NDArray[np.int64]
+    left: NDArray[np.float64]  # of each limit
     lacking: NDArray[np.int16]
     penalty: NDArray[np.float32]
     unseen: NDArray[np.int32]  # as of the start of this call
     trial: NDArray[np.float64]  # two cameras: the one being tried, and the best of several tries
     lists: NDArray[np.int32]
     counts: NDArray[np.int64]
-    scratch: Scratch
     crowd: NDArray[np.int64]  # working memory of `views_apart`
 
 
@@ -105,7 +112,7 @@ def _own_views(
 
 
 @kernel
-def _worth(raster: Raster, state: State, runs: NDArray, count: int, held: int) -> float:
+def _worth(raster: TargetGrid, state: State, runs: NDArray, count: int, held: int) -> float:
     """Of one more view of each target in the runs; with `held` 1, of the view they give."""
     lacking, cells = state.lacking, 0
     if raster.plain:
@@ -114,32 +121,44 @@ def _worth(raster: Raster, state: State, runs: NDArray, count: int, held: int) -
             cells += runs[i, 1] - runs[i, 0]
             for target in range(np.uint32(runs[i, 0]), np.uint32(runs[i, 1])):
                 whole += lacking[target] + held > 0
-        state.totals.work += cells + 8 * count
+        state.totals.work += READ * cells + LOOP * count
         return float(whole)
     total = 0.0
     for i in range(count):
         cells += runs[i, 1] - runs[i, 0]
         for target in range(runs[i, 0], runs[i, 1]):
             total += state.penalty[target] * view_share(lacking[target] + held, raster.need[target])
-    state.totals.work += 2 * cells + 8 * count
+    state.totals.work += 2 * READ * cells + LOOP * count
     return total
 
 
 @kernel
-def _try(raster: Raster, state: State, slot: int, camera: NDArray, present: bool) -> float:
+def _fits(limits: Limits, state: State, slot: int, camera: NDArray) -> bool:
+    """Cameras leave the grid only if all positions are alike, so position -1 does for them."""
+    old = state.cameras[slot]
+    for rule in range(len(limits.row)):
+        row = limits.row[rule, int(camera[POSITION])]
+        left = state.left[row]
+        if slot >= 0 and limits.row[rule, int(old[POSITION])] == row:
+            left += limits.amount[rule, int(old[MOUNTING])]
+        if limits.amount[rule, int(camera[MOUNTING])] > left:
+            return False
+    return True
+
+
+@kernel
+def _try(raster: TargetGrid, state: State, slot: int, camera: NDArray, present: bool) -> float:
     """What is gained when `camera` (if present) takes the place of number `slot` (if not -1)."""
     lists, counts, new = state.lists, state.counts, 0
     if present:
-        place = int(camera[PLACE])
-        stays = slot >= 0 and state.cameras[slot, PLACE] == place
-        if place >= 0 and state.room[place] <= 0 and not stays:
+        if not _fits(raster.limits, state, slot, camera):
             return -math.inf
         x, y, zoom = camera[X], camera[Y], raster.zoom
         if zoom != 1:
             x, y = (x + 0.5) * zoom - 0.5, (y + 0.5) * zoom - 0.5
-        shape, pan = raster.shapes[int(camera[MOUNTING])], math.radians(camera[PAN])
-        new = see(raster.scene, shape, pan, x, y, state.scratch, lists[FRESH])
-        state.totals.work += raster.shadow_work + 12 * new
+        pan = math.radians(camera[PAN])
+        new = see(raster.viewer, int(camera[MOUNTING]), pan, x, y, lists[FRESH])
+        state.totals.work += raster.look_work + LOOP * new
         if new > state.runs.shape[1]:
             return -math.inf
     counts[FRESH] = new
@@ -151,7 +170,7 @@ def _try(raster: Raster, state: State, slot: int, camera: NDArray, present: bool
     if raster.several_views and raster.separation:
         placed = state.cameras[: int(state.totals.cameras)]
         others = (placed, state.runs, state.lengths, slot, raster.separation, state.crowd)
-        state.totals.work += (old + new) * (20 + 2 * len(placed))
+        state.totals.work += (old + new) * 2 * (LOOP + READ * len(placed))
         old = views_apart(*others, state.cameras[slot], old_runs, old, lists[OLD])
         new = views_apart(*others, camera, new_runs, new, lists[NEW])
         if new < 0:
@@ -169,7 +188,12 @@ def _try(raster: Raster, state: State, slot: int, camera: NDArray, present: bool
 
 @kernel
 def _commit(
-    raster: Raster, mounts: MountingArea, state: State, slot: int, camera: NDArray, present: bool
+    raster: TargetGrid,
+    mounts: MountingArea,
+    state: State,
+    slot: int,
+    camera: NDArray,
+    present: bool,
 ) -> None:
     """Make the change that was last tried."""
     totals, lacking, seen, missing = state.totals, state.lacking, 0.0, 0
@@ -181,16 +205,16 @@ def _commit(
                 if lacking[target] == (sign < 0):
                     seen += sign if raster.plain else sign * raster.weight[target]
                     missing -= 0 if raster.plain else sign * raster.required[target]
-            totals.work += 2 * (runs[i, 1] - runs[i, 0]) + 10
+            totals.work += 2 * READ * (runs[i, 1] - runs[i, 0]) + LOOP
     totals.seen += seen
     totals.missing += missing
     if slot >= 0:
-        _update_totals(mounts, state, state.cameras[slot], np.int64(-1))
+        _update_totals(raster.limits, mounts, state, state.cameras[slot], -1)
     else:
         slot = int(totals.cameras)
     runs, count = state.lists[FRESH], state.counts[FRESH]
     if present:
-        _update_totals(mounts, state, camera, np.int64(1))
+        _update_totals(raster.limits, mounts, state, camera, 1)
     else:  # the last camera fills the gap
         last = int(totals.cameras)
         camera, runs, count = state.cameras[last], state.runs[last], state.lengths[last]
@@ -201,15 +225,18 @@ def _commit(
 
 
 @kernel
-def _update_totals(mounts: MountingArea, state: State, camera: NDArray, sign: int) -> None:
+def _update_totals(
+    limits: Limits, mounts: MountingArea, state: State, camera: NDArray, sign: int
+) -> None:
     state.totals.cameras += sign
     state.totals.cost += sign * mounts.cost[int(camera[MOUNTING])]
-    if camera[PLACE] >= 0:
-        state.room[int(camera[PLACE])] -= sign
+    for rule in range(len(limits.row)):
+        row = limits.row[rule, int(camera[POSITION])]
+        state.left[row] -= sign * limits.amount[rule, int(camera[MOUNTING])]
 
 
 @kernel
-def add(raster: Raster, mounts: MountingArea, state: State, camera: NDArray) -> None:
+def add(raster: TargetGrid, mounts: MountingArea, state: State, camera: NDArray) -> None:
     none, present = np.int64(-1), np.bool_(True)
     if (
         state.totals.cameras < len(state.cameras)
@@ -219,7 +246,7 @@ def add(raster: Raster, mounts: MountingArea, state: State, camera: NDArray) -> 
 
 
 @kernel
-def _drop_weakest(raster: Raster, mounts: MountingArea, state: State) -> None:
+def _drop_weakest(raster: TargetGrid, mounts: MountingArea, state: State) -> None:
     weakest, least, absent = 0, math.inf, np.bool_(False)
     for slot in range(int(state.totals.cameras)):
         camera = state.cameras[slot]
@@ -231,42 +258,36 @@ def _drop_weakest(raster: Raster, mounts: MountingArea, state: State) -> None:
 
 
 @kernel
-def _aim_at_unseen(raster: Raster, mounts: MountingArea, state: State, mounting: int) -> None:
+def _aim_at_unseen(raster: TargetGrid, mounts: MountingArea, state: State, mounting: int) -> None:
     target = 0
     for _ in range(16):
         target = state.unseen[below(state.rng, state.totals.unseen)]
         if state.lacking[target] > 0:
             break
-    x, y = raster.scene.x[target], raster.scene.y[target]
+    x, y = raster.cells[target, 0], raster.cells[target, 1]
     x, y = (x + 0.5) / raster.zoom - 0.5, (y + 0.5) / raster.zoom - 0.5
-    scene, rng, group = raster.scene, state.rng, 0
-    while scene.ends[group] <= target:
-        group += 1
-    is_facing = scene.facings.shape[1] > 0 and scene.facings[group, 0, 3] != 0
-    shapes = raster.shapes[:, group]
-    if not is_facing and shapes[mounting, NEAREST] == 0 and shapes[mounting, REACH] > 0:
+    rng, group = state.rng, raster.group[target]
+    nearest, furthest = raster.reach
+    head_on, leeway = raster.facings[group, 0], raster.facings[group, 1]
+    if leeway == 0 and nearest[mounting, group] == 0 and furthest[mounting, group] > 0:
         aim(mounts, rng, x, y, mounting, state.trial[0])
         return
     # Few poses and places meet such a target's angles, and chance would seldom find one.
     for _ in range(TRIES):
-        if shapes[mounting, REACH] > shapes[mounting, NEAREST]:
+        if furthest[mounting, group] > nearest[mounting, group]:
             break
-        mounting = below(rng, len(shapes))
-    pan = 2 * math.pi * uniform(rng)
-    if is_facing:
-        facing = scene.facings[group, 0]
-        pan = math.atan2(facing[1], facing[0])
-        pan += math.atan2(facing[3], facing[2]) * (2 * uniform(rng) - 1)
-    near, far = shapes[mounting, NEAREST], shapes[mounting, REACH]
+        mounting = below(rng, len(nearest))
+    pan = head_on + (leeway if leeway else math.pi) * (2 * uniform(rng) - 1)
+    near, far = nearest[mounting, group], furthest[mounting, group]
     back = (near + (far - near) * uniform(rng)) / raster.zoom
     state.trial[0, MOUNTING] = mounting
     aim_from(mounts, rng, x, y, math.degrees(pan), back, state.trial[0])
 
 
 @kernel
-def _is_needed(raster: Raster, state: State) -> bool:
-    """Whether the camera just tried brings the goal nearer: past it, only a door's views do."""
-    if state.totals.seen < state.totals.goal or not raster.has_doors:
+def _is_needed(raster: TargetGrid, state: State) -> bool:
+    """Whether the camera just tried brings the goal nearer: past it, only required ones do."""
+    if state.totals.seen < state.totals.goal or not raster.has_subjects:
         return True
     runs = state.lists[WON]
     for i in range(state.counts[WON]):
@@ -277,7 +298,7 @@ def _is_needed(raster: Raster, state: State) -> bool:
 
 
 @kernel
-def _add_one(raster: Raster, mounts: MountingArea, state: State) -> None:
+def _add_one(raster: TargetGrid, mounts: MountingArea, state: State) -> None:
     totals, rng, trial, most = state.totals, state.rng, state.trial, 0.0
     for _ in range(TRIES):
         mounting = below(rng, len(mounts.cost))
@@ -297,7 +318,7 @@ def _add_one(raster: Raster, mounts: MountingArea, state: State) -> None:
 
 
 @kernel
-def _list_unseen(raster: Raster, state: State) -> None:
+def _list_unseen(raster: TargetGrid, state: State) -> None:
     """List the unseen targets; while some are required, only those, and raise their penalties."""
     count, urgent = 0, state.totals.missing > 0
     for target in range(len(state.lacking)):
@@ -306,12 +327,12 @@ def _list_unseen(raster: Raster, state: State) -> None:
     for i in range(count if urgent else 0):
         state.penalty[state.unseen[i]] = min(state.penalty[state.unseen[i]] * 1.1 + 0.1, 1e9)
     state.totals.unseen = count
-    state.totals.work += len(state.lacking) / 2
+    state.totals.work += READ * len(state.lacking) / 2  # it does not branch
 
 
 @kernel
 def anneal(
-    raster: Raster, mounts: MountingArea, state: State, temperature: float, step_share: float,
+    raster: TargetGrid, mounts: MountingArea, state: State, temperature: float, step_share: float,
     rate: float, work: float, minimise: bool,
 ) -> None:  # fmt: skip
     """Move until `work` is done. `rate` is what saving a unit of cost is worth."""
@@ -327,12 +348,12 @@ def anneal(
             totals.budget = min(totals.budget, totals.cost * (1 - 1e-9))
         if totals.work >= end:
             return
-        totals.work += 200
+        totals.work += MOVE
         if totals.cost > totals.budget and totals.cameras:
             _drop_weakest(raster, mounts, state)
             continue
-        # Coverage past the goal must not hold the money that a door needs.
-        is_stuck = raster.has_doors and totals.missing > 0 and totals.seen > totals.goal
+        # Coverage past the goal must not hold the money that a required zone needs.
+        is_stuck = raster.has_subjects and totals.missing > 0 and totals.seen > totals.goal
         if is_stuck and totals.cameras and uniform(rng) < 0.002:
             _drop_weakest(raster, mounts, state)
             continue

@@ -30,8 +30,8 @@ def mounting_area(problem: Problem) -> MountingArea:
     following[order] = np.where(cell[after] == cell[order], after, in_cell.flat[cell[order]])
 
     # Off the grid, two cameras a hair apart would pass for different positions.
-    off_grid = settings.area and not settings.per_position and (problem.targets.views == 1).all()
-    off_grid = off_grid and not settings.walls_only
+    off_grid = settings.area and not settings.walls_only and (problem.targets.views == 1).all()
+    off_grid = off_grid and not any(limit.is_local for limit in problem.limits)
     mountable = [(problem.site.mount & shapely.box(*grid.bbox), None)] if off_grid else []
     span = np.sqrt(shapely.area(poses.outlines)) / grid.size
     ahead = shapely.get_x(shapely.centroid(poses.outlines)) / grid.size
@@ -67,7 +67,7 @@ def from_cameras(problem: Problem, mounts: MountingArea, cameras: Sequence[Camer
         for row, camera in zip(placed, cameras, strict=True):
             row[PAN] = camera.pan
             point = np.array([camera.x, camera.y])
-            if len(mounts.boundary.pieces) and shapely.Point(point).within(problem.site.mount):
+            if mounts.leaves_grid and shapely.Point(point).within(problem.site.mount):
                 row[[X, Y]], row[[POSITION, PLACE]] = problem.grid.to_cells(point), -1
     return placed
 

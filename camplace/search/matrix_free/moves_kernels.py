@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sight.shadows_kernels import Barriers
+from ...sight.shadows_kernels import Barriers, encloses
 from ...support.compiling import kernel
 from ..shared_kernels import below, uniform
 
@@ -33,22 +33,14 @@ class MountingArea(NamedTuple):
     span: NDArray[np.float64]  # the footprint's rough width
     finest: float  # the smallest step worth taking
 
-
-@kernel
-def _inside(boundary: Barriers, x: float, y: float) -> bool:
-    strip, inside, pieces = math.ceil(y), False, boundary.pieces
-    if len(pieces) == 0 or strip < 0 or strip >= len(boundary.first):
-        return False
-    column = int(min(max(x + 2, 1), boundary.first.shape[1] - 1))
-    for p in range(boundary.first[strip, 0], boundary.first[strip, column]):
-        ax, ay, bx, by = pieces[p, 0], pieces[p, 1], pieces[p, 2], pieces[p, 3]
-        inside ^= (ay > y) != (by > y) and ax + (y - ay) / (by - ay) * (bx - ax) < x
-    return inside
+    @property
+    def leaves_grid(self) -> bool:
+        return len(self.boundary.pieces) > 0
 
 
 @kernel
 def _stand(mounts: MountingArea, rng: NDArray, x: float, y: float, camera: NDArray) -> None:
-    if _inside(mounts.boundary, x, y):
+    if encloses(mounts.boundary, x, y):
         camera[X], camera[Y], camera[POSITION], camera[PLACE] = x, y, -1, -1
         return
     rows, columns = mounts.nearest.shape

@@ -6,8 +6,6 @@ that earn most are the next pool; if they all fit in memory as runs, all are.
 
 import math
 from collections.abc import Generator, Iterator
-from contextlib import nullcontext
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -15,137 +13,123 @@ from numpy.typing import NDArray
 
 from ...covering.bound import SLACK, Certificate, tighter
 from ...covering.instance import Instance, round_bound
-from ...covering.sifting import Core, Sifting
+from ...covering.sifting import Sifting
 from ...covering.spans import Spans
+from ...parameters import Parameters
 from ...problem import Problem
 from ...sight.sampling import scattered
-from ...support.workers import ROUND_WORK, Work, ahead
+from ...sight.visibility import Screen
+from ...support.work import LOOP, ROUND, TEST
+from ...support.workers import ahead
+from ..scheduler import Found, Job
+from ..stored.subproblem import Subproblem
 
-WHOLE_RUNS, FIRST_RUNS, POOL_RUNS = 25_000_000, 1_200_000, 8_000_000
-FIRST_SHARE = 0.01  # of the first pass, for the pool before it
+FIRST_SHARE = 0.03  # of all runs, for the first pool
 ROW_RUNS = 6  # a row's own entries take as much memory as so many runs
-ROUGH, GOOD, FINE = 5e-2, 8e-3, 5e-4  # precisions of the relaxation
-CORE_ENTRIES = 8_000_000  # beyond this, annealing on the core is too slow to pay
 PROBED_POSITIONS = 200
-CHUNK_RUNS, AHEAD = 350_000, 4  # drawn at a time; and such chunks drawn in advance
-
-
-class Stage(NamedTuple):
-    """The relaxation is solved on the pool, and then some poses are priced at every position."""
-
-    precision: float
-    poses: NDArray[np.intp]
-    turns: float = math.inf  # its rounds for each of the annealing that shares its worker
-    gives_core: bool = False
-    on_both_cores: bool = False  # its rows are drawn so
-    haste: float = 1.0  # its rounds are so much longer, so that it never waits for the other worker
+AHEAD = 4  # chunks of rows that are drawn in advance
+DRAWING, SCREENING = 3 * LOOP, 2 * TEST  # the work for each run
 
 
 class Pricing:
-    def __init__(self, problem: Problem, leading: NDArray[np.intp]) -> None:
-        self._problem, self._leading = problem, leading
-        self.core: Core | None = None
-        self._bound = self._rounded(_even_bound(problem))
-        self._sifting: Sifting | None = None
-        self._is_whole = False  # whether its pool has every candidate
+    def __init__(self, problem: Problem, leading: NDArray[np.intp], parameters: Parameters) -> None:
+        self._problem, self._leading, self._parameters = problem, leading, parameters
+        self.first_bound = self._rounded(_even_bound(problem))
         self._runs = problem.matrix.size.runs + ROW_RUNS * len(problem.candidates)
+        self._fits = self._runs <= parameters.whole_runs
+        # Walls make annealing slow to settle, so a core pays. On open ground only the bound does.
+        self._is_walled = problem.sight.look_work > 0
+        self.share = 1.0 if self._is_walled else parameters.relaxation_share  # of a worker's time
 
-    @property
-    def bound(self) -> float:
-        if self._sifting and self._is_whole:
-            return tighter(self._problem.demand, self._bound, self._sifting.bound)
-        return self._bound
+    def steps(self) -> Job:
+        """Solve the relaxation on the pool, then price every candidate; and again, more finely."""
+        parameters, is_whole = self._parameters, False
+        sifting = Sifting((yield from self._first_pool()), parameters)
+        for precision in parameters.pricing_precisions:
+            if precision == parameters.pricing_precisions[-1]:
+                self.share = 0.5
+            for work in sifting.steps(precision):
+                yield from (work, Found(bound=sifting.bound if is_whole else None))
+            entries = sifting.pool.spans.rows(sifting.core).sizes.sum()
+            if self._is_walled and 0 < entries <= parameters.core_entries:
+                core, guided_cost = sifting.guided()
+                yield from (
+                    Found(core=Subproblem.of(core, guided_cost=guided_cost)),
+                    TEST * entries,
+                )
+            if not is_whole:
+                pool = yield from self._price(sifting)
+                sifting, is_whole = Sifting(pool, parameters, sifting), self._fits
 
-    def stages(self) -> list[Stage]:
-        """Walls make roaming slow to settle, so a core pays. On open ground only the bound does."""
-        every, fits = np.arange(len(self._problem.poses)), self._runs <= WHOLE_RUNS
-        # With many poses, the leading ones give a good core long before all give a bound.
-        has_many = not fits and 2 * len(self._leading) < len(every)
-        first = self._leading if has_many else every
-        if not len(self._problem.sight.scene.barriers.pieces):
-            rough = Stage(ROUGH, first, 3, on_both_cores=not fits)
-            return [rough, Stage(GOOD, every, 3), Stage(FINE, every, 1)]
-        return [
-            Stage(ROUGH, first, gives_core=fits, on_both_cores=fits or has_many, haste=1 + fits),
-            Stage(GOOD, every, gives_core=True, haste=2 - fits),
-            Stage(FINE, every, 1, gives_core=True),
-        ]
-
-    def steps(self, stage: Stage) -> Work:
-        sifting = self._sifting = self._sifting or Sifting((yield from self._first_pool(stage)))
-        yield from sifting.steps(stage.precision)
-        entries = sifting.pool.spans.rows(sifting.core).sizes.sum()
-        if stage.gives_core and 0 < entries <= CORE_ENTRIES:
-            self.core = sifting.guided()
-        if not self._is_whole:
-            pool = yield from self._price(sifting, stage)
-            self._sifting, self._is_whole = Sifting(pool, sifting), self._runs <= WHOLE_RUNS
-
-    def _first_pool(self, stage: Stage) -> Generator[float, None, Instance]:
+    def _first_pool(self) -> Generator[float, None, Instance]:
+        """The leading poses at some positions. A long pass deserves good prices, so it grows."""
         problem, positions = self._problem, self._problem.candidates.open_positions
-        # A long pass deserves good prices, so the pool grows with it.
-        passed = self._runs * len(stage.poses) / len(problem.poses)
-        runs = np.clip(FIRST_SHARE * passed, FIRST_RUNS, POOL_RUNS)
-        stage = stage._replace(poses=self._leading)
-        share = runs / self._runs * len(problem.poses) / len(stage.poses)
+        least, most = self._parameters.first_runs, self._parameters.pool_runs
+        runs = min(max(FIRST_SHARE * self._runs, least), most)
+        share = runs / self._runs * len(problem.poses) / len(self._leading)
         positions = np.sort(scattered(positions, int(share * len(positions)) + 1))
-        pool = _Pool(len(problem.targets))
-        for candidates, block, work in self._blocks(positions, stage):
+        pool = _Pool(len(problem.targets), most)
+        for candidates, block in self._blocks(positions, self._leading):
             pool.add(candidates, block)
-            yield work
+            yield ROUND / 2
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
-    def _price(self, sifting: Sifting, stage: Stage) -> Generator[float, None, Instance]:
-        """The core, and the richest rows of the stage's poses. All poses prove a bound."""
-        problem, fits = self._problem, self._runs <= WHOLE_RUNS
-        offer, core = problem.candidates, sifting.pool.candidates[sifting.core]
-        least = 0.0 if fits else (yield from self._least_share(sifting.certificate, stage))
-        pool, certificate = _Pool(len(problem.targets)), sifting.certificate.afresh()
-        for candidates, block, work in self._blocks(offer.open_positions, stage):
-            share = certificate.add(block, offer.pose_cost[candidates % len(offer.poses)])
-            if fits:
+    def _price(self, sifting: Sifting) -> Generator[float | Found, None, Instance]:
+        """A bound from all candidates; and the next pool, of the core and the richest of them."""
+        problem, offer, parameters = self._problem, self._problem.candidates, self._parameters
+        least = 0.0 if self._fits else (yield from self._least_share(sifting.certificate))
+        pool = _Pool(len(problem.targets), parameters.whole_runs)
+        core = sifting.pool.only(sifting.core).compact()
+        pool.add(core.candidates, core.spans)
+        certificate = sifting.certificate.afresh()
+        certificate.pass_over(passed := min(least, 1.0))
+        screen = Screen(certificate.prefix, passed * certificate.rate * offer.pose_cost)
+        every = np.arange(len(problem.poses))
+        for candidates, block in self._blocks(
+            offer.open_positions, every, screen if least else None
+        ):
+            share = certificate.add(block, offer.pose_cost[candidates % len(every)])
+            if self._fits:
                 pool.add(candidates, block)
-            else:
-                is_kept = (share > least) & (pool.run_count < 2 * POOL_RUNS)
-                own = core[slice(*np.searchsorted(core, [candidates[0], candidates[-1] + 1]))]
-                is_kept[np.searchsorted(candidates, own)] = True
-                pool.add(candidates[is_kept], block.rows(is_kept).compact())
-            yield work
-        if len(stage.poses) == len(offer.poses):
-            for raw in (certificate.raw(), certificate.levelled().raw()):
-                self._bound = tighter(problem.demand, self._bound, self._rounded(raw))
-        yield ROUND_WORK
+            elif pool.run_count < 2 * parameters.pool_runs:
+                pool.add(candidates[share > least], block.rows(share > least).compact())
+            yield ROUND / 2
+        raw = tighter(problem.demand, certificate.raw(), certificate.levelled().raw())
+        yield from (Found(bound=self._rounded(raw)), ROUND)
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
-    def _least_share(self, prices: Certificate, stage: Stage) -> Generator[float, None, float]:
+    def _least_share(self, prices: Certificate) -> Generator[float, None, float]:
         """How rich a row must be for all such rows to fit in the pool, by a few positions."""
         offer, certificate, shares, runs = self._problem.candidates, prices.afresh(), [], []
         probed = scattered(offer.open_positions, PROBED_POSITIONS)
-        for candidates, block, work in self._blocks(probed, stage):
+        for candidates, block in self._blocks(probed, np.arange(len(offer.poses))):
             shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
             runs.append(np.diff(block.limits).ravel() + ROW_RUNS)
-            yield work
-        order = np.argsort(-(share := np.concatenate(shares)))
-        total = np.cumsum(np.concatenate(runs)[order]) * len(offer.open_positions) / len(probed)
-        return float(share[order[min((total <= POOL_RUNS).sum(), len(order) - 1)]])
+            yield ROUND / 2
+        order = np.argsort(-(share := np.concatenate([[0.0], *shares])))
+        total = np.cumsum(np.concatenate([[0], *runs])[order]) * len(offer.open_positions)
+        fitting = (total <= self._parameters.pool_runs * len(probed)).sum()
+        return float(share[order[min(fitting, len(order) - 1)]])
 
     def _blocks(
-        self, positions: NDArray[np.intp], stage: Stage
-    ) -> Iterator[tuple[NDArray[np.int64], Spans, float]]:
-        """Some candidates at a time, with their rows and the work that they stand for."""
-        problem, poses, is_shared = self._problem, stage.poses, stage.on_both_cores
-        walls = min(len(problem.sight.scene.barriers.pieces), 3000)
-        effort = self._runs / len(problem.candidates) * len(poses) + walls / 4
-        count = math.ceil(len(positions) * effort / CHUNK_RUNS)
+        self, positions: NDArray[np.intp], poses: NDArray[np.intp], screen: Screen | None = None
+    ) -> Iterator[tuple[NDArray[np.int64], Spans]]:
+        """The candidates that see something, with their rows, drawn on both cores."""
+        problem = self._problem
+        runs = self._runs / len(problem.candidates) * len(poses)
+        work = (DRAWING if screen is None else SCREENING) * runs + problem.sight.look_work
+        count = math.ceil(len(positions) * work / ROUND)
         chunks = np.array_split(positions, max(min(count, len(positions)), 1))
 
-        def draw(chunk: NDArray[np.intp]) -> Spans:
-            return Spans.stack(list(problem.matrix.blocks(chunk, poses)), len(problem.targets))
+        def draw(chunk: NDArray[np.intp]) -> tuple[NDArray[np.int64], Spans]:
+            blocks = list(problem.matrix.blocks(chunk, poses, screen))
+            block = Spans.stack(blocks, len(problem.targets)) if len(blocks) != 1 else blocks[0]
+            filled = np.flatnonzero(block.limits[:, 1] > block.limits[:, 0])
+            position, pose = np.divmod(filled, len(poses))
+            return chunk[position] * len(problem.poses) + poses[pose], block.rows(filled)
 
-        with ahead(draw, chunks, AHEAD) if is_shared else nullcontext(map(draw, chunks)) as blocks:
-            for chunk, block in zip(chunks, blocks, strict=True):
-                candidates = (chunk[:, None] * len(problem.poses) + poses).ravel()
-                yield candidates, block, ROUND_WORK / (2.5 if is_shared else 1)
+        with ahead(draw, chunks, AHEAD) as blocks:
+            yield from blocks
 
     def _rounded(self, raw: float) -> float:
         return round_bound(raw, self._problem.demand, self._problem.candidates.pose_cost, SLACK)
@@ -154,8 +138,8 @@ class Pricing:
 class _Pool:
     """Rows, copied as they come: copying all at the end would hold up a stop."""
 
-    def __init__(self, width: int) -> None:
-        self._runs, self.run_count, self._width = np.empty((WHOLE_RUNS, 2), np.int32), 0, width
+    def __init__(self, width: int, runs: int) -> None:
+        self._runs, self.run_count, self._width = np.empty((runs, 2), np.int32), 0, width
         self._candidates: list[NDArray[np.int64]] = []
         self._limits: list[NDArray[np.int64]] = []
 
@@ -168,8 +152,12 @@ class _Pool:
         self._limits.append(block.limits + start)
 
     def rows(self) -> tuple[NDArray[np.int64], Spans]:
-        spans = Spans(np.concatenate(self._limits), self._runs[: self.run_count], self._width)
-        return np.concatenate(self._candidates), spans
+        """Each candidate once, in order."""
+        candidates = np.concatenate(self._candidates)
+        order = np.argsort(candidates, kind="stable")  # quick, as they come in sorted stretches
+        order = order[np.diff(candidates[order], prepend=-1) > 0]
+        limits = np.concatenate(self._limits)[order]
+        return candidates[order], Spans(limits, self._runs[: self.run_count], self._width)
 
 
 def _even_bound(problem: Problem) -> float:

@@ -9,18 +9,22 @@ from numpy.typing import NDArray
 
 from ...covering.instance import Instance
 from ...errors import InputError
+from ...parameters import Parameters
 from ...problem import Problem
 from ...sight.matrix import VisibilityMatrix
 from ...sight.sampling import scattered
-from ...sight.visibility_kernels import NEAREST, REACH
+from ...site import Feature, Site
 from ...support.stopping import Checkpoint
 
-SAMPLE_CELLS = 60  # in a typical footprint
-SAMPLE_ENTRIES = 4_000_000
 POSITIONS_PER_FOOTPRINT = 12  # at least, so a larger site gets a larger sample
 MOST_ENTRIES = 60_000_000
-DOOR_TARGETS = 32
+SUBJECT_TARGETS = 32  # of each subject zone, on any coarser grid
 NESTED = 0.9  # a footprint with this share inside another, no dearer, is left out
+
+
+def subject_zones(site: Site) -> list[Feature]:
+    """The zones that must be seen at heights or angles of their own, which few cameras can."""
+    return [zone for zone in site.zones if zone.required and zone.has_subject]
 
 
 def cells_for(problem: Problem, per_footprint: float) -> int:
@@ -31,13 +35,12 @@ def cells_for(problem: Problem, per_footprint: float) -> int:
 def coarser(problem: Problem, cells: int) -> Problem:
     """The problem on this grid, or on the next finer one that has targets.
 
-    A door that must yield faces may fall between its cells, so some of its targets come along.
+    A subject zone may fall between its cells, so some of its targets come along.
     """
-    targets, doors = problem.targets, [np.empty(0, np.intp)]
-    for zone, members in zip(problem.site.zones, targets.members, strict=True):
-        if zone in problem.site.doors:
-            doors.append(scattered(members, DOOR_TARGETS))
-    probes = targets.xy[np.concatenate(doors)] if len(doors) > 1 else None
+    targets, subjects = problem.targets, subject_zones(problem.site)
+    zones = zip(problem.site.zones, targets.members, strict=True)
+    kept = [scattered(members, SUBJECT_TARGETS) for zone, members in zones if zone in subjects]
+    probes = targets.xy[np.concatenate(kept)] if kept else None
     while cells < problem.grid.cells:
         with suppress(InputError):
             return Problem(
@@ -47,16 +50,17 @@ def coarser(problem: Problem, cells: int) -> Problem:
     return problem
 
 
-def sample(problem: Problem, poses: NDArray[np.intp], checkpoint: Checkpoint) -> Instance:
+def sample(
+    problem: Problem, poses: NDArray[np.intp], parameters: Parameters, checkpoint: Checkpoint
+) -> Instance:
     """These poses at some of the problem's own positions, against a coarser grid's targets."""
-    raster = coarser(problem, cells_for(problem, SAMPLE_CELLS))
+    raster = coarser(problem, cells_for(problem, parameters.sample_cells))
     each = len(poses) * problem.matrix.size.typical * len(raster.targets) / len(problem.targets)
     footprints = len(problem.targets) / problem.matrix.size.typical
-    count = max(
-        SAMPLE_ENTRIES / each, min(POSITIONS_PER_FOOTPRINT * footprints, MOST_ENTRIES / each)
-    )
+    fewest = min(POSITIONS_PER_FOOTPRINT * footprints, MOST_ENTRIES / each)
+    count = max(parameters.sample_entries / each, fewest)
     positions = np.sort(scattered(problem.candidates.open_positions, int(count) + 1))
-    matrix = VisibilityMatrix(problem.candidates, raster.new_sight)
+    matrix = VisibilityMatrix(problem.candidates, raster.targets, raster.new_sight)
     # A separation is left to the annealer: without it greedy is quick.
     part = matrix.part(positions, poses, raster.demand, checkpoint)
     return replace(part, separation=None)
@@ -65,10 +69,9 @@ def sample(problem: Problem, poses: NDArray[np.intp], checkpoint: Checkpoint) ->
 def leading_poses(problem: Problem) -> NDArray[np.intp]:
     poses, prices = problem.poses, problem.candidates.pose_cost[:: len(problem.poses.pans)]
     outlines = poses.outlines
-    graded, leading = len(problem.sight.scene.density) > 0, list[int]()
+    graded, leading = problem.targets.is_graded, list[int]()
 
-    reach = problem.sight.shapes(poses.mountings)[..., [REACH, NEAREST]]
-    serves = [set(np.flatnonzero(each[:, 0] > each[:, 1])) for each in reach]  # groups of targets
+    serves = [set(np.flatnonzero(each)) for each in problem.sight.reach(poses.mountings).serves]
 
     def stands_in(other: int, own: int) -> bool:
         sharp = not graded or poses.mountings[other].focal >= poses.mountings[own].focal

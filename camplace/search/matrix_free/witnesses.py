@@ -5,67 +5,71 @@ witnesses, gives a bound. If that plan leaves nothing blind it is optimal; other
 is blind become witnesses too (Couto, de Rezende and de Souza 2011).
 """
 
-import itertools
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ...covering.greedy import greedy_rows
 from ...covering.instance import Demand, Instance
-from ...covering.presolve import presolve
-from ...covering.prover import FINE, Prover
 from ...footprint import EDGE
+from ...parameters import PROVING
 from ...problem import Problem
-from ...support.stopping import Checkpoint
-from ...support.workers import ROUND_WORK, Work
+from ...support.work import ROUND, Work
+from ..scheduler import Found, Search
+from ..stored.search import StoredSearch
 from . import area_check
 
+Steps = Generator[float | Found, None, list[int] | None]
+MOST_WITNESSED = 50_000  # candidates
 FIRST_WITNESSES = 500  # spread over the area, beside one in each of its triangles
 THINNEST = 100 * EDGE  # in a thinner sliver, rounding could decide who sees a point
 
 
 class Witnesses:
-    """`bound` holds for the problem's candidates. `chosen` become those of an optimal plan."""
+    """Its bounds hold for the problem's candidates. `prove` settles each smaller problem."""
 
-    def __init__(self, problem: Problem, seed: int, checkpoint: Checkpoint) -> None:
-        self._problem, self._seed, self._checkpoint = problem, seed, checkpoint
-        self._random = np.random.default_rng(seed)
-        self._points, self.bound = np.empty((0, 2)), 0.0
-        self.chosen: list[int] | None = None
+    def __init__(
+        self, problem: Problem, search: Search, prove: Callable[[StoredSearch], Work]
+    ) -> None:
+        self._problem, self._seed, self._stop, self._prove = (
+            problem,
+            search.seed,
+            search.stop,
+            prove,
+        )
+        self._random = np.random.default_rng(search.seed)
+        self._points, self._bound = np.empty((0, 2)), 0.0
 
-    def steps(self) -> Work:
-        """Ends with a proof, or when more witnesses would tell no more."""
+    def steps(self) -> Steps:
+        """The candidates of an optimal plan, or None when more witnesses would tell no more."""
         problem, chosen = self._problem, list[int]()
-        for attempt in itertools.count():
+        while True:
             verdict = yield from area_check.examine(problem, problem.cameras(chosen))
-            if attempt and not len(verdict.slivers):
-                self.chosen = chosen
-                return
-            new = self._inside(verdict.slivers, 0 if attempt else FIRST_WITNESSES)
+            if not len(verdict.slivers):
+                return chosen
+            new = self._inside(verdict.slivers, 0 if len(self._points) else FIRST_WITNESSES)
             self._points = np.r_[self._points, new]
             instance = self._instance()
-            yield ROUND_WORK
-            if attempt and instance.demand.is_feasible(instance.recount(instance.rows_of(chosen))):
-                return  # what the polygons call blind is too thin to hold a witness
+            yield ROUND
+            if instance.demand.is_feasible(instance.recount(instance.rows_of(chosen))):
+                return None  # what the polygons call blind is too thin to hold a witness
             if (found := (yield from self._cheapest(instance))) is None:
-                return
+                return None
             chosen = found
 
-    def _cheapest(self, instance: Instance) -> Generator[float, None, list[int] | None]:
-        instance = presolve(instance, self._checkpoint)
-        prover = Prover(instance, greedy_rows(instance), self._seed)
-        if not instance.demand.is_feasible(prover.score):
+    def _cheapest(self, instance: Instance) -> Steps:
+        search = StoredSearch(instance, self._seed, self._stop, PROVING)
+        search.begin()
+        search.prepare()
+        if not search.is_feasible:
             return None
-        prover.tighten(self.bound)  # more witnesses make no plan cheaper
-        for work in itertools.chain(prover.sifting.steps(FINE), prover.close_the_gap(insist=True)):
-            self.bound = prover.bound
-            if prover.is_proved:
-                break
+        search.prover.tighten(self._bound)  # more witnesses make no plan cheaper
+        for work in self._prove(search):
+            self._bound = search.prover.bound
+            yield Found(bound=self._bound)
             yield work
-        self.bound = prover.bound
-        return instance.candidates[prover.rows].tolist()
+        return search.plan.tolist()
 
     def _instance(self) -> Instance:
         """Cells' centres are no witnesses: in a drawing in whole metres many lie on sight lines."""
@@ -73,7 +77,7 @@ class Witnesses:
         need = raster.demand.need
         wanted = raster.targets.required & ~raster.targets.on_grid & (need > 0)
         demand = Demand(wanted.astype(float), need * wanted, wanted, float(wanted.sum()))
-        return raster.matrix.whole(demand, self._checkpoint).on_targets(wanted, self._checkpoint)
+        return raster.matrix.whole(demand, self._stop.check).on_targets(wanted, self._stop.check)
 
     def _inside(self, slivers: NDArray[np.object_], more: int) -> NDArray[np.float64]:
         """A random point in each triangle of the slivers, and `more` spread over all by area."""

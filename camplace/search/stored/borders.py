@@ -13,13 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...support.workers import Work
+from ...parameters import Parameters
+from ...support.work import STEP, Work
 from . import tiling
 from .chain_kernels import Matrix
 from .weighting import Weighting
 
-FIRST_PATIENCE, KICK_PATIENCE = 5000, 500  # moves
-KICKING = 4  # work on kicks, for each unit of work on offsets
 IDLE_KICKS = 2  # for each camera off the pattern: so many in vain count as one camera more
 
 
@@ -34,21 +33,23 @@ class Attempt:
 
 
 class Borders:
-    """It works through `search`, whose best plan is each new record when a round ends."""
+    """It works through `search`, whose best plan is each new record after some step."""
 
-    def __init__(self, search: Weighting, matrix: Matrix, *seed: int) -> None:
+    def __init__(
+        self, search: Weighting, matrix: Matrix, parameters: Parameters, *seed: int
+    ) -> None:
         self._search, self._matrix, self._seed = search, matrix, seed
-        self._random, self._fewest = np.random.default_rng(seed), math.inf
+        self._random, self._parameters = np.random.default_rng(seed), parameters
 
     def forever(self, lattice: tiling.Lattice, start: list[int]) -> Work:
-        attempts = [Attempt([], (yield from self._settle(start, KICK_PATIENCE)))]
+        attempts = [Attempt([], (yield from self._settle(start, self._parameters.kick_patience)))]
         patterns = yield from tiling.best_patterns(lattice, *self._seed)
         totals = self._search.totals
         for number in itertools.count(self._seed[-1]):
             since = totals.work
             if patterns:
                 attempts += yield from self._try_offsets(lattice, patterns[number % len(patterns)])
-            until = totals.work + KICKING * (totals.work - since)
+            until = totals.work + self._parameters.kicking_work * (totals.work - since)
             while totals.work <= until:
                 yield from self._kick(min(attempts, key=Attempt.prospect))
 
@@ -61,7 +62,8 @@ class Borders:
                 if (offset := (*best[:axis], shift, *best[axis + 1 :])) not in tried:
                     instance = self._search.instance
                     tiled = yield from tiling.tile(lattice, pattern, offset, instance, self._matrix)
-                    tried[offset] = Attempt(tiled, (yield from self._settle(tiled, FIRST_PATIENCE)))
+                    rows = yield from self._settle(tiled, self._parameters.offset_patience)
+                    tried[offset] = Attempt(tiled, rows)
             best = min(tried, key=lambda each: tried[each].prospect())
         return list(tried.values())
 
@@ -73,8 +75,8 @@ class Borders:
         target = random.choice(spans[random.choice(off if len(off) else plan)])
         row = random.choice(matrix.covering[matrix.starts[target] : matrix.starts[target + 1]])
         kept = plan[spans.rows(plan).sums(spans.rows([row]).counts()) == 0]
-        yield 20 * spans.width + 1000 * len(plan)
-        rows = yield from self._settle(kept.tolist(), KICK_PATIENCE, len(plan))
+        yield 2 * spans.rows(plan).work + STEP
+        rows = yield from self._settle(kept.tolist(), self._parameters.kick_patience, len(plan))
         attempt.idle += 1 / (IDLE_KICKS * len(off) + 1)
         if rows:
             attempt.idle *= len(rows) == len(plan)
@@ -83,9 +85,4 @@ class Borders:
     def _settle(
         self, start: list[int], patience: int, most: float = math.inf
     ) -> Generator[float, None, list[int]]:
-        search = self._search
-        rows = yield from search.settle(start, patience, (most + 0.5) * search.instance.cost[0])
-        if 0 < len(rows) < self._fewest:
-            self._fewest = len(rows)
-            yield math.inf  # the round ends, so that the plan is seen before it is forgotten
-        return rows
+        return self._search.settle(start, patience, (most + 0.5) * self._search.instance.cost[0])

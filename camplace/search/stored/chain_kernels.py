@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...covering.limits import Entries
 from ...support.compiling import kernel
+from ...support.work import LOOP, MOVE, READ, TEST
 from ..shared_kernels import Totals, below, meets_goal, note_if_best, uniform, view_share
 
 UNIT = 100  # the penalty of a typical target
@@ -28,6 +30,7 @@ class Matrix(NamedTuple):
     covering: NDArray[np.int32]
     cost: NDArray[np.float64]
     position: NDArray[np.int64]
+    binding: Entries  # of the limits, but for that on cost
     need: NDArray[np.int32]
     weight: NDArray[np.float64]
     required: NDArray[np.bool_]
@@ -36,7 +39,6 @@ class Matrix(NamedTuple):
     cheapest: float
     priced: bool
     several_views: bool
-    by_position: bool  # whether it matters who else stands at a position
 
 
 class State(NamedTuple):
@@ -44,8 +46,8 @@ class State(NamedTuple):
     rng: NDArray[np.uint64]
     chosen: NDArray[np.int64]
     best: NDArray[np.int64]
-    room: NDArray[np.int64]  # left at each position
-    crowd: NDArray[np.int64]  # cameras at each position
+    left: NDArray[np.float64]  # of each limit
+    crowd: NDArray[np.int64]  # cameras at each position, where targets need several views
     lacking: NDArray[np.int32]  # views
     penalty: NDArray[np.int32]
     worth: NDArray[np.int32]  # of one more view of each target
@@ -68,7 +70,7 @@ def _set_worth(matrix: Matrix, state: State, target: int) -> None:
         )
         for i in range(len(covering)):
             gain[np.uint32(covering[i])] += change
-        state.totals.work += len(covering) + 20
+        state.totals.work += READ * len(covering) + 2 * LOOP
 
 
 @kernel
@@ -82,7 +84,7 @@ def _stamp_shared(matrix: Matrix, state: State, row: int, but: int) -> float:
                 for run in range(matrix.limits[other, 0], matrix.limits[other, 1]):
                     for target in range(matrix.runs[run, 0], matrix.runs[run, 1]):
                         state.shared[target] = state.totals.stamp
-        state.totals.work += state.totals.cameras + 200
+        state.totals.work += READ * state.totals.cameras + MOVE
     return state.totals.stamp
 
 
@@ -95,7 +97,7 @@ def _marginal_gain(matrix: Matrix, state: State, row: int, slot: int) -> float:
             if state.shared[target] != stamp:
                 lacking = state.lacking[target] + (slot >= 0)
                 total += int(state.penalty[target] * view_share(lacking, matrix.need[target]))
-        state.totals.work += 3 * (matrix.runs[run, 1] - matrix.runs[run, 0]) + 8
+        state.totals.work += TEST * (matrix.runs[run, 1] - matrix.runs[run, 0]) + LOOP
     return total
 
 
@@ -103,7 +105,7 @@ def _marginal_gain(matrix: Matrix, state: State, row: int, slot: int) -> float:
 def _count(matrix: Matrix, state: State, row: int, sign: int) -> None:
     totals, stamp = state.totals, _stamp_shared(matrix, state, row, np.int64(-1))
     for run in range(matrix.limits[row, 0], matrix.limits[row, 1]):
-        totals.work += 4 * (matrix.runs[run, 1] - matrix.runs[run, 0]) + 10
+        totals.work += TEST * (matrix.runs[run, 1] - matrix.runs[run, 0]) + LOOP
         for target in range(matrix.runs[run, 0], matrix.runs[run, 1]):
             if matrix.several_views and state.shared[target] == stamp:
                 continue
@@ -119,8 +121,10 @@ def _count(matrix: Matrix, state: State, row: int, sign: int) -> None:
             if most >= 1:
                 _set_worth(matrix, state, target)
     totals.cost += sign * matrix.cost[row]
-    state.room[matrix.position[row]] -= sign
-    state.crowd[matrix.position[row]] += sign
+    for rule in range(len(matrix.binding.row)):
+        state.left[matrix.binding.row[rule, row]] -= sign * matrix.binding.amount[rule, row]
+    if matrix.several_views:
+        state.crowd[matrix.position[row]] += sign
 
 
 @kernel
@@ -141,13 +145,12 @@ def take(matrix: Matrix, state: State, slot: int) -> int:
 
 @kernel
 def _score(matrix: Matrix, state: State, row: int, rate: float) -> float:
+    for rule in range(len(matrix.binding.row)):
+        if matrix.binding.amount[rule, row] > state.left[matrix.binding.row[rule, row]]:
+            return -math.inf
     gain = float(state.gain[row])
-    if matrix.by_position and state.crowd[matrix.position[row]]:
-        gain = (
-            _marginal_gain(matrix, state, row, np.int64(-1))
-            if state.room[matrix.position[row]]
-            else 0.0
-        )
+    if matrix.several_views and state.crowd[matrix.position[row]]:
+        gain = _marginal_gain(matrix, state, row, -1)
     if gain <= 0 or state.totals.cost + matrix.cost[row] > state.totals.budget:
         return -math.inf
     return gain - rate * matrix.cost[row]
@@ -159,7 +162,7 @@ def _draw(
 ) -> int:
     """A row that covers a target, or `old`, with odds exp(score / temperature); -1 if none fits."""
     covering, gain = matrix.covering[matrix.starts[target] : matrix.starts[target + 1]], state.gain
-    plain = not (matrix.priced or matrix.by_position)
+    plain = not (matrix.priced or matrix.several_views or len(matrix.binding.row))
     drawn = old
     top: float = -math.inf if old < 0 else _score(matrix, state, old, rate)
     if plain:
@@ -186,7 +189,7 @@ def _draw(
             odds += own
             if uniform(state.rng) * odds < own:
                 drawn = row
-    state.totals.work += (3 if plain else 10) * len(covering) + 200
+    state.totals.work += (TEST if plain else LOOP) * len(covering) + MOVE
     return drawn
 
 
@@ -251,7 +254,7 @@ def _neighbour(matrix: Matrix, state: State, row: int, slot: int) -> int:
     target, size = matrix.runs[run, 0], int(state.totals.cameras)
     for step in range(size):
         other = state.chosen[(slot + step) % size]
-        state.totals.work += 20
+        state.totals.work += LOOP
         for run in range(matrix.limits[other, 0], matrix.limits[other, 1]):
             if matrix.runs[run, 1] > target:
                 if matrix.runs[run, 0] <= target:
@@ -302,7 +305,7 @@ def anneal(matrix: Matrix, state: State, temperature: float, work: float) -> Non
             totals.budget = min(totals.budget, totals.cost * (1 - 1e-9))
         if totals.work >= end:
             return
-        totals.work += 100
+        totals.work += MOVE
         if totals.cost > totals.budget and totals.cameras:
             _drop_weakest(matrix, state)
             continue

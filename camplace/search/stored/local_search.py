@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...covering.instance import Instance
-from ...support.workers import Work
-from ..shared_kernels import Totals
+import numpy as np
+from numpy.typing import NDArray
 
-CALL_WORK = 10_000  # of a call from Python to a kernel
+from ...covering.instance import Instance
+from ...support.work import CALL, Work
+from ..shared_kernels import Totals
 
 
 class LocalSearch(ABC):
@@ -25,7 +26,7 @@ class LocalSearch(ABC):
         return self._state.best[: int(self.totals.best_cameras)].tolist()
 
     def load(self, rows: Iterable[int]) -> Work:
-        """Make these rows the plan, as far as their positions have room."""
+        """Make these rows the plan, as far as the limits allow."""
         wanted, held = dict.fromkeys(rows), self.rows
         for slot in reversed(range(len(held))):  # the last row fills a slot that is emptied
             if held[slot] in wanted:
@@ -38,14 +39,14 @@ class LocalSearch(ABC):
     def _work_of(self, action: Callable[..., Any], *arguments: Any) -> float:
         before = self.totals.work
         action(*arguments)
-        return float(self.totals.work - before) + CALL_WORK
+        return float(self.totals.work - before) + CALL
 
     @abstractmethod
     def forever(self, start: Iterable[int]) -> Work: ...
 
     @abstractmethod
-    def learn(self, candidates: list[int], cost: float) -> None:
-        """Hear of the best plan so far, which is feasible."""
+    def learn(self, candidates: NDArray[np.int64], budget: float) -> None:
+        """Hear of the best plan so far, which is feasible, and of what a better one may cost."""
 
     @abstractmethod
     def _put(self, row: int) -> None: ...

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...covering.instance import Instance, Score
-from ...covering.regions import nearness
+from ...covering.regions import nearness, nearness_work
+from ...parameters import Parameters
 
-SIZE = 12
 TAKEN = (0.1, 0.5)  # the share of the first parent's cameras that a child has
-ALIKE = 0.2  # plans that differ in a smaller share of their cameras compete for one place
 
 
 class Member(NamedTuple):
@@ -26,33 +25,34 @@ class Member(NamedTuple):
 
 
 class Population:
-    def __init__(self, instance: Instance, *seed: int) -> None:
+    def __init__(self, instance: Instance, parameters: Parameters, *seed: int) -> None:
+        self._size, self._alike = parameters.population, parameters.alike
         self._instance, self._random = instance, np.random.default_rng(seed)
         self._members: list[Member] = []
         self._parent = 0  # which gave the latest child most of its cameras
 
     @property
     def is_full(self) -> bool:
-        return len(self._members) == SIZE
+        return len(self._members) == self._size
 
     def welcome(self, rows: list[int], budget: float) -> None:
         """Take in a plan from elsewhere, if need be in place of the worst."""
         members = self._members
         if self.is_full:
-            worst = max(range(SIZE), key=lambda place: members[place].rank(budget))
+            worst = max(range(self._size), key=lambda place: members[place].rank(budget))
             self._compete(rows, budget, worst)
         else:
             members.append(Member(frozenset(rows), self._instance.recount(rows)))
 
     def child(self) -> Generator[float, None, list[int]]:
         random = self._random
-        donor, self._parent = random.choice(SIZE, 2, replace=False)
+        donor, self._parent = random.choice(self._size, 2, replace=False)
         first, second = (sorted(self._members[each].rows) for each in (donor, self._parent))
         rows = np.array(first + second, int)
         spans = self._instance.spans.rows(rows)
         near = nearness(spans, random.integers(len(first), size=1), spans, 1.0)
         edge = np.quantile(near[: len(first)], 1 - random.uniform(*TAKEN))
-        yield 40 * (spans.run_count + 5 * spans.width) + 1e6
+        yield nearness_work(spans)
         return rows[(near > edge) == (np.arange(len(rows)) < len(first))].tolist()
 
     def offer(self, child: list[int], budget: float) -> None:
@@ -61,7 +61,7 @@ class Population:
     def _compete(self, rows: list[int], budget: float, rival: int) -> None:
         members, new = self._members, Member(frozenset(rows), self._instance.recount(rows))
         apart = [len(new.rows - member.rows) for member in members]
-        if min(apart) < ALIKE * len(rows):
+        if min(apart) < self._alike * len(rows):
             rival = apart.index(min(apart))
         if new.rank(budget) < members[rival].rank(budget):
             members[rival] = new

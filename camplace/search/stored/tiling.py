@@ -14,10 +14,10 @@ from scipy import sparse
 
 from ...covering.instance import Demand, Instance
 from ...covering.spans import Spans
-from ...support.stopping import no_checkpoint
-from .chain import kernel_matrix
+from ...support.work import SORT, STEP
 from .chain_kernels import Matrix
-from .weighting import Weighting, kernel_lists
+from .subproblem import Subproblem
+from .weighting import Weighting
 
 MOST_ENTRIES = 100_000  # of one torus
 TORUS_PATIENCE = 500  # moves
@@ -76,8 +76,8 @@ def best_patterns(lattice: Lattice, *seed: int) -> Generator[float, None, list[P
         torus = _torus(lattice, period, shifts)
         if not torus.spans.counts().all():
             break
-        search = Weighting(torus, kernel_lists(torus, kernel_matrix(torus, no_checkpoint)), *seed)
-        yield 100 * len(shifts) * entries
+        search = Weighting(Subproblem.of(torus), *seed)
+        yield SORT * len(shifts) * entries
         if rows := (yield from search.settle([], TORUS_PATIENCE)):
             chosen = [divmod(row, len(shifts)) for row in rows]
             patterns.append(Pattern(period, [lattice.stencils[s] + shifts[at] for s, at in chosen]))
@@ -121,5 +121,5 @@ def tile(
             ]
             offered, counts = np.unique(np.concatenate(covering), return_counts=True)
             rows.append(int(offered[counts.argmax()]))
-        yield 200_000
+        yield STEP / 2
     return rows

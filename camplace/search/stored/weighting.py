@@ -3,36 +3,21 @@
 from collections.abc import Generator, Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...covering.instance import Instance
-from ...support.workers import ROUND_WORK, Work
+from ...support.work import SLICE, Work
 from ..shared_kernels import new_rng, new_totals
 from . import weighting_kernels as kernels
-from .chain_kernels import Matrix
 from .local_search import LocalSearch
+from .subproblem import Subproblem
 
 FIRST_PENALTY = 30  # which then rises by 1 at a time
 
 
-def is_plain_cover(instance: Instance) -> bool:
-    """Whether the goal is to see every target once, from anywhere, and that can be done."""
-    demand = instance.demand
-    is_plain = demand.is_min and not (demand.several_views or instance.crowded)
-    return bool(is_plain and demand.required.all() and instance.spans.counts().all())
-
-
-def kernel_lists(instance: Instance, matrix: Matrix) -> kernels.Lists:
-    by_row = instance.matrix
-    lists = (by_row.indptr, by_row.indices, matrix.starts.astype(np.int32), matrix.covering)
-    starts, targets, column_starts, rows = (each.view(np.uint32) for each in lists)
-    weight = instance.demand.weight
-    return kernels.Lists(starts, targets, column_starts, rows, instance.cost, weight, matrix.priced)
-
-
 class Weighting(LocalSearch):
-    def __init__(self, instance: Instance, lists: kernels.Lists, *seed: int) -> None:
-        rows, width = len(instance.spans), instance.spans.width
-        self.instance, self._lists = instance, lists
+    def __init__(self, subproblem: Subproblem, *seed: int) -> None:
+        self.instance = instance = subproblem.instance
+        self._lists, rows, width = subproblem.lists, len(instance.spans), instance.spans.width
         self.totals = new_totals(instance.demand.goal, np.inf, width)
         self._state = kernels.State(
             totals=self.totals,
@@ -53,7 +38,7 @@ class Weighting(LocalSearch):
             place=np.arange(width),
         )
 
-    def learn(self, candidates: list[int], cost: float) -> None:
+    def learn(self, candidates: NDArray[np.int64], budget: float) -> None:
         """It comes down step by step from its own plans, as a sudden drop would scatter them."""
 
     def forever(self, start: Iterable[int]) -> Work:
@@ -75,7 +60,7 @@ class Weighting(LocalSearch):
         """Move until so many moves have brought nothing better."""
         totals, best, since = self.totals, np.inf, self.totals.moves
         while totals.moves - since < patience or totals.budget == np.inf:
-            yield self._work_of(kernels.search, self._lists, self._state, ROUND_WORK / 4)
+            yield self._work_of(kernels.search, self._lists, self._state, SLICE)
             if totals.best_cost != best:
                 best, since = totals.best_cost, totals.moves
 

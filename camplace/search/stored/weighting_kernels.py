@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...support.compiling import kernel
+from ...support.work import LOOP, MOVE, READ, TEST
 from ..shared_kernels import Totals, below, note_if_best
 
 TABU_MOVES = 2  # for which a row that came or went stays so
@@ -52,7 +53,7 @@ def _add_gain(lists: Lists, state: State, target: int, change: int) -> None:
     first, last, gain = lists.target_starts[target], lists.target_starts[target + 1], state.gain
     for entry in range(first, last):
         gain[lists.rows[entry]] += change
-    state.totals.work += 2 * (last - first) + 20
+    state.totals.work += TEST * (last - first) + LOOP
 
 
 @kernel
@@ -75,7 +76,7 @@ def put(lists: Lists, state: State, row: int) -> None:
     state.moved[row] = totals.moves
     totals.cameras += 1
     totals.cost += lists.cost[row]
-    totals.work += 20 * (lists.row_starts[row + 1] - lists.row_starts[row])
+    totals.work += 2 * LOOP * (lists.row_starts[row + 1] - lists.row_starts[row])  # and `take`
 
 
 @kernel
@@ -114,7 +115,7 @@ def reset_penalties(lists: Lists, state: State, penalty: int) -> None:
             _add_gain(lists, state, np.int64(target), change)
         elif change and state.views[target] == 1:
             state.loss[state.alone[target] - 1] += change
-    state.totals.work += 2 * len(state.penalty)
+    state.totals.work += READ * len(state.penalty)
 
 
 @kernel
@@ -129,7 +130,7 @@ def _weakest(lists: Lists, state: State, resting: int) -> int:
             moved = state.moved[state.chosen[slot]]
             if state.totals.moves - moved >= resting and (value < least or moved < oldest):
                 weakest, least, oldest = slot, value, moved
-    state.totals.work += 3 * state.totals.cameras
+    state.totals.work += TEST * state.totals.cameras
     return weakest
 
 
@@ -142,7 +143,7 @@ def _add_best(lists: Lists, state: State, target: int) -> None:
         is_better = value > most or (value == most and state.moved[row] < state.moved[best])
         if is_better and state.totals.moves - state.moved[row] > TABU_MOVES:
             best, most = np.int64(row), value
-    state.totals.work += 4 * (last - first)
+    state.totals.work += TEST * (last - first)
     put(lists, state, best)
 
 
@@ -169,7 +170,7 @@ def _swap_best(lists: Lists, state: State, target: int) -> None:
         value = state.gain[row] - least
         if value > most or (value == most and state.moved[row] < state.moved[best]):
             best, out, most = np.int64(row), slot, value
-        state.totals.work += 5 * (last - first) + 30
+        state.totals.work += (TEST + READ) * (last - first) + 2 * LOOP
     if best >= 0:
         put(lists, state, best)
         take(lists, state, out)
@@ -180,7 +181,7 @@ def search(lists: Lists, state: State, work: float) -> None:
     totals = state.totals
     end = totals.work + work
     while totals.work < end:
-        totals.work += 200
+        totals.work += MOVE
         if not totals.missing:
             if note_if_best(totals):
                 for slot in range(int(totals.cameras)):

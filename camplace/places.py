@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
-from ..camera import Camera
-from ..settings import ONE_POSITION, Settings
+from .camera import Camera
+from .settings import ONE_POSITION, Settings
 
 EXCESS = 1e-6  # metres, which keep rounding from deciding at exactly a distance
 SAME_POSITION = ONE_POSITION + EXCESS

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..support.compiling import kernel
 from .shadows_kernels import Barriers, View, in_sight, look_around
+from .visibility import Screen
 
 # A shape is one row of numbers: four half-planes (a, b, c) at pan 0, then these.
 RADIUS, HEIGHT, FOCAL, REACH = 12, 13, 14, 15  # HEIGHT is the lens's, above the LEVEL
@@ -31,7 +32,7 @@ class Taken(NamedTuple):
     within: float  # the distance that makes one position
 
 
-class Scene(NamedTuple):
+class Layout(NamedTuple):
     before: NDArray[np.int32]  # [group, row, column]: the number of targets before the cell
     ends: NDArray[np.int64]  # [group]: the number after its last target
     bounds: NDArray[np.float64]  # [group]: west, south, east, north
@@ -46,6 +47,20 @@ class Scene(NamedTuple):
 class Scratch(NamedTuple):
     stencil: NDArray[np.int32]  # [0 or 1, row]: the first column and the one past the last
     visible: View
+
+
+class Drawn(NamedTuple):
+    """Poses, for one group of targets."""
+
+    shapes: NDArray[np.float64]
+    stencils: NDArray[np.int32]  # of each, at a cell's centre in the middle row; there may be none
+    extents: NDArray[np.int64]  # of each stencil: its first row and the one past its last
+
+
+class Viewer(NamedTuple):
+    layout: Layout
+    shapes: NDArray[np.float64]  # [kind of camera, group]
+    scratch: Scratch
 
 
 @kernel
@@ -110,9 +125,9 @@ def _append(runs: NDArray, first: int, count: int, start: int, stop: int) -> int
 
 
 @kernel
-def _sharp_enough(scene: Scene, shape: NDArray, x: float, y: float, target: int) -> bool:
-    square = (scene.x[target] - x) ** 2 + (scene.y[target] - y) ** 2 + shape[HEIGHT] ** 2
-    return square * scene.density[target] ** 2 <= shape[FOCAL] ** 2 * (1 + 1e-12)
+def _sharp_enough(layout: Layout, shape: NDArray, x: float, y: float, target: int) -> bool:
+    square = (layout.x[target] - x) ** 2 + (layout.y[target] - y) ** 2 + shape[HEIGHT] ** 2
+    return square * layout.density[target] ** 2 <= shape[FOCAL] ** 2 * (1 + 1e-12)
 
 
 @kernel
@@ -140,10 +155,10 @@ def _within(
 
 @kernel
 def _well_turned(
-    scene: Scene, group: int, shape: NDArray, pan: float, dx: float, dy: float
+    layout: Layout, group: int, shape: NDArray, pan: float, dx: float, dy: float
 ) -> bool:
     """Whether a target faces the camera, and lies clear of the blind side of a wide fisheye."""
-    facings, spread = scene.facings, shape[SPREAD]
+    facings, spread = layout.facings, shape[SPREAD]
     for i in range(facings.shape[1]):
         cos, sin = facings[group, i, 0], facings[group, i, 1]
         inside = _within(dx, dy, cos, sin, facings[group, i, 2], facings[group, i, 3])
@@ -157,31 +172,31 @@ def _well_turned(
 
 @kernel
 def _counts(
-    scene: Scene, group: int, shape: NDArray, pan: float, x: float, y: float, target: int,
+    layout: Layout, group: int, shape: NDArray, pan: float, x: float, y: float, target: int,
     shared: bool,
 ) -> bool:  # fmt: skip
     """The tests that a stencil cannot make for a whole row."""
-    if len(scene.density) and not _sharp_enough(scene, shape, x, y, target):
+    if len(layout.density) and not _sharp_enough(layout, shape, x, y, target):
         return False
-    if shared and _is_taken(scene.taken, x, y, target):
+    if shared and _is_taken(layout.taken, x, y, target):
         return False
-    return _well_turned(scene, group, shape, pan, scene.x[target] - x, scene.y[target] - y)
+    return _well_turned(layout, group, shape, pan, layout.x[target] - x, layout.y[target] - y)
 
 
 @kernel
 def _stamp(
-    scene: Scene, group: int, shape: NDArray, pan: float, x: float, y: float, stencil: NDArray,
+    layout: Layout, group: int, shape: NDArray, pan: float, x: float, y: float, stencil: NDArray,
     bottom: int, top: int, up: int, across: int, view: View, runs: NDArray, first: int, count: int,
 ) -> int:  # fmt: skip
     """Append the targets under a stencil that is moved `up` and `across`."""
-    before, nearest = scene.before[group], shape[NEAREST]
+    before, nearest = layout.before[group], shape[NEAREST]
     rows, columns = before.shape[0], before.shape[1] - 1
-    walled, shared = len(scene.barriers.pieces) > 0, False
-    for camera in range(len(scene.taken.cameras)):
-        shared |= _beside(scene.taken, camera, x, y)
-    singly = shared or len(scene.density) > 0 or shape[SPREAD] != 0
-    if scene.facings.shape[1]:
-        singly |= scene.facings[group, 0, 0] != 0 or scene.facings[group, 0, 1] != 0
+    walled, shared = len(layout.barriers.pieces) > 0, False
+    for camera in range(len(layout.taken.cameras)):
+        shared |= _beside(layout.taken, camera, x, y)
+    singly = shared or len(layout.density) > 0 or shape[SPREAD] != 0
+    if layout.facings.shape[1]:
+        singly |= layout.facings[group, 0, 0] != 0 or layout.facings[group, 0, 1] != 0
     bottom, top = max(bottom + up, 0), min(top + up, rows)
     if not (walled or singly or nearest > 0):  # the usual case is a third quicker on its own
         for row in range(bottom, top):
@@ -207,99 +222,117 @@ def _stamp(
                     count = _append(runs, first, count, start, stop)
                     continue
                 for target in range(start, stop):
-                    if _counts(scene, group, shape, pan, x, y, target, shared):
+                    if _counts(layout, group, shape, pan, x, y, target, shared):
                         count = _append(runs, first, count, target, target + 1)
 
-    low, high = before[rows - 1, columns], scene.ends[group]
+    low, high = before[rows - 1, columns], layout.ends[group]
     if low == high:
         return count
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if scene.y[middle] < y - shape[REACH] else (low, middle)
+        low, high = (middle + 1, high) if layout.y[middle] < y - shape[REACH] else (low, middle)
     cos, sin = math.cos(pan), math.sin(pan)
-    for target in range(low, scene.ends[group]):
-        dx, dy = scene.x[target] - x, scene.y[target] - y
+    for target in range(low, layout.ends[group]):
+        dx, dy = layout.x[target] - x, layout.y[target] - y
         if dy > shape[REACH]:
             break
         seen = nearest**2 <= dx * dx + dy * dy <= min(shape[RADIUS], shape[REACH]) ** 2
         for plane in range(4 if seen else 0):
             a, b, c = _turned(shape, plane, cos, sin)
             seen &= a * dx + b * dy <= c
-        if not (seen and _counts(scene, group, shape, pan, x, y, target, shared)):
+        if not (seen and _counts(layout, group, shape, pan, x, y, target, shared)):
             continue
-        if not walled or in_sight(scene.barriers, x, y, shape[LEVEL], shape[HEIGHT], dx, dy):
+        if not walled or in_sight(layout.barriers, x, y, shape[LEVEL], shape[HEIGHT], dx, dy):
             count = _append(runs, first, count, target, target + 1)
     return count
 
 
 @kernel
-def _out_of_reach(scene: Scene, group: int, x: float, y: float, reach: float) -> bool:
-    bounds = scene.bounds
+def _out_of_reach(layout: Layout, group: int, x: float, y: float, reach: float) -> bool:
+    bounds = layout.bounds
     dx = max(bounds[group, 0] - x, x - bounds[group, 2])
     return max(dx, bounds[group, 1] - y, y - bounds[group, 3]) > reach
 
 
 @kernel
-def see(
-    scene: Scene, shapes: NDArray, pan: float, x: float, y: float, scratch: Scratch, runs: NDArray
-) -> int:
+def see(viewer: Viewer, kind: int, pan: float, x: float, y: float, runs: NDArray) -> int:
     """Write the runs that one camera sees from anywhere, and return their number."""
-    count = 0
-    stencil, view = scratch
+    layout, shapes, count = viewer.layout, viewer.shapes[kind], 0
+    stencil, view = viewer.scratch
     for group in range(len(shapes)):
         shape = shapes[group]
-        if shape[REACH] == 0 or _out_of_reach(scene, group, x, y, shape[REACH]):
+        if shape[REACH] == 0 or _out_of_reach(layout, group, x, y, shape[REACH]):
             continue
-        first, last = draw_stencil(shape, pan, x, y, scene.before.shape[1], stencil)
-        if len(scene.barriers.pieces):
+        first, last = draw_stencil(shape, pan, x, y, layout.before.shape[1], stencil)
+        if len(layout.barriers.pieces):
             level, height = shape[LEVEL], shape[HEIGHT]
-            look_around(scene.barriers, x, y, level, height, shape[REACH], first, last, view)
+            look_around(layout.barriers, x, y, level, height, shape[REACH], first, last, view)
         count = _stamp(
-            scene, group, shape, pan, x, y, stencil, first, last, 0, 0, view, runs, 0, count
+            layout, group, shape, pan, x, y, stencil, first, last, 0, 0, view, runs, 0, count
         )
     return count
 
 
 @kernel
+def _sum_under(
+    before: NDArray, prefix: NDArray, stencil: NDArray, first: int, last: int, up: int, across: int
+) -> float:
+    """Of the cells under a stencil, seen or not: several times quicker than finding the seen."""
+    columns, total = before.shape[1] - 1, 0.0
+    for row in range(np.uint64(max(first + up, 0)), np.uint64(max(min(last + up, len(before)), 0))):
+        own = np.uint64(np.int64(row) - up)
+        low = min(max(stencil[0, own] + across, 0), columns)
+        high = min(max(stencil[1, own] + across, low), columns)
+        total += prefix[np.uint32(before[row, np.uint64(high)])]
+        total -= prefix[np.uint32(before[row, np.uint64(low)])]
+    return total
+
+
+@kernel
 def see_all(
-    scene: Scene, group: int, shapes: NDArray, order: NDArray, stencils: NDArray, extents: NDArray,
-    positions: NDArray, scratch: Scratch, limits: NDArray, runs: NDArray,
+    layout: Layout, group: int, poses: Drawn, order: NDArray, positions: NDArray, screen: Screen,
+    scratch: Scratch, limits: NDArray, runs: NDArray,
 ) -> int:  # fmt: skip
     """Fill `runs` for every pose at as many positions as it has room for; return that number.
 
-    A position at a cell's centre takes each pose's ready stencil, if given, whose middle row is
-    the camera's. Poses go in `order` of height, so that one look around serves many.
+    Poses go in `order` of height, so that one look around serves many.
     """
-    rows, middle, view = scene.before.shape[1], stencils.shape[2] // 2, scratch.visible
-    count, reach = np.int64(0), 0.0
+    shapes, stencils, extents = poses
+    before, middle, view = layout.before[group], stencils.shape[2] // 2, scratch.visible
+    rows, count, reach = len(before), 0, 0.0
     for pose in range(len(shapes)):
         reach = max(reach, shapes[pose, REACH])
     for position in range(len(positions)):
         x, y, height = positions[position, 0], positions[position, 1], -1.0
-        is_far = _out_of_reach(scene, group, x, y, reach)
+        is_far = _out_of_reach(layout, group, x, y, reach)
+        is_drawn = len(stencils) > 0 and x == math.floor(x) and y == math.floor(y) and 0 <= y < rows
+        up, across = (int(y) - middle, int(x)) if is_drawn else (0, 0)
         for pose in order:
-            if len(runs) - count < len(scene.x) // 2 + 1:
+            if len(runs) - count < len(layout.x) // 2 + 1:
                 return position
             shape, row = shapes[pose], position * len(shapes) + pose
             limits[row, 0] = limits[row, 1] = count
             if is_far or shape[REACH] == 0:
                 continue
-            if len(stencils) and x == math.floor(x) and y == math.floor(y) and 0 <= y < rows:
+            if is_drawn:
                 stencil, first, last = stencils[pose], extents[pose, 0], extents[pose, 1]
-                up, across = int(y) - middle, int(x)
             else:
-                stencil, up, across = scratch.stencil, 0, 0
+                stencil = scratch.stencil
                 first, last = draw_stencil(shape, shape[PAN], x, y, rows, stencil)
-            if len(scene.barriers.pieces) and shape[HEIGHT] != height:
+            if len(screen.little):
+                most = _sum_under(before, screen.prefix, stencil, first, last, up, across)
+                if most <= screen.little[pose]:
+                    continue
+            if len(layout.barriers.pieces) and shape[HEIGHT] != height:
                 height, far = shape[HEIGHT], 0.0
                 for other in range(len(shapes)):
                     far = max(far, shapes[other, REACH] * (shapes[other, HEIGHT] == height))
                 bottom, top = max(math.ceil(y - far), 0), min(math.floor(y + far) + 1, rows)
                 if len(shapes) == 1:
                     bottom, top = max(first + up, 0), min(last + up, rows)
-                look_around(scene.barriers, x, y, shape[LEVEL], height, far, bottom, top, view)
+                look_around(layout.barriers, x, y, shape[LEVEL], height, far, bottom, top, view)
             count = limits[row, 1] = _stamp(
-                scene, group, shape, shape[PAN], x, y, stencil, first, last, up, across, view, runs,
-                count, count,
+                layout, group, shape, shape[PAN], x, y, stencil, first, last, up, across, view,
+                runs, count, count,
             )  # fmt: skip
     return len(positions)

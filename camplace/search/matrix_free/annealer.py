@@ -1,0 +1,139 @@
+"""One worker's annealing with no stored matrix.
+
+It cools on a rough raster, where moves are cheap, or on a core's matrix. It then polishes on the
+fine raster, where the goal is judged, and for true area checks its plans on the polygons.
+"""
+
+import math
+
+import numpy as np
+
+from ...covering.greedy import greedy_rows
+from ...covering.instance import Score
+from ...problem import Problem
+from ...support.work import Work
+from ..scheduler import Found, Job, Search
+from ..shared_kernels import best_score
+from ..stored import chain as stored
+from ..stored.subproblem import Subproblem
+from . import area_check
+from .chain import Chain
+from .moves import CameraRows, from_candidates, to_cameras
+from .moves_kernels import MountingArea
+from .sample import subject_zones
+
+
+class Annealer:
+    def __init__(
+        self,
+        search: Search,
+        problem: Problem,
+        mounts: MountingArea,
+        rasters: list[Problem],
+        worker: int,
+    ) -> None:
+        self._search, self._problem, self._parameters = search, problem, search.parameters
+        self._seed, self._probes = (search.seed, worker), np.empty((0, 2))
+        self._rough = Chain(problem, mounts, rasters[0], *self._seed, 0) if rasters[1:] else None
+        self._fine = Chain(problem, mounts, rasters[-1], *self._seed, 1)
+        if problem.settings.area and area_check.is_strict(problem):
+            self._fine.count_on(rasters[-1], area_check.MARGIN * rasters[-1].grid.size)
+        self.has_tried = False  # whether it has had a fair try at a first plan
+        self._examined: Score | None = None
+        self._own_budget = math.inf  # below its own best, of which the search hears a round later
+
+    @property
+    def _budget(self) -> float:
+        return min(self._own_budget, self._search.budget)
+
+    def anneal(self, start: CameraRows) -> Job:
+        """Meet the goal quickly, then anneal again and again, more slowly each time."""
+        parameters, rough = self._parameters, self._rough
+        hot, warm = parameters.free_hot, parameters.free_warm
+        yield from self._polish(start, 0)
+        if not self._search.demand.is_min:
+            self._note_try()
+        sweeps, minimise = parameters.free_first_sweeps, True
+        while True:
+            if rough is None:
+                yield from self._follow(self._fine.cool(sweeps, hot, warm / 2, minimise=True))
+            else:
+                yield from rough.load(self._fine.cameras, self._budget)
+                has_goal = minimise or subject_zones(self._problem.site)
+                rough.goal = rough.raster.demand.goal if has_goal else math.inf
+                yield from rough.cool(sweeps, hot, warm, minimise)
+                yield from self._polish(rough.cameras, sweeps * parameters.polish_share)
+            sweeps, minimise = sweeps * parameters.free_sweeps_growth, False
+            self._note_try()
+
+    def anneal_on(self, core: Subproblem) -> Job:
+        """Anneal among the core's candidates, and polish among all."""
+        parameters, chain = self._parameters, stored.Chain(core, self._parameters, *self._seed)
+        yield from chain.load(greedy_rows(core.instance, guided_cost=core.guided_cost))
+        sweeps = max(parameters.core_moves / (chain.totals.cameras + 1), parameters.core_sweeps)
+        while True:
+            yield from chain.cool(sweeps)
+            cameras = from_candidates(self._problem, core.instance.candidates[chain.rows])
+            yield from self._polish(cameras, sweeps * parameters.core_polish_share)
+            sweeps *= parameters.core_sweeps_growth
+
+    def _note_try(self) -> None:
+        self.has_tried = True
+        self._search.stop.enforce()  # the time limit waits no longer, though the plan may be short
+
+    def _polish(self, cameras: CameraRows, sweeps: float) -> Job:
+        fine, warm, cold = self._fine, self._parameters.free_warm, self._parameters.free_cold
+        yield from fine.load(cameras, self._budget)
+        yield from self._follow(fine.move(warm, minimise=True, work=0.0))
+        if sweeps:
+            yield from self._follow(fine.cool(sweeps, warm, cold, minimise=True))
+        size = -1
+        while self._budget == math.inf and fine.totals.cameras > size:  # still short: add more
+            size = fine.totals.cameras
+            yield from self._follow(fine.move(warm, minimise=True))
+
+    def _follow(self, job: Work) -> Job:
+        """Run the fine raster's work, and tell of its best plan after each step."""
+        for work in job:
+            yield from self._tell_best()
+            yield work
+            totals = self._fine.totals
+            totals.budget = min(totals.budget, self._budget * (1 + 1e-12))
+
+    def _tell_best(self) -> Job:
+        fine, problem, demand = self._fine, self._problem, self._search.demand
+        score = best_score(fine.totals)
+        if score == self._examined or not math.isfinite(score.missing):
+            return
+        self._examined, cameras = score, fine.best
+        if demand.rank(score) >= demand.rank(self._search.score):
+            return
+        met = score.missing == 0 and (score.seen >= fine.goal or not demand.is_min)
+        as_short = Score(score.cost, score.seen - fine.raster.total, score.missing + 1)
+        settings = problem.settings
+        if met and settings.area and (settings.coverage or area_check.is_strict(problem)):
+            verdict = yield from area_check.examine(problem, to_cameras(problem, cameras))
+            shortfall = (settings.coverage or 0) * (1 - 1e-10) - verdict.share
+            if shortfall > 0 or len(verdict.probes):
+                yield Found((cameras, as_short))
+                yield from self._refine(cameras, score.seen, shortfall, verdict)
+                return
+        elif not met and score.seen >= demand.goal:  # the raster's goal has had to be raised
+            score = as_short
+        if demand.is_min and demand.is_feasible(score):
+            self._own_budget = min(self._own_budget, score.cost * (1 - 1e-9))
+        yield Found((cameras, score))
+
+    def _refine(
+        self, cameras: CameraRows, seen: float, shortfall: float, verdict: area_check.Verdict
+    ) -> Work:
+        """The polygons disagree: ask for more on the raster, and sample what it overlooked."""
+        goal, raster = self._fine.goal, self._fine.raster
+        if len(verdict.probes):
+            self._probes = np.r_[self._probes, verdict.probes]
+            raster = area_check.fine_raster(self._problem, self._parameters, self._probes)
+            self._fine.count_on(raster, area_check.MARGIN * raster.grid.size)
+        if shortfall > 0:
+            goal = min(seen + 1.2 * shortfall * raster.total + 1, raster.demand.open_weight.sum())
+        self._fine.goal = max(goal, raster.demand.goal)
+        yield from self._fine.load(cameras, self._budget)
