@@ -22,19 +22,23 @@ RELEASED = ["-P", "-m", "benchmarks.released"]  # without -P, our camplace would
 PAGE = ROOT / "docs" / "benchmarks.md"
 
 
-def release_environment() -> dict[str, str] | None:
-    """The release as `camplace`, and behind it the project, for `benchmarks`."""
-    found = release.environment()
+def release_environment(*commit: str) -> dict[str, str] | None:
+    """A release as `camplace`, and behind it the project, for `benchmarks`."""
+    found = release.environment(*commit)
     return found and found | {"PYTHONPATH": f"{found['PYTHONPATH']}{os.pathsep}{ROOT}"}
 
 
-def measure(run: Run, gigabytes: float) -> store.Row:
-    row = store.new_row(run)
-    name = reference.source(run.site)
+def save_site(site: str) -> None:
+    name = reference.source(site)
     if name in WALLED and not release.site_file(name).is_file():
         release.site_file(name).parent.mkdir(exist_ok=True)
         command = [sys.executable, *RELEASED, name]
         subprocess.run(command, cwd=ROOT, env=release_environment(), check=True)
+
+
+def measure(run: Run, gigabytes: float) -> store.Row:
+    row = store.new_row(run)
+    save_site(run.site)
     programs = {"release": RELEASED, "pycft": ["-m", "benchmarks.cft"]}
     program = programs.get(run.method, ["-m", "benchmarks.measure"])
     environment = release_environment() if run.method == "release" else None

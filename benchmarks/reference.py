@@ -17,6 +17,7 @@ FILES = {
     **{name: f"gallery/{name}.geojson" for name in GALLERIES},
     "cities": "maxcover/best_known.csv",
     "galleries": "gallery/optima.csv",
+    "university": "further/real/campus.geojson",
     "helsinki": "real/helsinki_buildings.geojson",
     "willow": "real/willow-2010-02-18-0.10.yaml",
     "checker": "check_plan.py",

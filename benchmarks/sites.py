@@ -20,6 +20,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "helsinki": {"cell": 2},
     # The paper's optics, under an office ceiling.
     "willow": {"cell": 0.25, "height": 2.5, "range": 20},
+    "university": {"cell": 4},
     "helsinki priced": {"catalogue": "generic", "density": "observe", "wall_mounts": True},
     **dict.fromkeys(GALLERIES, GUARDS),
     **{name: {} for name in CLOSE_READINGS},

@@ -14,6 +14,12 @@ class Parameters:
     # The largest matrix that is annealed on. Its moves are better chosen, but slow down with size.
     stored_entries: float = 12_000_000
 
+    # --- How many rounds the workers go between two meetings: a share of those done, or one for so
+    # many cameras. Rare meetings waste less in waiting, and bring news later.
+    meeting_gap: float = 0.03
+    cameras_per_round: float = 60
+    most_rounds_apart: int = 12
+
     # --- Annealing on a stored matrix
     # A cooling's first and last temperature. Hotter escapes more, and settles later.
     hot: float = 0.075
@@ -95,7 +101,13 @@ class Parameters:
     free_first_sweeps: float = 300  # as `first_sweeps`
     free_sweeps_growth: float = 2.0
     polish_share: float = 0.1  # of a cooling's moves, again on the fine raster, where they are dear
-    # The same on a core, where a first cooling has at least so many moves and sweeps.
+    # A plan of so many cameras is annealed in halves, at one temperature, for so many sweeps between
+    # two quenches of a copy. Hotter forgets its start sooner. More quenches show gains sooner.
+    fewest_halved: int = 150
+    free_held: float = 0.013
+    held_sweeps: float = 1500
+    quench_sweeps: float = 300
+    # On a core, a first cooling has at least so many moves and sweeps.
     core_moves: float = 12_000
     core_sweeps: float = 40
     core_sweeps_growth: float = 1.7
@@ -103,7 +115,11 @@ class Parameters:
     core_entries: float = 8_000_000  # beyond this, annealing on a core is too slow to pay
     # The relaxation's precision before each pricing of all candidates. A rough one gives a bound
     # soon, and a fine one a high bound.
-    pricing_precisions: tuple[float, ...] = (5e-2, 8e-3, 5e-4)
+    pricing_precisions: tuple[float, ...] = (0.2, 8e-3, 5e-4)
+    # The second worker's share for the last of them, and for that beside a plan in halves, which
+    # has more use for the time.
+    last_pricing_share: float = 0.5
+    halved_pricing_share: float = 0.2
     # Runs that are kept in memory, at 8 bytes each: for the whole matrix if it fits, else for a
     # pool of its rows, and at least for the first pool. Larger ones give better prices, later.
     whole_runs: int = 25_000_000

@@ -1,7 +1,7 @@
 """The one scheduler. It runs the strategies that support a search, and gathers what they find.
 
 There are two workers. Each runs a local search, and the second shares its time with bounds and
-proofs. What a strategy finds is taken up between rounds, so the `Search` stands still during one.
+proofs. What a strategy finds is taken up when they meet; until then the `Search` stands still.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from ..covering.instance import Demand, Score
 from ..parameters import Parameters
 from ..support.stopping import Abandoned, Stop
 from ..support.work import Work
-from ..support.workers import in_rounds, rounds
+from ..support.workers import meetings
 
 
 class Found(NamedTuple):
@@ -62,6 +62,9 @@ class Search(ABC):
     @abstractmethod
     def core_for(self, worker: int) -> Any:
         """The core to which a worker's local search should keep, if any."""
+
+    def meet(self) -> None:  # noqa: B027
+        """Whatever else has to be done while both workers stand still."""
 
     def adopt(self, plan: NDArray[Any], score: Score, worker: int) -> None:
         self.plan, self.score = plan, score
@@ -108,7 +111,7 @@ class Strategies(NamedTuple):
 class Scheduler:
     def __init__(self, search: Search, strategies: Strategies) -> None:
         self._search, self._strategies = search, strategies
-        self._news: list[list[tuple[str, Found]]] = [[], []]  # of each worker, in this round
+        self._news: list[list[tuple[str, Found]]] = [[], []]  # of each worker, since they last met
         self._spent, self._improved = defaultdict[str, float](float), Counter[str]()
 
     def improvements(self) -> Iterator[None]:
@@ -143,9 +146,10 @@ class Scheduler:
             if search.plan is not first:
                 search.finder, search.rounds = "presolve", 1
                 yield
-            for done in rounds([in_rounds(self._local(0)), in_rounds(self._shared())], stop):
+            for done in meetings([self._local(0), self._shared()], stop, self._rounds_apart):
                 search.rounds = done
                 yield from self._take_news()
+                search.meet()
                 if search.is_proved or self._final():
                     break
             search.has_ended = True
@@ -153,14 +157,24 @@ class Scheduler:
                 for _ in self._run(strategy, 0):
                     yield from self._take_news()
 
+    def _rounds_apart(self, done: int) -> int:
+        """Meetings get rarer, and are rarer still where a large plan is slow to recount."""
+        parameters, cameras = self._search.parameters, len(self._search.plan) * (done > 0)
+        rounds = max(done * parameters.meeting_gap, cameras / parameters.cameras_per_round)
+        return min(int(rounds) + 1, parameters.most_rounds_apart)
+
     def _local(self, worker: int) -> Work:
         search = self._search
+
+        def choice() -> tuple[Strategy, int]:
+            fitting = (each for each in self._strategies.local if each.supports(search, worker))
+            return next(fitting), id(search.core_for(worker))
+
         while True:
-            core = search.core_for(worker)
-            chosen = next(each for each in self._strategies.local if each.supports(search, worker))
-            for work in self._run(chosen, worker, worker):
+            chosen, met = choice(), search.rounds
+            for work in self._run(chosen[0], worker, worker):
                 yield work
-                if search.core_for(worker) is not core:
+                if met != (met := search.rounds) and choice() != chosen:
                     break
 
     def _shared(self) -> Work:

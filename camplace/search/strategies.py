@@ -20,6 +20,7 @@ STRATEGIES = Strategies(
         Strategy("tiling", Stored, local.tile, local.can_tile),
         Strategy("row weighting", Stored, local.weigh, local.suits_weighting),
         Strategy("annealing", Stored, local.anneal),
+        Strategy("annealing in halves", Free, Free.anneal_half, Free.is_halved),
         Strategy("core annealing", Free, Free.anneal_on_core, Free.has_core),
         Strategy("matrix-free annealing", Free, Free.anneal),
     ),

@@ -1,13 +1,15 @@
-"""Workers that advance in lockstep rounds, each in a thread of its own.
+"""Workers that advance in lockstep, each in a thread of its own.
 
-A worker is a generator that yields after each round. A round is measured in work, never in time,
-and workers learn of each other only between rounds. So a seed and a number of rounds give the same
-plan on any number of cores.
+They advance in rounds, which are measured in work and never in time, and learn of each other only
+when they meet, after some of the rounds. So a seed and a number of rounds give the same plan on any
+number of cores.
 """
 
+import math
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
@@ -15,33 +17,37 @@ from typing import TypeVar
 from .stopping import Abandoned, Stop
 from .work import ROUND, Work
 
+POLL_SECONDS = 0.005
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 
-def rounds(workers: Sequence[Iterator[None]], stop: Stop) -> Iterator[int]:
-    """Advance every worker once, yield the number of rounds done, and again until it is time."""
-    done = 0
+def meetings(workers: Sequence[Work], stop: Stop, rounds: Callable[[int], int]) -> Iterator[int]:
+    """Advance the workers by some `rounds` of those done so far, yield the sum, and so on.
+
+    An order to stop, or the time limit, does not wait for a meeting.
+    """
+    done, worked, is_over = 0, [0.0] * len(workers), threading.Event()
+
+    def advance(number: int, until: float) -> None:
+        while worked[number] < until * ROUND and not is_over.is_set():
+            worked[number] += next(workers[number])
+            if number == 0 and stop():
+                raise Abandoned
+
     with ThreadPoolExecutor(len(workers) - 1, "camplace-search") as pool:
-        while not stop.spent(done):
-            others = [pool.submit(next, worker) for worker in workers[1:]]
-            next(workers[0])
-            try:
+        try:
+            while not stop.spent(done):
+                done = int(min(done + rounds(done), stop.iterations or math.inf))
+                others = [pool.submit(advance, number, done) for number in range(1, len(workers))]
+                advance(0, done)
+                while wait(others, POLL_SECONDS).not_done:
+                    stop.check()
                 for other in others:
                     other.result()
-            except Abandoned:
-                return
-            done += 1
-            yield done
-
-
-def in_rounds(job: Work) -> Iterator[None]:
-    """Yield after each round's work."""
-    done = 0.0
-    for work in job:
-        if (done := done + work) >= ROUND:
-            done = 0.0
-            yield
+                yield done
+        finally:
+            is_over.set()
 
 
 @contextmanager

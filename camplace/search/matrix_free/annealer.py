@@ -18,6 +18,7 @@ from ..stored import chain as stored
 from ..stored.subproblem import Subproblem
 from . import area_check
 from .chain import Chain
+from .halves import Halves
 from .moves import CameraRows, from_candidates, to_cameras
 from .moves_kernels import MountingArea
 from .sample import subject_zones
@@ -39,6 +40,7 @@ class Annealer:
         if problem.settings.area and area_check.is_strict(problem):
             self._fine.count_on(rasters[-1], area_check.MARGIN * rasters[-1].grid.size)
         self.has_tried = False  # whether it has had a fair try at a first plan
+        self.cooled: CameraRows | None = None  # its plan at the end of the latest cooling
         self._examined: Score | None = None
         self._own_budget = math.inf  # below its own best, of which the search hears a round later
 
@@ -48,27 +50,21 @@ class Annealer:
 
     def anneal(self, start: CameraRows) -> Job:
         """Meet the goal quickly, then anneal again and again, more slowly each time."""
-        parameters, rough = self._parameters, self._rough
-        hot, warm = parameters.free_hot, parameters.free_warm
+        parameters = self._parameters
         yield from self._polish(start, 0)
         if not self._search.demand.is_min:
             self._note_try()
         sweeps, minimise = parameters.free_first_sweeps, True
         while True:
-            if rough is None:
-                yield from self._follow(self._fine.cool(sweeps, hot, warm / 2, minimise=True))
-            else:
-                yield from rough.load(self._fine.cameras, self._budget)
-                has_goal = minimise or subject_zones(self._problem.site)
-                rough.goal = rough.raster.demand.goal if has_goal else math.inf
-                yield from rough.cool(sweeps, hot, warm, minimise)
-                yield from self._polish(rough.cameras, sweeps * parameters.polish_share)
+            yield from self._cool(self._fine.cameras, sweeps, parameters.free_hot, minimise)
             sweeps, minimise = sweeps * parameters.free_sweeps_growth, False
             self._note_try()
+            self.cooled = self._fine.cameras
 
     def anneal_on(self, core: Subproblem) -> Job:
         """Anneal among the core's candidates, and polish among all."""
         parameters, chain = self._parameters, stored.Chain(core, self._parameters, *self._seed)
+        self.cooled = None
         yield from chain.load(greedy_rows(core.instance, guided_cost=core.guided_cost))
         sweeps = max(parameters.core_moves / (chain.totals.cameras + 1), parameters.core_sweeps)
         while True:
@@ -76,6 +72,40 @@ class Annealer:
             cameras = from_candidates(self._problem, core.instance.candidates[chain.rows])
             yield from self._polish(cameras, sweeps * parameters.core_polish_share)
             sweeps *= parameters.core_sweeps_growth
+            self.cooled = self._fine.cameras
+
+    def anneal_half(self, halves: Halves) -> Job:
+        """Hold a large plan just below melting, so that its districts improve and none is lost.
+
+        Now and then a copy of the whole is cooled, to see what it is worth.
+        """
+        parameters, chain, worker = self._parameters, self._rough or self._fine, self._seed[1]
+        while True:
+            held = 0.0
+            while held < parameters.held_sweeps:
+                whole, (cameras, own) = halves.cameras, halves.of(worker)
+                yield from chain.load(cameras, self._budget, movable=own)
+                chain.totals.budget = (chain.totals.budget + chain.totals.cost) / 2  # half the rest
+                while halves.cameras is whole:
+                    for work in chain.move(parameters.free_held, minimise=False):
+                        halves.moved[worker] = chain.cameras[:own]
+                        yield work
+                held += chain.totals.moves / len(cameras)
+            cameras, budget = halves.of(worker)[0].copy(), self._search.budget
+            yield from self._cool(cameras, parameters.quench_sweeps, parameters.free_held, False)
+            if self._own_budget < budget:  # it met the goal, and has dropped a camera
+                halves.offered[worker] = self._fine.cameras
+
+    def _cool(self, cameras: CameraRows, sweeps: float, hot: float, minimise: bool) -> Job:
+        rough, warm = self._rough, self._parameters.free_warm
+        yield from (rough or self._fine).load(cameras, self._budget)
+        if rough is None:
+            yield from self._follow(self._fine.cool(sweeps, hot, warm / 2, minimise=True))
+            return
+        has_goal = minimise or subject_zones(self._problem.site)
+        rough.goal = rough.raster.demand.goal if has_goal else math.inf
+        yield from rough.cool(sweeps, hot, warm, minimise)
+        yield from self._polish(rough.cameras, sweeps * self._parameters.polish_share)
 
     def _note_try(self) -> None:
         self.has_tried = True

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...covering.limits import Limits
 from ...footprint import EDGE
@@ -17,6 +18,8 @@ from .sample import subject_zones
 from .separation_kernels import CROWD
 
 BRANCHING = 2  # how much longer this kernel's accesses take than others'
+CACHED, MOST_CACHED_RUNS = 500, 4_000_000  # candidates for each camera; and their runs in all
+MOST_CACHED_CELLS = 2000  # in a footprint: on a finer grid, few candidates are tried twice
 STEP_SHARE = 2.0  # the widest step is this × the footprint's width × √temperature
 
 
@@ -59,13 +62,14 @@ class Chain:
         self._penalty = first_penalties(demand).astype(np.float32)
         if has_subjects:  # together they are worth as much as all else
             self._penalty[demand.required] *= len(demand.need) / (demand.required.sum() or 1)
+        self._cache = _empty_cache(problem, 2 * int(self._raster.reach.furthest.max()) + 8)
         self._lists = np.empty((kernels.LISTS, len(demand.need) // 2 + 2, 2), np.int32)
         self._unseen = np.zeros(len(demand.need) + 1, np.int32)
         self._required = int((demand.required & (demand.need > 0)).sum())
         self.goal = demand.goal
 
-    def load(self, cameras: CameraRows, budget: float) -> Work:
-        """Start afresh from these cameras."""
+    def load(self, cameras: CameraRows, budget: float, movable: int = 0) -> Work:
+        """Start afresh from these cameras. If only the first are `movable`, none comes or goes."""
         self.totals = new_totals(self.goal, budget, self._required)
         capacity = 2 * len(cameras) + 64
         self._state = kernels.State(
@@ -82,7 +86,9 @@ class Chain:
             np.zeros((2, CAMERA_SIZE)),
             self._lists,
             np.zeros(kernels.LISTS, np.int64),
+            *self._cache,
             np.zeros((2, CROWD), np.int64),
+            movable,
         )
         for camera in np.ascontiguousarray(cameras):
             yield self._work_of(kernels.add, camera)
@@ -120,3 +126,11 @@ class Chain:
         before = self.totals.work
         kernel(self._raster, self._mounts, self._state, *arguments)
         return BRANCHING * (float(self.totals.work - before) + 2 * CALL)
+
+
+def _empty_cache(problem: Problem, runs: int) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+    typical = problem.matrix.size.typical
+    if problem.settings.area or typical > MOST_CACHED_CELLS:
+        return np.full(1, np.nan), np.empty((1, 0, 2), np.int32)
+    lines = int(min(CACHED * len(problem.targets) / typical, MOST_CACHED_RUNS / runs)) + 1
+    return np.zeros(lines), np.empty((lines, runs, 2), np.int32)

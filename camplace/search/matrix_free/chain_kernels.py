@@ -34,6 +34,7 @@ from .separation_kernels import views_apart
 
 FRESH, LOST, WON, OLD, NEW, SPARE, LISTS = 0, 1, 2, 3, 4, 5, 6  # the lists of runs of one move
 JUMP_SHARE, TRIES = 0.03, 24  # of moves that go to a blind spot; cameras tried for each one added
+FEW = 40  # cameras: each more makes a blind spot smaller beside a camera's view, and jumps rarer
 
 
 class TargetGrid(NamedTuple):
@@ -70,7 +71,10 @@ class State(NamedTuple):
     trial: NDArray[np.float64]  # two cameras: the one being tried, and the best of several tries
     lists: NDArray[np.int32]
     counts: NDArray[np.int64]
+    keys: NDArray[np.float64]  # of the candidates in the cache
+    cache: NDArray[np.int32]  # [key]: the number of its runs, and then those
     crowd: NDArray[np.int64]  # working memory of `views_apart`
+    movable: int  # if only so many of the first cameras may change; else 0
 
 
 @kernel
@@ -147,18 +151,36 @@ def _fits(limits: Limits, state: State, slot: int, camera: NDArray) -> bool:
 
 
 @kernel
+def _look(raster: TargetGrid, state: State, camera: NDArray, runs: NDArray) -> int:
+    """What a camera sees. A chain tries the same candidates again and again, so it caches them."""
+    mounting = int(camera[MOUNTING])
+    key = (camera[POSITION] * len(raster.reach.nearest) + mounting) * 360 + camera[PAN] + 1
+    scattered = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)
+    line = scattered * np.uint64(len(state.keys)) >> np.uint64(32)
+    cached = state.cache[line]
+    if state.keys[line] == key:
+        _copy(cached[1:], cached[0, 0], runs)
+        state.totals.work += READ * cached[0, 0]
+        return cached[0, 0]
+    x, y, zoom = camera[X], camera[Y], raster.zoom
+    if zoom != 1:
+        x, y = (x + 0.5) * zoom - 0.5, (y + 0.5) * zoom - 0.5
+    count = see(raster.viewer, mounting, math.radians(camera[PAN]), x, y, runs)
+    state.totals.work += raster.look_work + LOOP * count
+    if count < len(cached):
+        state.keys[line], cached[0, 0] = key, count
+        _copy(runs, count, cached[1:])
+    return count
+
+
+@kernel
 def _try(raster: TargetGrid, state: State, slot: int, camera: NDArray, present: bool) -> float:
     """What is gained when `camera` (if present) takes the place of number `slot` (if not -1)."""
     lists, counts, new = state.lists, state.counts, 0
     if present:
         if not _fits(raster.limits, state, slot, camera):
             return -math.inf
-        x, y, zoom = camera[X], camera[Y], raster.zoom
-        if zoom != 1:
-            x, y = (x + 0.5) * zoom - 0.5, (y + 0.5) * zoom - 0.5
-        pan = math.radians(camera[PAN])
-        new = see(raster.viewer, int(camera[MOUNTING]), pan, x, y, lists[FRESH])
-        state.totals.work += raster.look_work + LOOP * new
+        new = _look(raster, state, camera, lists[FRESH])
         if new > state.runs.shape[1]:
             return -math.inf
     counts[FRESH] = new
@@ -182,8 +204,8 @@ def _try(raster: TargetGrid, state: State, slot: int, camera: NDArray, present: 
         old_runs, new_runs = lists[OLD], lists[NEW]
     counts[LOST] = _minus(old_runs, old, new_runs, new, lists[LOST])
     counts[WON] = _minus(new_runs, new, old_runs, old, lists[WON])
-    won = _worth(raster, state, lists[WON], counts[WON], np.int64(0))
-    return won - _worth(raster, state, lists[LOST], counts[LOST], np.int64(1))
+    won = _worth(raster, state, lists[WON], counts[WON], 0)
+    return won - _worth(raster, state, lists[LOST], counts[LOST], 1)
 
 
 @kernel
@@ -237,7 +259,7 @@ def _update_totals(
 
 @kernel
 def add(raster: TargetGrid, mounts: MountingArea, state: State, camera: NDArray) -> None:
-    none, present = np.int64(-1), np.bool_(True)
+    none, present = -1, True
     if (
         state.totals.cameras < len(state.cameras)
         and _try(raster, state, none, camera, present) >= 0
@@ -247,7 +269,7 @@ def add(raster: TargetGrid, mounts: MountingArea, state: State, camera: NDArray)
 
 @kernel
 def _drop_weakest(raster: TargetGrid, mounts: MountingArea, state: State) -> None:
-    weakest, least, absent = 0, math.inf, np.bool_(False)
+    weakest, least, absent = 0, math.inf, False
     for slot in range(int(state.totals.cameras)):
         camera = state.cameras[slot]
         value = -_try(raster, state, slot, camera, absent) / mounts.cost[int(camera[MOUNTING])]
@@ -308,7 +330,7 @@ def _add_one(raster: TargetGrid, mounts: MountingArea, state: State) -> None:
             continue
         _aim_at_unseen(raster, mounts, state, mounting)
         cost = mounts.cost[int(trial[0, MOUNTING])]
-        value = _try(raster, state, np.int64(-1), trial[0], np.bool_(True)) / cost
+        value = _try(raster, state, -1, trial[0], True) / cost
         if value > most and totals.cost + cost <= totals.budget and _is_needed(raster, state):
             most = value
             for entry in range(CAMERA_SIZE):
@@ -338,7 +360,7 @@ def anneal(
     """Move until `work` is done. `rate` is what saving a unit of cost is worth."""
     totals, rng, trial = state.totals, state.rng, state.trial[0]
     _list_unseen(raster, state)
-    end, present = totals.work + work, np.bool_(True)
+    end, present = totals.work + work, True
     while True:
         if totals.cost <= totals.budget and note_if_best(totals):
             for slot in range(int(totals.cameras)):
@@ -349,7 +371,7 @@ def anneal(
         if totals.work >= end:
             return
         totals.work += MOVE
-        if totals.cost > totals.budget and totals.cameras:
+        if totals.cost > totals.budget and totals.cameras and not state.movable:
             _drop_weakest(raster, mounts, state)
             continue
         # Coverage past the goal must not hold the money that a required zone needs.
@@ -358,14 +380,14 @@ def anneal(
             _drop_weakest(raster, mounts, state)
             continue
         affordable = totals.cost + mounts.cheapest <= totals.budget and not meets_goal(totals)
-        if affordable and totals.unseen and uniform(rng) < 0.03:
+        if affordable and totals.unseen and not state.movable and uniform(rng) < 0.03:
             _add_one(raster, mounts, state)
             continue
         if not totals.cameras:
             continue
-        slot = below(rng, totals.cameras)
+        slot = below(rng, min(state.movable or math.inf, totals.cameras))
         old = state.cameras[slot]
-        if totals.unseen and uniform(rng) < JUMP_SHARE:
+        if totals.unseen and uniform(rng) < JUMP_SHARE * min(1.0, FEW / totals.cameras):
             _aim_at_unseen(raster, mounts, state, int(old[MOUNTING]))
         else:
             vary(mounts, rng, old, step_share, trial)

@@ -28,6 +28,7 @@ FIRST_SHARE = 0.03  # of all runs, for the first pool
 ROW_RUNS = 6  # a row's own entries take as much memory as so many runs
 PROBED_POSITIONS = 200
 AHEAD = 4  # chunks of rows that are drawn in advance
+CHUNK_WORK = ROUND / 4  # less than it takes, so that drawing never waits for the other worker
 DRAWING, SCREENING = 3 * LOOP, 2 * TEST  # the work for each run
 
 
@@ -38,28 +39,33 @@ class Pricing:
         self._runs = problem.matrix.size.runs + ROW_RUNS * len(problem.candidates)
         self._fits = self._runs <= parameters.whole_runs
         # Walls make annealing slow to settle, so a core pays. On open ground only the bound does.
-        self._is_walled = problem.sight.look_work > 0
-        self.share = 1.0 if self._is_walled else parameters.relaxation_share  # of a worker's time
+        self.may_give_core = problem.sight.look_work > 0
+        self.share = (
+            1.0 if self.may_give_core else parameters.relaxation_share
+        )  # of a worker's time
 
     def steps(self) -> Job:
         """Solve the relaxation on the pool, then price every candidate; and again, more finely."""
         parameters, is_whole = self._parameters, False
         sifting = Sifting((yield from self._first_pool()), parameters)
-        for precision in parameters.pricing_precisions:
+        for stage, precision in enumerate(parameters.pricing_precisions):
             if precision == parameters.pricing_precisions[-1]:
-                self.share = 0.5
+                self.share = parameters.last_pricing_share
             for work in sifting.steps(precision):
                 yield from (work, Found(bound=sifting.bound if is_whole else None))
-            entries = sifting.pool.spans.rows(sifting.core).sizes.sum()
-            if self._is_walled and 0 < entries <= parameters.core_entries:
-                core, guided_cost = sifting.guided()
-                yield from (
-                    Found(core=Subproblem.of(core, guided_cost=guided_cost)),
-                    TEST * entries,
-                )
+            if stage and self.may_give_core:  # the first pool misses too many good candidates
+                yield from self._core(sifting)
             if not is_whole:
-                pool = yield from self._price(sifting)
+                # The first bound is urgent, and needs only the rows that earn more than they cost.
+                pool = yield from self._price(sifting, least=0.0 if stage or self._fits else 1.0)
                 sifting, is_whole = Sifting(pool, parameters, sifting), self._fits
+
+    def _core(self, sifting: Sifting) -> Job:
+        entries = sifting.pool.spans.rows(sifting.core).sizes.sum()
+        self.may_give_core = 0 < entries <= self._parameters.core_entries
+        if self.may_give_core:
+            core, guided_cost = sifting.guided()
+            yield from (Found(core=Subproblem.of(core, guided_cost=guided_cost)), TEST * entries)
 
     def _first_pool(self) -> Generator[float, None, Instance]:
         """The leading poses at some positions. A long pass deserves good prices, so it grows."""
@@ -71,13 +77,14 @@ class Pricing:
         pool = _Pool(len(problem.targets), most)
         for candidates, block in self._blocks(positions, self._leading):
             pool.add(candidates, block)
-            yield ROUND / 2
+            yield CHUNK_WORK
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
-    def _price(self, sifting: Sifting) -> Generator[float | Found, None, Instance]:
+    def _price(self, sifting: Sifting, least: float) -> Generator[float | Found, None, Instance]:
         """A bound from all candidates; and the next pool, of the core and the richest of them."""
         problem, offer, parameters = self._problem, self._problem.candidates, self._parameters
-        least = 0.0 if self._fits else (yield from self._least_share(sifting.certificate))
+        if not self._fits:
+            least = max(least, (yield from self._least_share(sifting.certificate)))
         pool = _Pool(len(problem.targets), parameters.whole_runs)
         core = sifting.pool.only(sifting.core).compact()
         pool.add(core.candidates, core.spans)
@@ -93,7 +100,7 @@ class Pricing:
                 pool.add(candidates, block)
             elif pool.run_count < 2 * parameters.pool_runs:
                 pool.add(candidates[share > least], block.rows(share > least).compact())
-            yield ROUND / 2
+            yield CHUNK_WORK
         raw = tighter(problem.demand, certificate.raw(), certificate.levelled().raw())
         yield from (Found(bound=self._rounded(raw)), ROUND)
         return problem.matrix.instance(*pool.rows(), problem.demand)
@@ -105,7 +112,7 @@ class Pricing:
         for candidates, block in self._blocks(probed, np.arange(len(offer.poses))):
             shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
             runs.append(np.diff(block.limits).ravel() + ROW_RUNS)
-            yield ROUND / 2
+            yield CHUNK_WORK
         order = np.argsort(-(share := np.concatenate([[0.0], *shares])))
         total = np.cumsum(np.concatenate([[0], *runs])[order]) * len(offer.open_positions)
         fitting = (total <= self._parameters.pool_runs * len(probed)).sum()

@@ -21,6 +21,7 @@ from ..stored.search import StoredSearch
 from ..stored.subproblem import Subproblem
 from . import area_check
 from .annealer import Annealer
+from .halves import Halves
 from .moves import from_cameras, from_candidates, mounting_area
 from .pricing import Pricing
 from .sample import cells_for, coarser, leading_poses, sample
@@ -31,6 +32,7 @@ class MatrixFreeSearch(Search):
     def __init__(self, problem: Problem, seed: int, stop: Stop, parameters: Parameters) -> None:
         super().__init__(seed, stop, parameters)
         self.problem, self.demand = problem, problem.demand
+        self._halves, self._had_core = Halves(seed), False
 
     def begin(self) -> None:
         problem, leading = self.problem, leading_poses(self.problem)
@@ -58,7 +60,20 @@ class MatrixFreeSearch(Search):
         return self.is_feasible
 
     def core_for(self, worker: int) -> Subproblem | None:
-        return self.core if self.is_feasible else None
+        return self.core if self.is_feasible and not self.is_halved(worker) else None
+
+    def is_halved(self, _: int) -> bool:
+        return self._halves.cameras is not None
+
+    def meet(self) -> None:
+        """A large plan is halved once it has been cooled; among walls, once on a core."""
+        cooled, has_core = self._annealers[0].cooled, self.core is not None
+        is_large = len(self.plan) >= self.parameters.fewest_halved and self.is_feasible
+        awaits_core = self.pricing is not None and self.pricing.may_give_core and not has_core
+        if is_large and not (self.is_halved(0) or awaits_core or self.demand.required.any()):
+            self._halves.offered[0] = cooled if self._had_core == has_core else None
+        self._had_core = has_core
+        self._halves.meet()
 
     def has_core(self, worker: int) -> bool:
         return self.core_for(worker) is not None
@@ -69,10 +84,15 @@ class MatrixFreeSearch(Search):
     def anneal_on_core(self, worker: int) -> Job:
         return self._annealers[worker].anneal_on(self.core)
 
+    def anneal_half(self, worker: int) -> Job:
+        return self._annealers[worker].anneal_half(self._halves)
+
     @property
     def proof_share(self) -> float:
         if self.pricing is None:
             return self.parameters.witness_share
+        if self.is_halved(1) and self.pricing.share < 1:
+            return self.parameters.halved_pricing_share
         return self.pricing.share if self.is_feasible or self._annealers[1].has_tried else 0.0
 
     def price(self) -> Job:
