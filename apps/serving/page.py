@@ -19,7 +19,7 @@ from ..maps.plan_view import PlanView
 from ..state.bundled import OWN, builtin_site
 from ..state.solver import Request, Solver, State
 from ..state.visit import Soon, Visit
-from ..tabs.beat import CamerasTab
+from ..tabs.cameras import CamerasTab
 from ..tabs.compare import CompareTab
 from ..tabs.curve import CurveTab
 from ..tabs.files import FilesTab, show_saved
@@ -33,7 +33,7 @@ from .keeper import Keeper
 
 TABS: dict[str, tuple[str, type[Tab]]] = {
     "plan": ("Plan", PlanTab),
-    "beat": ("Cameras", CamerasTab),
+    "beat": ("Cameras", CamerasTab),  # a key is the `view` of links, so it never changes
     "paper": ("The paper's pictures", PaperTab),
     "compare": ("Compare", CompareTab),
     "curve": ("Plot a slider", CurveTab),

@@ -24,7 +24,7 @@ from camplace.apps.state.scheduler import Job, Scheduler
 from camplace.apps.state.solver import Request, Solver, State
 from camplace.apps.state.visit import Newest, Visit
 from camplace.apps.tabs import editing, recipe
-from camplace.apps.tabs.beat import verdict
+from camplace.apps.tabs.cameras import verdict
 from camplace.apps.tabs.compare import comparison
 from camplace.apps.tabs.curve import spread
 from camplace.apps.tabs.paper import after_moves
