@@ -1,6 +1,6 @@
 """The paper's point in words: two-phase against the direct BIP, ours and as published."""
 
-from camplace.experiments.paper import published_for
+from camplace.experiments.published import published_for
 from camplace.plan import Plan
 from camplace.site import Site
 from camplace.support.words import counted

@@ -29,7 +29,7 @@ def paper(
     coverage, seed = number("coverage", coverage, 0, 1, above=True), whole("seed", seed)
     plan, picture = check_outputs([out / "sevit.json", out / "sevit.png"], ())
 
-    from ..experiments.first_run import first_run
+    from ..experiments.reproduction.first_run import first_run
 
     with compile_note(), progress_line() as show:
         result = first_run(coverage, seed, show)

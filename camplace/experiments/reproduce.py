@@ -8,13 +8,17 @@ import pandas as pd
 
 from ..paper import Grid, climb, direct, two_phase
 from ..pictures.stills import Still
+from ..plan import Plan
 from ..readers import CLOSE_SITES
 from ..solving import evaluate
 from ..support.files import write_whole
-from . import charts, grids, paper, phase_two, reproduction, shipped, table3, verdicts, views
+from . import reproduction, shipped
+from .appendix import charts, grids, long_table, phase_two, trials, verdicts, views
 from .lab import FULL, Lab
+from .published import published_for
+from .reproduction.figures import finest_plan
 from .reproduction.shifts import TIE_BREAK
-from .reproduction.short_table import numbers
+from .reproduction.table_3 import numbers
 from .sweeps.fingerprint import code_version
 from .tables import latex, markdown
 
@@ -53,15 +57,13 @@ def _table_3(runs: pd.DataFrame, warning: str) -> Results:
 def _close_reading(lab: Lab) -> Results:
     """The paper's figures, on grids that are not shifted, and the other assumptions."""
     for name in CLOSE_SITES:
-        row = paper.published_for(name)
+        row, finest = published_for(name), None
         two = two_phase(name, row.coarse, row.fine, tie_break=TIE_BREAK)
-        yield f"figure{row.figure_site:02}-{name}-grids", views.site_and_grids(name)
         plans = reproduction.four_plans(name, two, direct(name, row.fine, tie_break=TIE_BREAK))
-        yield f"figure{row.figure_plans:02}-{name}-plans", plans
         if not math.isnan(row.finest):
             cameras = climb(Grid(name, row.finest), two.stages[1].cameras).cameras
-            picture = views.finest_plan(evaluate(name, cameras, grid=row.finest))
-            yield f"figure{row.figure_finest:02.0f}-{name}-finest", picture
+            finest = evaluate(name, cameras, grid=row.finest)
+        yield from _numbered(name, plans, finest)
     others = reproduction.other_assumptions(lab, tie_break=TIE_BREAK)
     yield "assumptions.csv", others.to_csv(index=False)
     shown = markdown(reproduction.assumptions_table(others))
@@ -70,21 +72,25 @@ def _close_reading(lab: Lab) -> Results:
 
 
 def _wide_reading(lab: Lab, close: pd.DataFrame, warning: str) -> Results:
-    found = paper.trials(lab=lab)
-    shown, caption = table3.table(found), warning + table3.caption(found)
-    wide = table3.numbers(found)
-    yield "table3.csv", pd.concat([wide, numbers(close, wide.columns)]).to_csv(index=False)
+    found = trials.trials(lab=lab)
+    shown, caption = long_table.table(found), warning + long_table.caption(found)
+    wide = long_table.numbers(found)
+    untimed = dict.fromkeys(wide.filter(like="_timed"), False)
+    proved = numbers(close.assign(phase_one_gap=0.0, bip_gap=0.0, **untimed))
+    yield "table3.csv", pd.concat([wide, proved])[wide.columns].to_csv(index=False)
     yield "long-table.md", f"{markdown(shown)}\n{caption}\n"
     yield "long-table.tex", latex(shown, caption)
     for trial in found:
         if trial.seed == 0:
-            yield from _figures_of(trial, lab)
+            has_finest = not math.isnan(published_for(trial.site).finest)
+            finest = trials.finest(trial, lab) if has_finest else None
+            yield from _numbered(trial.site, views.four_plans(trial), finest)
     yield "anytime", charts.anytime(found)
 
-    by_rate = paper.trials_by_rate(lab)
+    by_rate = trials.trials_by_rate(lab)
     every = {(trial.site, trial.rate, trial.seed): trial for trial in found + by_rate}
     tables = [markdown(each) for each in (verdicts.table(found), verdicts.by_rate(by_rate))]
-    yield "trials.csv", paper.figures(every.values()).to_csv(index=False)
+    yield "trials.csv", trials.figures(every.values()).to_csv(index=False)
     yield "verdicts.md", "\n".join([*tables, verdicts.rules(), "", caption, ""])
     yield "rates", charts.rates(by_rate)
 
@@ -103,11 +109,10 @@ def _studies(lab: Lab) -> Results:
     yield "equal-trials.csv", phase_two.equal_trials(lab).to_csv(index=False)
 
 
-def _figures_of(trial: paper.Trial, lab: Lab) -> Results:
-    """Numbered as the paper's figures that they mirror."""
-    site, numbers = trial.site, paper.published().loc[trial.site].dropna()
-    yield f"figure{numbers.figure_site:02.0f}-{site}-grids", views.site_and_grids(site)
-    yield f"figure{numbers.figure_plans:02.0f}-{site}-plans", views.four_plans(trial)
-    if "figure_finest" in numbers:
-        picture = views.finest_plan(paper.finest(trial, lab))
-        yield f"figure{numbers.figure_finest:02.0f}-{site}-finest", picture
+def _numbered(site: str, plans: Still, finest: Plan | None) -> Results:
+    """A site's pictures, numbered as the paper's figures that they mirror."""
+    row = published_for(site)
+    yield f"figure{row.figure_site:02}-{site}-grids", reproduction.site_and_grids(site)
+    yield f"figure{row.figure_plans:02}-{site}-plans", plans
+    if finest is not None:
+        yield f"figure{row.figure_finest:02.0f}-{site}-finest", finest_plan(finest)

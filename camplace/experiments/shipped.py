@@ -17,11 +17,11 @@ from ..settings import Settings
 from ..support.words import counted, percent
 from .lab import Lab
 from .notebook import Words, say
-from .paper import describe_machine, short_name
+from .published import short_name
 from .store import Store
 from .sweeps.fingerprint import digest
 from .sweeps.runs import PaperRun, Run
-from .tables import markdown
+from .tables import describe_machine, markdown
 
 FILE = "runs.json.xz"
 AFRESH_SECONDS = 2.0  # of the stored runs' own time, for those that `origin` solves again

@@ -1,6 +1,5 @@
 """Figures as text, and tables of such text as Markdown and LaTeX."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
@@ -24,10 +23,6 @@ def share(value: float) -> str:
     return percent(value).removesuffix(" %")
 
 
-def gap(value: float) -> str:
-    return percent(value, 1, math.ceil).removesuffix(" %")
-
-
 def ratio(value: float) -> str:
     return percent(value, 1).removesuffix(" %")
 
@@ -45,6 +40,12 @@ def spread(values: pd.Series, style: Style = "{:g}".format, missing: str = "none
     low, middle, high = (style(each) for each in (known.min(), known.median(), known.max()))
     part = f", {len(known)} of {len(values)} seeds" if len(known) < len(values) else ""
     return (middle if low == high else f"{middle} ({low}–{high})") + part
+
+
+def describe_machine(table: pd.DataFrame, solver: str = "HIGHS") -> str:
+    kinds = table[["cpu", "system", "python", "highspy"]].drop_duplicates().itertuples(index=False)
+    words = "{}, {}, Python {}, " + ("HiGHS {}" if solver == "HIGHS" else solver)
+    return "; ".join(words.format(*kind) for kind in kinds)
 
 
 def markdown(shown: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from camplace.apps.controls.useful import MARKED, track, useful_range
 from camplace.apps.maps.figures import figures, status_html
 from camplace.apps.state.solver import Request, State
 from camplace.apps.tabs.paper_figures import ending, published_html, verdict
-from camplace.experiments.paper import published_for
+from camplace.experiments.published import published_for
 from camplace.settings import Settings
 from camplace.sight.poses import Poses
 from tests.apps.browsing import COURT, GREEDY, choose, chosen, click, greedy, opening, query, shows

@@ -6,8 +6,9 @@
 import pandas as pd
 import pytest
 
-from camplace.experiments import grids, phase_two, reproduction, shipped
-from camplace.experiments import paper as wide
+from camplace.experiments import reproduction, shipped
+from camplace.experiments.appendix import grids, phase_two
+from camplace.experiments.appendix import trials as wide
 from camplace.experiments.lab import FULL, Lab
 from camplace.experiments.store import Store
 from camplace.readers import CLOSE_SITES

@@ -1,4 +1,4 @@
-"""Table 3 and the verdicts, on made-up runs whose right answers are plain by hand."""
+"""The long table and the verdicts, on made-up runs whose right answers are plain by hand."""
 
 from dataclasses import replace
 from functools import cache
@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import camplace
-from camplace.experiments import phase_two, table3, tables, verdicts
-from camplace.experiments.paper import Trial
+from camplace.experiments import tables
+from camplace.experiments.appendix import long_table, phase_two, verdicts
+from camplace.experiments.appendix.trials import Trial
 from camplace.plan import Milestone
 
 
@@ -100,27 +101,28 @@ def test_verdicts_count_sites_and_notice_the_rate():
     found = [trial(**DONE), trial("busan", two=0.9, **DONE), trial("incheon", **DONE)]
     assert verdicts.verdict(found, "coverage") == "holds on 2 of 3 sites, fails on 1"
     lines = verdicts.movement([trial(), trial(rate=0.9, bound=18)]).splitlines()
-    assert ["on Sevit" in line for line in lines] == [False] * 4 + [True]
+    assert ["On Sevit" in line for line in lines] == [False] * 4 + [True]
+    assert lines[-1].endswith("holds at a rate of 90 %, is undecided at a rate of 95 %.")
 
 
 def test_the_table_shows_spread_marks_and_what_is_lacking():
     found = [trial(seed=seed, two=two) for seed, two in enumerate((0.93, 0.95999, 0.94))]
-    table = table3.table([*found, trial("busan", switch=3)])
+    table = long_table.table([*found, trial("busan", switch=3)])
     assert list(table.loc["Two-phase", "Coverage (%)"]) == ["94.00 (93.00–95.99) †", "94.00"]
     assert list(table.loc["Two-phase", "Coverage, published (%)"]) == ["94.72", "not available"]
     assert list(table.loc["Two-phase / BIP", "Time (%)"]) == ["none: time limit †", "< 25.0 †"]
-    numbers = table3.numbers(found).iloc[0]
+    numbers = long_table.numbers(found).iloc[0]
     assert (numbers.two_phase_coverage, numbers.two_phase_coverage_min) == (0.94, 0.93)
     assert (numbers.seeds, numbers.published_bip_ms) == (3, 31724)
 
 
 def test_markdown_and_latex_hold_every_cell():
     found = [trial(), trial("busan")]
-    table = table3.table(found)
+    table = long_table.table(found)
     assert [line.count("|") for line in tables.markdown(table).splitlines()] == [5] * (
         len(table) + 2
     )
-    latex = tables.latex(table, table3.caption(found))
+    latex = tables.latex(table, long_table.caption(found))
     assert latex.isascii() and r"a\_machine \& 100\%" in latex
     rows = [line for line in latex.splitlines() if line.endswith(r"\\")]
     assert [row.count("&") for row in rows] == [3] * (len(table) + 1)

@@ -1,9 +1,9 @@
 """Table 3, redone with `camplace.paper` on the close reading, over many shifts of the grid."""
 
-from .figures import assumptions_chart, four_plans, published_chart, shifts_chart
+from .figures import assumptions_chart, four_plans, published_chart, shifts_chart, site_and_grids
 from .judgement import assumptions_table, claims, findings, movement
 from .shifts import compare, other_assumptions, shifted
-from .short_table import caption, table
+from .table_3 import caption, table
 
 __all__ = [
     "assumptions_chart",
@@ -18,5 +18,6 @@ __all__ = [
     "published_chart",
     "shifted",
     "shifts_chart",
+    "site_and_grids",
     "table",
 ]

@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
 
-from ...pictures import plan_scene, still
+from ...pictures import plan_scene, site_scene, still
 from ...pictures.chart import Chart, chart
 from ...pictures.palette import INK
 from ...pictures.scenes import STAGES
 from ...pictures.stills import Still
+from ...plan import Plan
+from ...readers import load_site
 from ...solving import evaluate
-from ..charts import BLUE, COLOURS, MARKERS, RED, logarithmic
-from ..paper import published_for, short_name
-from ..verdicts import ABOUT_98, ABOUT_HALF
+from ..published import by_site, published_for, short_name
+from .judgement import ABOUT_98, ABOUT_HALF
 
 if TYPE_CHECKING:
     from ...paper import Result
 
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
+LOOKS = {
+    "Sevit": {"color": BLUE, "marker": "o"},
+    "Gangjeong": {"color": RED, "marker": "s"},
+    "Incheon": {"color": GREEN, "marker": "D"},
+    "Busan": {"color": ORANGE, "marker": "^"},
+}
 LABELS = {
     "targets": "Targets on the fine grid",
     "phase_one_targets": "Targets on the coarse grid",
@@ -40,6 +50,14 @@ LABELS = {
 }
 
 
+def site_and_grids(name: str) -> Still:
+    """As the paper's Figures 4, 7, 9 and 11."""
+    site = load_site(name)
+    grids = {f"(a) {published_for(name).title}": None, "(b) Coarse grid": site.coarse}
+    grids["(c) Fine grid"] = site.grid
+    return still([replace(site_scene(site, cells), title=title) for title, cells in grids.items()])
+
+
 def four_plans(site: Any, two_phase: Result, direct: Result | None = None) -> Still:
     """The paper's pictures (a) to (d), from results of `paper.two_phase` and `paper.direct`."""
     results = zip(STAGES, (*two_phase.stages, two_phase, direct), strict=True)
@@ -48,6 +66,11 @@ def four_plans(site: Any, two_phase: Result, direct: Result | None = None) -> St
         for title, each in results
         if each is not None
     ])  # fmt: skip
+
+
+def finest_plan(plan: Plan) -> Still:
+    """As the paper's Figure 6."""
+    return still(plan_scene(plan, f"Phase 2 on {plan.grid.cells} × {plan.grid.cells} cells"), 5.4)
 
 
 def shifts_chart(runs: pd.DataFrame, *columns: str) -> Chart:
@@ -94,27 +117,36 @@ def published_chart(runs: pd.DataFrame) -> Chart:
 
 def assumptions_chart(runs: pd.DataFrame) -> Chart:
     """The two ratios against the assumed rate and depth, from the rows of `other_assumptions`."""
-    looks = dict(zip(runs.site.unique(), zip(COLOURS, MARKERS, strict=True), strict=False))
-    across = {
-        "rate": ("Assumed coverage rate (%)", 100),
-        "depth": ("Assumed depth of quays (m)", 1),
-    }
-    limits = {"coverage_ratio": (100, ABOUT_98), "time_ratio": (1, ABOUT_HALF)}
+    across = {"rate": "Assumed coverage rate (%)", "depth": "Assumed depth of quays (m)"}
 
     def draw(panels: Any) -> None:
-        for line, (column, (scale, limit)) in zip(panels, limits.items(), strict=True):
-            for axes, (varied, (label, unit)) in zip(line, across.items(), strict=True):
-                for site, rows in runs[runs.varied == varied].groupby("site", sort=False):
-                    medians, (colour, marker) = rows.groupby(varied)[column].median(), looks[site]
-                    x, name = unit * medians.index, short_name(str(site))
-                    axes.plot(x, scale * medians, color=colour, marker=marker, label=name)
-                axes.axhline(scale * limit, color=INK, linestyle=":", label="The claim's threshold")
-                axes.set(xlabel=label, ylabel=LABELS[column], xticks=x)
+        for line, column in zip(panels, ("coverage_ratio", "time_ratio"), strict=True):
+            for axes, (varied, label) in zip(line, across.items(), strict=True):
+                ratio_panel(axes, runs[runs.varied == varied], column, varied)
+                axes.set(xlabel=label, ylabel=LABELS[column])
             line[1].sharey(line[0])
         logarithmic(panels[1, 0], "y")
         panels[1, 0].set_yticks([0.2, 0.5, 1, 2, 5])
 
     return chart("Two-phase over the direct BIP: medians over the shifts", 2, 2, 5.2, draw)
+
+
+def ratio_panel(axes: Any, runs: pd.DataFrame, column: str, assumed: str) -> None:
+    """Each site's median of a ratio against an assumed value, and what the claim asks of it."""
+    unit = 100 if assumed == "rate" else 1
+    scale, threshold = (100, ABOUT_98) if "coverage" in column else (1, ABOUT_HALF)
+    for name, rows in by_site(runs):
+        medians = rows.groupby(assumed)[column].median()
+        axes.plot(unit * medians.index, scale * medians, label=name, **LOOKS[name])
+    axes.axhline(scale * threshold, color=INK, linestyle=":", label="The claim's threshold")
+    axes.set_xticks(unit * runs[assumed].unique())
+
+
+def logarithmic(axes: Any, which: str) -> None:
+    axes.set(**{f"{which}scale": "log"})
+    axis = getattr(axes, f"{which}axis")
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _histogram(axes: Any, runs: pd.DataFrame, column: str, bins: Any = 12) -> pd.Series:

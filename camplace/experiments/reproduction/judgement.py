@@ -1,32 +1,37 @@
 """Whether each of the paper's claims holds, each by a rule that is stated with it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
 import pandas as pd
 
-from ..paper import short_name
+from ..published import by_site
 from ..tables import ratio, times
-from ..verdicts import ABOUT_98, ABOUT_HALF
 
+ABOUT_98, ABOUT_HALF = 0.975, 0.6
 HOLDS, PARTLY, NOT = "holds", "holds in part", "does not hold"
 _VARIED = {"rate": "the coverage rate", "depth": "the depth of the quays"}
+
+Finding = tuple[str, str]  # the outcome on one site, and the figure behind it
 
 
 class Claim(NamedTuple):
     words: str
     rule: str
-    judge: Callable[[pd.DataFrame], tuple[str, str]]  # the outcome, and the figure behind it
+    judge: Callable[[pd.DataFrame], Finding]  # given one site's rows
+
+    def on_each_site(self, runs: pd.DataFrame) -> dict[str, Finding]:
+        return {name: self.judge(rows) for name, rows in by_site(runs)}
 
 
-def _coverage(rows: pd.DataFrame) -> tuple[str, str]:
+def _coverage(rows: pd.DataFrame) -> Finding:
     median = rows.coverage_ratio.median()
     return HOLDS if median >= ABOUT_98 else NOT, f"{ratio(median)} %"
 
 
-def _time(rows: pd.DataFrame) -> tuple[str, str]:
+def _time(rows: pd.DataFrame) -> Finding:
     median = rows.time_ratio.median()
     return HOLDS if median <= ABOUT_HALF else PARTLY if median < 1 else NOT, f"{times(median)} ×"
 
@@ -56,12 +61,11 @@ def findings(runs: pd.DataFrame) -> pd.DataFrame:
 
 def claims(runs: pd.DataFrame) -> str:
     """Each claim and its outcome in plain words, as a Markdown list."""
-    sites = [(short_name(str(site)), rows) for site, rows in runs.groupby("site", sort=False)]
-    lines = []
+    sites, lines = by_site(runs), []
     for claim in CLAIMS.values():
-        judged = [(name, *claim.judge(rows)) for name, rows in sites]
+        judged = claim.on_each_site(runs).items()
         places = {
-            outcome: [f"{name} ({figure})" for name, found, figure in judged if found == outcome]
+            outcome: [f"{name} ({figure})" for name, (found, figure) in judged if found == outcome]
             for outcome in (HOLDS, PARTLY, NOT)
         }
         verdict = "; it ".join(f"{each} on {', '.join(at)}" for each, at in places.items() if at)
@@ -91,8 +95,14 @@ def assumptions_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 def movement(runs: pd.DataFrame) -> str:
     """For the rows of `other_assumptions`: which outcomes they change, as a Markdown list."""
+    return changed_outcomes(runs, CLAIMS, _VARIED)
+
+
+def changed_outcomes(
+    runs: pd.DataFrame, by_topic: Mapping[str, Claim], assumed: Iterable[str]
+) -> str:
     lines = []
-    for (topic, claim), (varied, words) in product(CLAIMS.items(), _VARIED.items()):
+    for (topic, claim), varied in product(by_topic.items(), assumed):
         outcomes = defaultdict(list)
         for name, label, case in _cases(runs[runs.varied == varied]):
             outcomes[name].append((claim.judge(case)[0], label))
@@ -101,18 +111,15 @@ def movement(runs: pd.DataFrame) -> str:
             for name, found in outcomes.items()
             if len({outcome for outcome, _ in found}) > 1
         ]
-        lines.append(f"- **{topic}, by {words}.** {' '.join(changes) or 'No outcome changes.'}")
+        words = " ".join(changes) or "No outcome changes."
+        lines.append(f"- **{topic}, by {_VARIED[varied]}.** {words}")
     return "\n".join(lines)
 
 
 def _cases(runs: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Each site's name with an assumed value, and its rows."""
-    for site, own in runs.groupby("site", sort=False):
+    for name, own in by_site(runs):
         for varied, rows in own.groupby("varied", sort=False):
             for value, case in rows.groupby(varied):
-                label = (
-                    f"a rate of {100 * value:g} %"
-                    if varied == "rate"
-                    else f"a depth of {value:g} m"
-                )
-                yield short_name(str(site)), label, case
+                amount = f"{100 * value:g} %" if varied == "rate" else f"{value:g} m"
+                yield name, f"a {varied} of {amount}", case

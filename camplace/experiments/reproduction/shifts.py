@@ -14,8 +14,9 @@ from ...readers import CLOSE_SITES, load_site
 from ...settings import DEFAULT_COVERAGE
 from ...site import Site
 from ..lab import Lab
-from ..paper import describe_machine, published_for
+from ..published import published_for
 from ..sweeps.runs import PaperRun
+from ..tables import describe_machine
 
 QUAYS = CLOSE_SITES[2:]
 TIE_BREAK = 0  # of Table 3 and the notebooks

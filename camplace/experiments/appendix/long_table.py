@@ -1,16 +1,15 @@
-"""The long table of the wide reading: the paper's comparison where the site outgrows the solver.
-
-Table 3 itself is in `reproduction`.
-"""
+"""The long table of the wide reading, where the site outgrows the solver. It is not Table 3."""
 
 import math
 from collections.abc import Sequence
 
 import pandas as pd
 
-from ..support.words import percent
-from .paper import Trial, figures, published, short_name
-from .tables import LACKING, Style, gap, ratio, share, spread, times
+from ...support.words import percent
+from ..published import published, short_name
+from ..reproduction import table_3
+from ..tables import LACKING, Style, ratio, share, spread, times
+from .trials import Trial, figures
 
 TIMED = "†"
 
@@ -46,7 +45,7 @@ def _column(site: str, rows: pd.DataFrame, brief: bool) -> dict[tuple[str, str],
             "True area coverage (%)": ours(method, "area_coverage", share),
             "Time (s)": ours(method, "seconds", times),
             "Time, published (s)": in_paper and theirs(f"{method}_ms", 1000),
-            f"Proved gap{' of phase 1' * two} (%)": spread(gaps, gap, "no bound") + mark(method),
+            f"Proved gap{' of phase 1' * two} (%)": spread(gaps, _up(1), "no bound") + mark(method),
         }
         cells |= {(group, name): text for name, text in lines.items() if isinstance(text, str)}
     below = "< " * bool((rows.bip_timed & rows.time_ratio.notna()).any())
@@ -65,8 +64,7 @@ def _column(site: str, rows: pd.DataFrame, brief: bool) -> dict[tuple[str, str],
     equal_cameras = {
         "BIP coverage (%)": ours("bip_equal", "coverage", share),
         "Search coverage (%)": ours("search_equal", "coverage", share),
-        "Proved limit (%)": spread(most, lambda most: percent(most, 2, math.ceil)[:-2], "no bound")
-        + mark("bip_equal", "search_equal"),
+        "Proved limit (%)": spread(most, _up(2), "no bound") + mark("bip_equal", "search_equal"),
         "Two-phase / BIP (%)": spread(rows.equal_coverage_ratio, ratio) + both,
     }
     equal_quality = {
@@ -76,6 +74,11 @@ def _column(site: str, rows: pd.DataFrame, brief: bool) -> dict[tuple[str, str],
     }
     cells |= {("Equal cameras", name): text for name, text in equal_cameras.items()}
     return cells | {("Equal quality", name): text for name, text in equal_quality.items()}
+
+
+def _up(decimals: int) -> Style:
+    """In per cent, and rounded up as a bound must be."""
+    return lambda value: percent(value, decimals, math.ceil).removesuffix(" %")
 
 
 def caption(found: Sequence[Trial], brief: bool = False) -> str:
@@ -100,13 +103,4 @@ def caption(found: Sequence[Trial], brief: bool = False) -> str:
 
 def numbers(found: Sequence[Trial]) -> pd.DataFrame:
     """The table for programs: a row for each site, with shares from 0 to 1."""
-    rows = figures(found).drop(columns="seed")
-    sites = rows.groupby(["site", "rate"], sort=False)
-    measured = rows.select_dtypes("number").columns.drop("rate")
-    result = sites[list(measured)].agg(["median", "min", "max"])
-    result.columns = [name if how == "median" else f"{name}_{how}" for name, how in result.columns]
-    flags = [name for name in rows if name.endswith("_timed")]
-    result = result.join([sites[flags].any(), sites[["bip_matched"]].all()])
-    result.insert(0, "seeds", sites.size())
-    theirs = published().filter(regex="_(percent|ms)$").add_prefix("published_")
-    return result.reset_index().join(theirs, on="site")
+    return table_3.numbers(figures(found).drop(columns="seed"))

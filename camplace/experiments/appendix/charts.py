@@ -8,18 +8,14 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from ..pictures.chart import Chart, chart
-from ..pictures.palette import INK, MUTED
-from ..plan import Plan
-from ..support.words import percent
+from ...pictures.chart import Chart, chart
+from ...pictures.palette import INK, MUTED
+from ...plan import Plan
+from ...support.words import percent
+from ..published import by_site, short_name
+from ..reproduction.figures import BLUE, GREEN, LOOKS, RED, logarithmic, ratio_panel
 from .grids import NO_PHASE_ONE
-from .paper import Trial, figures, short_name
-from .verdicts import ABOUT_98, ABOUT_HALF
-
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00")
-BLUE, RED, GREEN = COLOURS[:3]
-MARKERS = "osD^"
+from .trials import Trial, figures
 
 
 def climb(plan: Plan) -> Chart:
@@ -84,32 +80,21 @@ def anytime(found: Sequence[Trial]) -> Chart:
 def rates(found: Sequence[Trial]) -> Chart:
     """The ratios behind the verdicts, against the coverage rate."""
     table = figures(found)
-    views = (
-        ("coverage_ratio", "Coverage, own camera counts (%)", 100, ABOUT_98),
-        ("equal_coverage_ratio", "Coverage, equal counts (%)", 100, ABOUT_98),
-        ("equal_time_ratio", "Time to equal quality (×)", 1, ABOUT_HALF),
-    )
+    titles = {
+        "coverage_ratio": "Coverage, own camera counts (%)",
+        "equal_coverage_ratio": "Coverage, equal counts (%)",
+        "equal_time_ratio": "Time to equal quality (×)",
+    }
 
     def draw(panels: Any) -> None:
-        for axes, (column, title, scale, limit) in zip(panels[0], views, strict=True):
-            for (site, rows), colour, marker in zip(
-                table.groupby("site", sort=False), COLOURS, MARKERS, strict=False
-            ):
-                values = scale * rows.groupby("rate")[column].median()
-                x, name = 100 * values.index, short_name(str(site))
-                axes.plot(x, values, color=colour, marker=marker, markersize=4.5, label=name)
-                if column == "equal_time_ratio":
-                    capped = ~rows.groupby("rate").bip_matched.all()
-                    axes.plot(
-                        x[capped],
-                        values[capped],
-                        marker,
-                        color=colour,
-                        markerfacecolor="white",
-                        markersize=4.5,
-                    )
-            axes.axhline(scale * limit, color=INK, linestyle=":", label="The verdict's threshold")
-            axes.set(title=title, xlabel="Coverage rate (%)", xticks=100 * table.rate.unique())
+        for axes, (column, title) in zip(panels[0], titles.items(), strict=True):
+            ratio_panel(axes, table, column, "rate")
+            axes.set(title=title, xlabel="Coverage rate (%)")
+        for name, rows in by_site(table):
+            cases = rows.groupby("rate")
+            upper = cases.equal_time_ratio.median()[~cases.bip_matched.all()]
+            hollow = LOOKS[name] | {"linestyle": "", "markerfacecolor": "white"}
+            panels[0, 2].plot(100 * upper.index, upper, **hollow)
         logarithmic(panels[0, 2], "y")
 
     return chart("Two-phase as a share of the direct BIP (hollow: an upper limit)", 1, 3, 3.2, draw)
@@ -146,14 +131,11 @@ def resolution(table: pd.DataFrame, area: pd.DataFrame) -> Chart:
 
 def balance(table: pd.DataFrame) -> Chart:
     """True coverage and time for each pair of grids."""
-    sites = table.groupby("site", sort=False)
+    sites = by_site(table)
 
     def draw(panels: Any) -> None:
-        for axes, (site, rows) in zip(panels[0], sites, strict=True):
-            ones = [
-                *(each for each in rows.phase_one.unique() if each != NO_PHASE_ONE),
-                NO_PHASE_ONE,
-            ]
+        for axes, (name, rows) in zip(panels[0], sites, strict=True):
+            ones = sorted(rows.phase_one.unique(), key=lambda each: each == NO_PHASE_ONE)
             twos = list(rows.phase_two.unique())
             shares = rows.pivot(index="phase_one", columns="phase_two", values="area_coverage")
             low, high = rows.area_coverage.quantile(0.15), rows.area_coverage.max()
@@ -167,58 +149,35 @@ def balance(table: pd.DataFrame) -> Chart:
                 axes.text(*place, words, ha="center", va="center", color=colour, size=8)
             axes.set_xticks(range(len(twos)), twos)
             axes.set_yticks(range(len(ones)), [each.replace(" ", "\n") for each in ones])
-            axes.set_title(f"{short_name(str(site))}, {rows.camera_limit.iloc[0]} cameras")
+            axes.set_title(f"{name}, {rows.camera_limit.iloc[0]} cameras")
             axes.set(xlabel="Fine grid of the climb", ylabel="Coarse grid of the BIP")
             axes.grid(False)
 
     title = "True area coverage and time (†: the BIP stopped at its limit)"
-    return chart(title, 1, sites.ngroups, 3.9, draw)
+    return chart(title, 1, len(sites), 3.9, draw)
 
 
 def seeds(table: pd.DataFrame, by: str, title: str) -> Chart:
     """A dot for each seed's coverage. By anything but the method, each method has a row."""
-    sites, names = table.groupby("site", sort=False), list(table[by].unique())
+    sites, names = by_site(table), list(table[by].unique())
     methods = [None] if by == "method" else list(table.method.unique())
+    dot = {"color": BLUE, "alpha": 0.6, "markersize": 4, "label": "One seed"}
+    bar = {"color": RED, "markersize": 15, "markeredgewidth": 1.6, "label": "Median"}
 
     def draw(panels: Any) -> None:
         for column, (site, runs) in zip(panels.T, sites, strict=True):
-            column[0].set_title(f"{short_name(str(site))}, {runs.camera_limit.iloc[0]} cameras")
+            column[0].set_title(f"{site}, {runs.camera_limit.iloc[0]} cameras")
             column[-1].set_xlabel("Coverage (%)")
             for axes, method in zip(column, methods, strict=True):
                 rows = runs if method is None else runs[runs.method == method]
-                heights = rows[by].map(names.index) + 0.3 * (
-                    rows.seed / max(rows.seed.max(), 1) - 0.5
-                )
-                axes.plot(
-                    100 * rows.coverage,
-                    heights,
-                    "o",
-                    color=BLUE,
-                    alpha=0.6,
-                    markersize=4,
-                    label="One seed",
-                )
+                jitter = 0.3 * (rows.seed / max(rows.seed.max(), 1) - 0.5)
+                axes.plot(100 * rows.coverage, rows[by].map(names.index) + jitter, "o", **dot)
                 medians = 100 * rows.groupby(by).coverage.median()[names]
-                axes.plot(
-                    medians,
-                    range(len(names)),
-                    "|",
-                    color=RED,
-                    markersize=15,
-                    markeredgewidth=1.6,
-                    label="Median",
-                )
+                axes.plot(medians, range(len(names)), "|", **bar)
                 first = axes in panels[:, 0]
                 axes.set_yticks(range(len(names)), names if first else [""] * len(names))
                 axes.set(ylim=(len(names) - 0.5, -0.5), ylabel=method if first and method else "")
                 axes.xaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
                 axes.sharex(column[0])
 
-    return chart(title, len(methods), sites.ngroups, 1.3 + 0.32 * len(names) * len(methods), draw)
-
-
-def logarithmic(axes: Axes, which: str) -> None:
-    axes.set(**{f"{which}scale": "log"})
-    axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
+    return chart(title, len(methods), len(sites), 1.3 + 0.32 * len(names) * len(methods), draw)

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from ..paper import published, published_for, short_name
+from ..published import by_site, published, published_for, short_name
 from ..tables import LACKING, ratio, share, spread, times
 
 # Each column's heading, our figure and its style, and the published figure and its unit.
@@ -45,11 +45,11 @@ def _ties(runs: pd.DataFrame) -> str:
         return ""
     seed, sevit = runs.tie_break.iloc[0], runs[runs.site == "sevit-islands"]
     picker = "the solver" if math.isnan(seed) else f"a rule with the seed {seed:g}, untimed,"
-    sites = runs.groupby("site", sort=False).bip_most_coverage
-    most = ", ".join(f"{short_name(str(site))} {spread(each, share)}" for site, each in sites)
+    most = [f"{name} {spread(rows.bip_most_coverage, share)}" for name, rows in by_site(runs)]
     words = (
         f"Many plans have the fewest cameras, and {picker} picks one. So the direct BIP's coverage "
-        f"could be anything from the rate up to the most that so many cameras can see: {most} %."
+        "could be anything from the rate up to the most that so many cameras can see: "
+        f"{', '.join(most)} %."
     )
     if len(sevit):
         theirs = published_for("sevit").bip_coverage_percent
@@ -71,14 +71,15 @@ def _method(runs: pd.DataFrame) -> str:
     )
 
 
-def numbers(runs: pd.DataFrame, columns: pd.Index) -> pd.DataFrame:
-    """The table for programs, in the `columns` of the long table's. Others of those stay empty."""
+def numbers(runs: pd.DataFrame) -> pd.DataFrame:
+    """The table for programs: each site's medians and ranges, with shares from 0 to 1."""
     sites = runs.groupby(["site", "rate"], sort=False)
-    measured = [name for name in runs if name in columns and name not in ("site", "rate")]
-    result = sites[measured].agg(["median", "min", "max"])
+    measured = runs.select_dtypes("number").columns.drop("rate")
+    result = sites[list(measured)].agg(["median", "min", "max"])
     result.columns = [name if how == "median" else f"{name}_{how}" for name, how in result.columns]
-    untimed = {name: False for name in columns if name.endswith("_timed")}
-    proved = {name: 0.0 for name in columns if name.startswith(("phase_one_gap", "bip_gap"))}
-    theirs = published().set_index("close").add_prefix("published_")
-    result = result.assign(seeds=sites.size(), **untimed, **proved).reset_index()
-    return result.join(theirs, on="site").reindex(columns=columns)
+    result.insert(0, "seeds", sites.size())
+    # One run that met its time limit marks the site; any other flag must hold for every run.
+    flags = {name: "any" if name.endswith("_timed") else "all" for name in runs.select_dtypes(bool)}
+    result = result.join(sites.agg(flags)).reset_index()
+    theirs = result.site.apply(published_for).filter(regex="_(percent|ms)$")
+    return result.join(theirs.add_prefix("published_"))

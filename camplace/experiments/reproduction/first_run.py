@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .. import paper
-from ..pictures.stills import Still
-from ..plan import Plan
-from ..solving import evaluate, solve
-from ..summary import status_words
-from ..support.words import percent
-from .paper import published_for
-from .reproduction import four_plans
-from .reproduction.shifts import TIE_BREAK
-from .sweeps.runs import most_coverage
-from .tables import times
+from ... import paper
+from ...pictures.stills import Still
+from ...plan import Plan
+from ...solving import evaluate, solve
+from ...summary import status_words
+from ...support.words import percent
+from ..published import published_for
+from ..sweeps.runs import most_coverage
+from ..tables import times
+from .figures import four_plans
+from .shifts import TIE_BREAK
 
 SITE = "sevit-islands"
 _HEAD = ("", "Cameras", "Coverage", "Published", "Time", "Published")

@@ -1,17 +1,14 @@
 """The paper's claims on the wide reading. A solver that runs out of time decides nothing."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import pandas as pd
 
-from .paper import Trial, figures, short_name
-from .tables import ratio, times
+from ..reproduction.judgement import ABOUT_98, ABOUT_HALF, HOLDS, Claim, Finding, changed_outcomes
+from ..tables import ratio, times
+from .trials import Trial, figures
 
-HOLDS, FAILS, OPEN = "holds", "fails", "undecided"
-ABOUT_98, ABOUT_HALF = 0.975, 0.6
-
-Finding = tuple[str, str]  # the outcome on one site, and the figure behind it
+FAILS, OPEN = "fails", "undecided"
 
 
 def _coverage(ratios: pd.Series, timed: pd.Series) -> Finding:
@@ -46,12 +43,6 @@ def _phase_one(rows: pd.DataFrame) -> Finding:
     if (results == "proved").all():
         return HOLDS, f"{rows.two_phase_cameras.max()} cameras, proved"
     return OPEN, f"{rows.two_phase_cameras.max()} cameras, no proof"
-
-
-class Claim(NamedTuple):
-    words: str
-    rule: str
-    judge: Callable[[pd.DataFrame], Finding]
 
 
 CLAIMS = {
@@ -89,8 +80,7 @@ CLAIMS = {
 
 
 def findings(found: Sequence[Trial], claim: str) -> dict[str, Finding]:
-    sites = figures(found).groupby("site", sort=False)
-    return {short_name(str(site)): CLAIMS[claim].judge(rows) for site, rows in sites}
+    return CLAIMS[claim].on_each_site(figures(found))
 
 
 def verdict(found: Sequence[Trial], claim: str) -> str:
@@ -127,15 +117,8 @@ def rules() -> str:
 
 def movement(found: Sequence[Trial]) -> str:
     """Which findings change with the coverage rate, as a Markdown list."""
-    rates, lines = sorted({trial.rate for trial in found}), []
-    for name, claim in CLAIMS.items():
-        each = [findings([t for t in found if t.rate == rate], name) for rate in rates]
-        moved = [site for site in each[0] if len({at[site][0] for at in each}) > 1]
-        words = f"the finding changes with the rate on {', '.join(moved)}."
-        lines.append(
-            f"- *{claim.words}*: {words if moved else 'no finding changes with the rate.'}"
-        )
-    return "\n".join(lines)
+    runs, claims = figures(found).assign(varied="rate"), {c.words: c for c in CLAIMS.values()}
+    return changed_outcomes(runs, claims, ["rate"]).replace(OPEN, f"is {OPEN}")
 
 
 def _row(found: Sequence[Trial], claim: str) -> dict[str, str]:

@@ -1,41 +1,21 @@
-"""The paper's comparison by the engine, with time limits and fair yardsticks, on the wide reading.
-
-The paper's own method is `camplace.paper`, and its Table 3 is in `reproduction`.
-"""
+"""The paper's two methods on the wide reading, by the engine and with time limits."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib import resources
 from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
-from ..plan import Plan
-from ..readers import WIDE_SITES, load_site
-from ..settings import DEFAULT_COVERAGE
-from .lab import Lab
-from .sweeps.runs import Run, is_timed
-
-
-@cache
-def published() -> pd.DataFrame:
-    """The paper's grids, figure numbers and results, by site. NaN is what we do not have."""
-    with (resources.files("camplace.data") / "published.csv").open("rb") as file:
-        return pd.read_csv(file, index_col="site")
-
-
-def short_name(site: str) -> str:
-    """The first word of a site's title."""
-    return published_for(site).title.split()[0]
-
-
-def published_for(site: str) -> pd.Series:
-    """The row of a site, by its name in either reading."""
-    table = published()
-    return table[(table.index == site) | (table.close == site)].iloc[0]
+from ...errors import InputError
+from ...plan import Plan
+from ...readers import WIDE_SITES, load_site
+from ...settings import DEFAULT_COVERAGE
+from ..lab import Lab
+from ..published import published_for
+from ..published import short_name as short_name  # released here
+from ..sweeps.runs import Run, is_timed
+from ..tables import describe_machine
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,7 +109,7 @@ def two_phase_plans(sites: Iterable[str], lab: Lab) -> list[Plan]:
 
 def finest(trial: Trial, lab: Lab | None = None) -> Plan:
     """Phase 2 again on the site's finest grid, from the start of picture (b)."""
-    if math.isnan(cells := published().finest[trial.site]):
+    if math.isnan(cells := published_for(trial.site).finest):
         raise InputError(f"the paper has no run on a finer grid for {trial.site}")
     start = trial.two_phase.stages[1]
     run = Run.of(trial.site, "climb", start=start, grid=cells, coverage=trial.rate, seed=trial.seed)
@@ -176,12 +156,6 @@ def _trials(cases: Sequence[tuple[str, float, int]], lab: Lab) -> list[Trial]:
 def _run(site: str, method: str, lab: Lab, **settings: Any) -> Run:
     seconds = lab.budget.search_seconds if method == "search" else lab.budget.bip_seconds
     return Run.of(site, method, time_limit=seconds, **settings)
-
-
-def describe_machine(table: pd.DataFrame, solver: str = "HIGHS") -> str:
-    kinds = table[["cpu", "system", "python", "highspy"]].drop_duplicates().itertuples(index=False)
-    words = "{}, {}, Python {}, " + ("HiGHS {}" if solver == "HIGHS" else solver)
-    return "; ".join(words.format(*kind) for kind in kinds)
 
 
 def _number(value: float | None) -> float:

@@ -9,15 +9,15 @@ import cvxpy as cp
 import numpy as np
 import shapely
 
-from .. import paper
-from ..camera import Camera
-from ..footprint import has_footprint
-from ..plan import Plan
-from ..settings import Settings
-from ..sight.poses import Poses
-from ..solving import evaluate
-from ..support.words import percent
-from .notebook import Words
+from ... import paper
+from ...camera import Camera
+from ...footprint import has_footprint
+from ...plan import Plan
+from ...settings import Settings
+from ...sight.poses import Poses
+from ...solving import evaluate
+from ...support.words import percent
+from ..notebook import Words
 
 _NEAR = 0.05  # metres
 _CLOSE = 0.9  # of the optimum's coverage

@@ -1,34 +1,21 @@
-"""The paper's figures, drawn from our runs."""
+"""A trial on the wide reading, in pictures and in words."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from ..pictures import plan_scene, site_scene, stage_scenes, still
-from ..pictures.stills import Still
-from ..plan import Plan
-from ..readers import load_site
-from ..summary import coverage_words, status_words
-from ..support.words import percent
-from .paper import Trial, published_for
-from .tables import ratio, times
-
-
-def site_and_grids(name: str) -> Still:
-    """As the paper's Figures 4, 7, 9 and 11."""
-    site = load_site(name)
-    grids = {f"(a) {published_for(name).title}": None, "(b) Coarse grid": site.coarse}
-    grids["(c) Fine grid"] = site.grid
-    return still([replace(site_scene(site, cells), title=title) for title, cells in grids.items()])
+from ...pictures import stage_scenes, still
+from ...pictures.stills import Still
+from ...plan import Plan
+from ...summary import coverage_words, status_words
+from ...support.words import percent
+from ..reproduction.figures import finest_plan as finest_plan  # released here, as is the next
+from ..reproduction.figures import site_and_grids as site_and_grids
+from ..tables import ratio, times
+from .trials import Trial
 
 
 def four_plans(trial: Trial) -> Still:
-    """As its Figures 5, 8, 10 and 12."""
+    """As the paper's Figures 5, 8, 10 and 12."""
     return still(stage_scenes(trial.two_phase, trial.bip))
-
-
-def finest_plan(plan: Plan) -> Still:
-    """As its Figure 6."""
-    return still(plan_scene(plan, f"Phase 2 on {plan.grid.cells} × {plan.grid.cells} cells"), 5.4)
 
 
 def story(trial: Trial) -> str:

@@ -1,12 +1,15 @@
 """What the grid hides, and how to share the work between a coarse grid and a fine one."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from ..support.words import percent
-from .lab import Lab
-from .paper import short_name, two_phase_plans
-from .sweeps.runs import Run
+from ...support.words import percent
+from ..lab import Lab
+from ..published import by_site
+from ..sweeps.runs import Run
+from .trials import two_phase_plans
 
 NO_PHASE_ONE, NO_PHASE_TWO = "none (greedy)", "none"
 
@@ -53,18 +56,10 @@ def balance(lab: Lab | None = None) -> pd.DataFrame:
     runs, before = [], []
     for row in first.itertuples():
         start = lab.store.plan(row.key)
+        label = {"phase_one": str(row.grid) if row.method == "bip" else NO_PHASE_ONE}
+        climb = partial(Run.of, row.site, "climb", start=start, cameras=row.camera_limit)
         for cells in budget.fine if row.method == "bip" else [row.grid]:
-            label = {"phase_one": str(row.grid) if row.method == "bip" else NO_PHASE_ONE}
-            runs.append(
-                Run.of(
-                    row.site,
-                    "climb",
-                    start=start,
-                    cameras=row.camera_limit,
-                    grid=cells,
-                    labels=label,
-                )
-            )
+            runs.append(climb(grid=cells, labels=label))
             before.append(row.Index)
     second, earlier = lab.run(runs), first.loc[before].reset_index()
     second = second.assign(
@@ -74,22 +69,15 @@ def balance(lab: Lab | None = None) -> pd.DataFrame:
     )
     alone = first[first.method == "bip"]
     alone = alone.assign(phase_one=alone.grid.astype(str), phase_two=NO_PHASE_TWO)
-    columns = [
-        "site",
-        "phase_one",
-        "phase_two",
-        "camera_limit",
-        "cameras",
-        "coverage",
-        "area_coverage",
-    ]
-    return pd.concat([alone, second], ignore_index=True)[[*columns, "seconds", "timed"]]
+    asked = ["site", "phase_one", "phase_two", "camera_limit"]
+    found = ["cameras", "coverage", "area_coverage", "seconds", "timed"]
+    return pd.concat([alone, second], ignore_index=True)[asked + found]
 
 
 def balance_in_words(pairs: pd.DataFrame) -> str:
     """What `balance` found on each site, as a Markdown list."""
     lines = []
-    for site, rows in pairs.groupby("site", sort=False):
+    for name, rows in by_site(pairs):
         greedy, alone = rows.phase_one == NO_PHASE_ONE, rows.phase_two == NO_PHASE_TWO
         both = rows[~greedy & ~alone]
         best, simple, costly = (
@@ -100,7 +88,7 @@ def balance_in_words(pairs: pd.DataFrame) -> str:
             for phase in ("phase_one", "phase_two")
         )
         lines.append(
-            f"- **{short_name(str(site))}.** The best pair is {best.phase_one} → {best.phase_two}, "
+            f"- **{name}.** The best pair is {best.phase_one} → {best.phase_two}, "
             f"with {_result(best)}. The BIP alone reaches at most {_result(costly)}, and greedy "
             f"with the climb {_result(simple)}. On average the choice of the coarse grid moves "
             f"the result by {coarse:.1f} points, and that of the fine grid by {fine:.1f}."

@@ -1,15 +1,17 @@
 """Other methods in phase 2, and other starts for it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from ..methods.at_random import at_random
-from .lab import Lab
-from .paper import short_name, two_phase_plans
-from .sweeps.runs import Run
-from .tables import share, spread
+from ...methods.at_random import at_random
+from ..lab import Lab
+from ..published import by_site
+from ..sweeps.runs import Run
+from ..tables import share, spread
+from .trials import two_phase_plans
 
 RIVALS = ("climb", "annealing", "ga", "pso", "search")
 COUNTING = ("annealing", "ga", "pso")  # to these an iteration is the same thing: one plan tried
@@ -33,35 +35,25 @@ def starts(lab: Lab | None = None) -> pd.DataFrame:
     sites, seeds = lab.budget.sites, range(lab.budget.rival_seeds)
     runs = []
     for site, plan in zip(sites, two_phase_plans(sites, lab), strict=True):
-        count = len(plan.cameras)
-        greedy = [
-            Run.of(site, "greedy", cameras=count, grid=cells)
-            for cells in (plan.settings.coarse, None)
-        ]
-        drawn = [Run.of(site, at_random, cameras=count, seed=seed) for seed in seeds]
-        runs += greedy + drawn
-    made, runs = iter(lab.plans(runs)), []
-    for site, plan in zip(sites, two_phase_plans(sites, lab), strict=True):
-        kinds = {
-            "BIP, coarse": plan.stages[0],
-            "greedy, coarse": next(made),
-            "greedy, fine": next(made),
-        }
+        run = partial(Run.of, site, cameras=len(plan.cameras))
+        greedy = [run("greedy", grid=cells) for cells in (plan.settings.coarse, None)]
+        coarse, fine, *drawn = lab.plans(greedy + [run(at_random, seed=seed) for seed in seeds])
+        kinds = {"BIP, coarse": plan.stages[0], "greedy, coarse": coarse, "greedy, fine": fine}
         for seed in seeds:
-            for name, start in (kinds | {"random": next(made)}).items():
-                given = {"start": start, "cameras": len(plan.cameras), "seed": seed}
-                given |= {"time_limit": lab.budget.rival_seconds, "labels": {"start": name}}
-                runs += [Run.of(site, method, **given) for method in ("climb", "annealing")]  # type: ignore[arg-type]
+            for name, start in (kinds | {"random": drawn[seed]}).items():
+                given: dict[str, Any] = {"start": start, "seed": seed, "labels": {"start": name}}
+                for method in ("climb", "annealing"):
+                    runs.append(run(method, time_limit=lab.budget.rival_seconds, **given))
     return lab.run(runs)
 
 
 def summary(table: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame:
     """Coverage in per cent, as median (least–most) over the seeds, with a column for each site."""
     columns = {
-        f"{short_name(str(site))}, {rows.camera_limit.iloc[0]} cameras": (
+        f"{name}, {rows.camera_limit.iloc[0]} cameras": (
             rows.groupby(by, sort=False).coverage.agg(lambda values: spread(values, share))
         )
-        for site, rows in table.groupby("site", sort=False)
+        for name, rows in by_site(table)
     }
     return pd.DataFrame(columns)
 
@@ -100,19 +92,8 @@ def in_words(comparison: pd.DataFrame) -> str:
 def _from_phase_one(
     methods: Sequence[Any], sites: Sequence[str], lab: Lab, **budget: Any
 ) -> pd.DataFrame:
-    return lab.run(
-        [
-            Run.of(
-                site,
-                method,
-                start=plan.stages[0],
-                cameras=len(plan.cameras),
-                seed=seed,
-                cores=1,
-                **budget,
-            )
-            for site, plan in zip(sites, two_phase_plans(sites, lab), strict=True)
-            for method in methods
-            for seed in range(lab.budget.rival_seeds)
-        ]
-    )
+    runs, seeds = [], range(lab.budget.rival_seeds)
+    for site, plan in zip(sites, two_phase_plans(sites, lab), strict=True):
+        run = partial(Run.of, site, start=plan.stages[0], cameras=len(plan.cameras), cores=1)
+        runs += [run(method, seed=seed, **budget) for method in methods for seed in seeds]
+    return lab.run(runs)
