@@ -1,6 +1,7 @@
-"""Write docs/api.md from the docstrings: `python docs/reference.py`.
+"""Write the API reference and its appendix from the docstrings: `python docs/reference.py`.
 
-PUBLIC decides what is public. A name that is added here must keep working in every later version.
+PUBLIC decides what is public. A name that is added there must keep working in every later version.
+So must those of APPENDIX, which takes no more.
 """
 
 import ast
@@ -15,10 +16,12 @@ from pathlib import Path
 from typing import Any
 
 from camplace import InputError, Plan
+from camplace.experiments import MOVED
 from camplace.result import Result
 from camplace.settings import Settings
 
 PAGE = Path(__file__).with_name("api.md")
+APPENDIX_PAGE = PAGE.with_name("api-appendix.md")
 PUBLIC = {
     "camplace": """solve evaluate cover load_site load_plan load_catalogue sweep dashboard
         Plan Plan.summary Plan.save Plan.plot Plan.to_dict Plan.cost Plan.gap Plan.area_coverage
@@ -43,40 +46,59 @@ PUBLIC = {
     "camplace.experiments.lab": "Lab",
     "camplace.experiments.shipped": "open_lab origin",
     "camplace.experiments.notebook": "explore say agrees table source camera_views replay",
-    "camplace.experiments.exercises": """highest_mount poses_with_narrow_lens coverage_function
-        rival_plan same fix_model forbidden_position larger_steps tight_model""",
     "camplace.experiments.reproduction": """compare shifted table caption claims findings
-        other_assumptions assumptions_table movement four_plans shifts_chart published_chart
-        assumptions_chart""",
-    "camplace.experiments.paper": "trials trials_by_rate finest figures short_name",
-    "camplace.experiments.table3": "table caption",
-    "camplace.experiments.verdicts": "table by_rate verdict rules movement",
-    "camplace.experiments.views": "site_and_grids four_plans finest_plan story answer",
-    "camplace.experiments.grids": "resolution true_area balance balance_in_words",
-    "camplace.experiments.phase_two": "race equal_trials starts summary against in_words",
-    "camplace.experiments.charts": "climb anytime rates resolution balance seeds",
+        other_assumptions assumptions_table movement site_and_grids four_plans shifts_chart
+        published_chart assumptions_chart""",
+}
+APPENDIX = {
+    "camplace.experiments.appendix.exercises": """highest_mount poses_with_narrow_lens
+        coverage_function rival_plan same fix_model forbidden_position larger_steps tight_model""",
+    "camplace.experiments.appendix.trials": "trials trials_by_rate finest figures short_name",
+    "camplace.experiments.appendix.long_table": "table caption",
+    "camplace.experiments.appendix.verdicts": "table by_rate verdict rules movement",
+    "camplace.experiments.appendix.views": "site_and_grids four_plans finest_plan story answer",
+    "camplace.experiments.appendix.grids": "resolution true_area balance balance_in_words",
+    "camplace.experiments.appendix.phase_two": "race equal_trials starts summary against in_words",
+    "camplace.experiments.appendix.charts": "climb anytime rates resolution balance seeds",
 }
 HEAD = """# API reference
 
-Every name on this page is public, and keeps working in later versions. Anything else is there to
-be read, and may change. [The Python interface](python.md) has examples.
+Every name on this page is public, and keeps working in later versions. So do the helpers of single
+notebooks, in [the appendix](api-appendix.md). Anything else is there to be read, and may change.
+[The Python interface](python.md) has examples.
+
+`make docs` writes this page from the docstrings; the list of names is in `docs/reference.py`.
+"""
+APPENDIX_HEAD = """# Appendix: helpers of single notebooks
+
+Each of these serves one notebook or one study. They keep working in later versions, but for work of
+your own, start from the [API reference](api.md). No more are added:
+see [writing a notebook](experiments.md#writing-a-notebook).
 
 `make docs` writes this page from the docstrings; the list of names is in `docs/reference.py`.
 """
 
 
 def page() -> str:
-    return "\n".join([HEAD, *(part for module in PUBLIC for part in _section(module))])
+    return "\n".join([HEAD, *_sections(PUBLIC)])
 
 
-def _section(name: str) -> Iterator[str]:
-    module = import_module(name)
-    yield f"## `{name}`\n\n{str(inspect.getdoc(module)).splitlines()[0]}\n"
-    for path in PUBLIC[name].split():
-        thing: Any = reduce(getattr, path.split("."), module)
-        if not (words := inspect.getdoc(thing)) or words.startswith(f"{path}("):
-            raise ValueError(f"{name}.{path} is public, so it needs a docstring")
-        yield f"### `{path}`\n\n{_signature(path, thing)}{words}\n"
+def appendix() -> str:
+    return "\n".join([APPENDIX_HEAD, *_sections(APPENDIX)])
+
+
+def _sections(names: dict[str, str]) -> Iterator[str]:
+    released = {import_module(path): path for path in MOVED}
+    for name, paths in names.items():
+        module = import_module(name)
+        yield f"## `{name}`\n\n{str(inspect.getdoc(module)).splitlines()[0]}\n"
+        if module in released:
+            yield f"It can also be imported as `{released[module]}`.\n"
+        for path in paths.split():
+            thing: Any = reduce(getattr, path.split("."), module)
+            if not (words := inspect.getdoc(thing)) or words.startswith(f"{path}("):
+                raise ValueError(f"{name}.{path} is public, so it needs a docstring")
+            yield f"### `{path}`\n\n{_signature(path, thing)}{words}\n"
 
 
 def _signature(path: str, thing: Any) -> str:
@@ -102,3 +124,4 @@ def _signature(path: str, thing: Any) -> str:
 
 if __name__ == "__main__":
     PAGE.write_text(page(), "utf-8")
+    APPENDIX_PAGE.write_text(appendix(), "utf-8")

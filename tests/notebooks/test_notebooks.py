@@ -21,9 +21,10 @@ from PIL import Image
 import camplace
 from benchmarks.dashboard_driver import until
 from camplace.cli import main
-from camplace.experiments import exercises, shipped
+from camplace.experiments import shipped
+from camplace.experiments.appendix import exercises
 from camplace.experiments.notebook import replay
-from camplace.experiments.paper import published
+from camplace.experiments.published import published
 from camplace.readers import CLOSE_SITES, WIDE_SITES
 
 nbformat = pytest.importorskip("nbformat", reason="the notebooks need the lab extra")
@@ -31,6 +32,7 @@ FOLDER = Path(__file__).resolve().parents[2] / "notebooks"
 NAMES = sorted(path.name for path in FOLDER.glob("*.ipynb"))
 RELEASES = sorted(FOLDER.parent.glob("tests/releases/*/reproduce.json"))
 MOST_BYTES = 600_000
+WITH_THE_APPENDIX = ("01", "07", "08", "10")  # any other defines its helpers in its own cells
 
 
 def outputs(notebook):
@@ -74,17 +76,16 @@ def test_it_uses_only_public_names(name):
     code = "\n".join(
         c.source for c in nbformat.read(FOLDER / name, 4).cells if c.cell_type == "code"
     )
-    public = {
-        f"{module}.{each}" for module, names in reference.PUBLIC.items() for each in names.split()
-    }
+    listed = reference.PUBLIC | (reference.APPENDIX if name.startswith(WITH_THE_APPENDIX) else {})
+    public = {f"{module}.{each}" for module, names in listed.items() for each in names.split()}
     nodes, modules, used = list(ast.walk(ast.parse(code))), {"camplace": "camplace"}, set()
     for node in nodes:
         if isinstance(node, ast.ImportFrom) and node.module.startswith("camplace"):
             modules |= {each.name: f"{node.module}.{each.name}" for each in node.names}
-    used |= set(modules.values()) - set(reference.PUBLIC)
+    used |= set(modules.values()) - set(listed)
     for node in nodes:
         module = isinstance(node, ast.Attribute) and modules.get(getattr(node.value, "id", ""))
-        if module in reference.PUBLIC:
+        if module in listed:
             used.add(f"{module}.{node.attr}")
     assert used and used <= public
 

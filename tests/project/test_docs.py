@@ -20,6 +20,7 @@ def test_the_python_examples_run_and_meet_their_goals(page, tmp_path, monkeypatc
 
 def test_the_reference_is_what_the_docstrings_say_and_has_every_top_level_name():
     assert reference.PAGE.read_text("utf-8") == reference.page(), "run make docs"
+    assert reference.APPENDIX_PAGE.read_text("utf-8") == reference.appendix(), "run make docs"
     assert set(camplace.__all__) - {"paper"} <= set(reference.PUBLIC["camplace"].split())
 
 

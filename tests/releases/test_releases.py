@@ -6,19 +6,23 @@ The files named work_*.json were read out of a browser that had used its dashboa
 """
 
 import json
+import pickle
 import shutil
 from dataclasses import replace
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import reference
 import surface
 from manual import assert_sound, run_examples
 
 import camplace
 from camplace.apps.state.work import from_texts, to_texts
-from camplace.experiments import reproduction
+from camplace.experiments import MOVED, reproduction
+from camplace.experiments.appendix.trials import Trial
 from camplace.experiments.store import Store
 
 HERE = Path(__file__).parent
@@ -52,6 +56,25 @@ def test_every_name_takes_the_arguments_that_it_took(path):
         assert all(each in today for each in released), name
         added = [each for each in today if each not in released]
         assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+def test_the_appendix_lists_the_released_helpers_and_no_others():
+    released = json.loads((HERE / "1f4db53/api.json").read_text("utf-8"))
+    names = [each.split(":") for each in released]
+    today = {(import_module(module).__name__, name) for module, name in names}
+    public, appendix = (
+        {(module, name) for module, each in listed.items() for name in each.split()}
+        for listed in (reference.PUBLIC, reference.APPENDIX)
+    )
+    assert today - public == appendix
+
+
+def test_a_released_path_gives_the_appendixs_own_module_even_to_a_pickle():
+    for path, name in MOVED.items():
+        assert import_module(path) is import_module(f"camplace.experiments.appendix.{name}")
+    assert pickle.loads(b"ccamplace.experiments.paper\nTrial\n.") is Trial
+    with pytest.raises(ModuleNotFoundError):
+        import_module("camplace.experiments.table4")
 
 
 @each("flags.json")
