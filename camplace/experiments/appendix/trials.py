@@ -12,8 +12,9 @@ from ...plan import Plan
 from ...readers import WIDE_SITES, load_site
 from ...settings import DEFAULT_COVERAGE
 from ..lab import Lab
+from ..published import published as published  # released here, as is short_name
 from ..published import published_for
-from ..published import short_name as short_name  # released here
+from ..published import short_name as short_name
 from ..sweeps.runs import Run, is_timed
 from ..tables import describe_machine
 
