@@ -12,7 +12,7 @@ from bokeh.plotting import figure
 from camplace.camera import Camera
 from camplace.errors import InputError
 from camplace.footprint import has_footprint
-from camplace.pictures.layers import Layer
+from camplace.pictures.layers import MapLayer
 from camplace.pictures.palette import MUTED, SEEN_EDGE, UNSEEN, Style
 from camplace.pictures.side import reason, side_scene
 from camplace.settings import GOALS, Settings
@@ -139,7 +139,7 @@ def describe(settings: Settings) -> tuple[str, str, tuple[float, ...], dict[str,
     return f"{count}.", why, frame, columns(layers)
 
 
-def _far_edges(cameras: list[Camera], colour: str, frame: tuple[float, ...]) -> list[Layer]:
+def _far_edges(cameras: list[Camera], colour: str, frame: tuple[float, ...]) -> list[MapLayer]:
     """The far edge of the view at each tilt, with the tilt written on those that have room."""
     rays, labels, taken = [], [], [(-1.0, -1.0)]
     wide, tall = frame[2] - frame[0], frame[3] - frame[1]
@@ -154,8 +154,8 @@ def _far_edges(cameras: list[Camera], colour: str, frame: tuple[float, ...]) -> 
             if all(abs(x - a) > 0.12 * wide or abs(y - b) > 0.16 * tall for a, b in taken):
                 taken.append((x, y))
                 labels.append(_words(f"{camera.tilt:g}°", x, y, colour))
-    return [Layer("far edge", "line", rays, Style(line=colour)), *labels] if rays else []
+    return [MapLayer("far edge", "line", rays, Style(line=colour)), *labels] if rays else []
 
 
-def _words(text: str, x: float, y: float, colour: str) -> Layer:
-    return Layer("words", "text", [shapely.Point(x, y)], Style(colour), table={"text": [text]})
+def _words(text: str, x: float, y: float, colour: str) -> MapLayer:
+    return MapLayer("words", "text", [shapely.Point(x, y)], Style(colour), table={"text": [text]})

@@ -12,7 +12,7 @@ import shapely
 from camplace.camera import Camera
 from camplace.errors import UnreachableError
 from camplace.pictures import plan_layers, site_layers
-from camplace.pictures.layers import Layer, layers_of
+from camplace.pictures.layers import MapLayer, layers_of
 from camplace.pictures.palette import COUNTS, INSTALLED, MOUNT, SEEN, STYLES, ZONE, Style
 from camplace.pictures.scenes import Sheets, lowest_height
 from camplace.plan import Plan
@@ -42,7 +42,7 @@ class Drawing:
     graded: bool = False  # by pixel density, in place of the number of cameras
     footprint: Style | None = None  # for the browser to draw from the cameras' own source
 
-    def adding(self, sheet: str, layers: Sequence[Layer]) -> Drawing:
+    def adding(self, sheet: str, layers: Sequence[MapLayer]) -> Drawing:
         sources = self.sources | {f"{sheet} {k}": v for k, v in columns(layers).items()}
         labelled = [(each.label, each.kind, each.style) for each in layers if each.label]
         return replace(self, sources=sources, legend=labelled[::-1] + self.legend)
@@ -106,7 +106,7 @@ def _sheets(site: Site, cameras: Sequence[Camera] = ()) -> Sheets:
     return sheets._replace(over=[*merged, *sheets.over])
 
 
-def _see_through(layer: Layer) -> Layer:
+def _see_through(layer: MapLayer) -> MapLayer:
     style = layer.style
     if layer.key in ("ground", "target"):  # their white would not show on paper
         return replace(layer, style=replace(style, fill=SEEN, alpha=0.2))
@@ -120,7 +120,7 @@ def _footprint(cameras: int) -> Style:
     return replace(FOOTPRINT, alpha=FOOTPRINT.alpha * share, width=FOOTPRINT.width * share**0.5)
 
 
-def _enlarged(layer: Layer, factor: float) -> Layer:
+def _enlarged(layer: MapLayer, factor: float) -> MapLayer:
     style = layer.style
     return replace(
         layer, style=replace(style, size=factor * style.size, width=factor * style.width)
@@ -136,7 +136,7 @@ def focus(site: Site) -> tuple[float, ...]:
     return near.bounds if near.area else site.bbox
 
 
-def columns(layers: Sequence[Layer]) -> dict[str, Columns]:
+def columns(layers: Sequence[MapLayer]) -> dict[str, Columns]:
     """For each kind of layer, a row for each shape, with its style."""
     found: dict[str, Columns] = {}
     for layer in layers:

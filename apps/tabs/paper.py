@@ -9,7 +9,7 @@ import shapely
 import camplace
 from camplace.camera import Camera
 from camplace.footprint import outline
-from camplace.pictures.layers import Layer
+from camplace.pictures.layers import MapLayer
 from camplace.pictures.palette import ZONE, Style
 from camplace.plan import Plan
 from camplace.site import Site
@@ -235,16 +235,16 @@ def _value(camera: Camera, variable: str) -> str:
     return value if isinstance(value, str) else f"{round(value, 1):.10g}{unit}"
 
 
-def _move_layers(number: int, before: Camera, after: Camera) -> list[Layer]:
+def _move_layers(number: int, before: Camera, after: Camera) -> list[MapLayer]:
     """A camera's old place and footprint, the way to its new ones, and its number."""
     old, new = (shapely.Point(each.x, each.y) for each in (before, after))
     solid, dashed = Style(line=ZONE, width=2), Style(line=ZONE, width=1.5, dash="dashed")
     return [
-        Layer("was", "line", [outline(before).boundary], dashed),
-        Layer("is", "line", [outline(after).boundary, shapely.LineString([old, new])], solid),
-        Layer("was", "point", [old], Style("white", ZONE, width=1.5, size=7)),
-        Layer("is", "point", [new], Style(ZONE, "white", size=18)),
-        Layer("number", "text", [new], Style("white"), table={"text": [str(number)]}),
+        MapLayer("was", "line", [outline(before).boundary], dashed),
+        MapLayer("is", "line", [outline(after).boundary, shapely.LineString([old, new])], solid),
+        MapLayer("was", "point", [old], Style("white", ZONE, width=1.5, size=7)),
+        MapLayer("is", "point", [new], Style(ZONE, "white", size=18)),
+        MapLayer("number", "text", [new], Style("white"), table={"text": [str(number)]}),
     ]
 
 

@@ -7,14 +7,14 @@ import holoviews as hv
 # Bokeh first: the first back end to load becomes HoloViews' current one.
 import holoviews.plotting.bokeh
 
-from .layers import Layer
+from .layers import MapLayer
 from .palette import Style
 
 POINTS_PER_PIXEL = 0.72
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^"}  # Matplotlib's names
 
 
-def element(layer: Layer, backend: str = "bokeh", scale: float = 1.0) -> Any:
+def element(layer: MapLayer, backend: str = "bokeh", scale: float = 1.0) -> Any:
     """One layer, ready to overlay. `scale` shrinks lines and marks for a small picture."""
     if layer.kind == "area":
         drawn = hv.Polygons(layer.polygons())

@@ -27,7 +27,7 @@ class Heading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layer:
+class MapLayer:
     """Shapes of one kind (area, line, point or text) in one style.
 
     `table` has a value for each shape: what hovering shows or, under "text", what is written.
@@ -63,7 +63,7 @@ class Scene:
     """One picture: layers from the bottom up, and the words around them."""
 
     bbox: Box
-    layers: Sequence[Layer]
+    layers: Sequence[MapLayer]
     title: str = ""
     subtitle: str = ""
     credit: str = ""
@@ -86,14 +86,14 @@ def common_frame(scenes: Sequence[Scene]) -> list[Scene]:
 
 def layers_of(
     key: str, shapes: Sequence[shapely.Geometry], label: str = "", dimensions: str = "210"
-) -> list[Layer]:
+) -> list[MapLayer]:
     """A layer for each dimension that the shapes have: areas, then lines, then points."""
     together = shapely.GeometryCollection(list(shapes))
     found = []
     for dimension in map(int, dimensions):
         shape = parts(together, dimension)
         if not shape.is_empty:
-            found.append(Layer(key, _KINDS[dimension], [shape], STYLES[key], label))
+            found.append(MapLayer(key, _KINDS[dimension], [shape], STYLES[key], label))
             label = ""
     return found
 

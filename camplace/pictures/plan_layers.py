@@ -15,14 +15,14 @@ from ..projection import bearing
 from ..sight.criteria import Criteria
 from ..site import Site, parts
 from ..support.words import amount, printable
-from .layers import Box, Layer, arrows, cell_outline, layers_of
+from .layers import Box, MapLayer, arrows, cell_outline, layers_of
 from .palette import STYLES
 
 MOST_NUMBERS = 40
 _AROUND = (180, 135, -135, 90, -90, 55, -55)  # degrees from the pan
 
 
-def footprints(plan: Plan) -> list[Layer]:
+def footprints(plan: Plan) -> list[MapLayer]:
     """Each camera's footprint at the target height or, with a resolution, the DORI bands there."""
     extent = shapely.box(*plan.site.bbox)
     clipped = [parts(shape & extent, 2) for shape in plan.footprints]
@@ -38,7 +38,7 @@ def footprints(plan: Plan) -> list[Layer]:
         # A second coat on the target area sets it off from what is seen to no purpose.
         watched = shapely.union_all(plain) & plan.site.target
         found += layers_of("in view", [watched], "Target area in view", "2")
-        found.append(Layer("footprint", "area", plain, STYLES["footprint"], f"Footprint{at}"))
+        found.append(MapLayer("footprint", "area", plain, STYLES["footprint"], f"Footprint{at}"))
     if graded:
         bands = dori_bands(graded)
         for level, band in bands.items():
@@ -59,7 +59,7 @@ def footprints(plan: Plan) -> list[Layer]:
     return found
 
 
-def _band_layers(site: Site, level: str, band: shapely.Geometry, label: str) -> list[Layer]:
+def _band_layers(site: Site, level: str, band: shapely.Geometry, label: str) -> list[MapLayer]:
     """A band in full colour on the target area, and fainter beyond it."""
     inner = [] if site.target.is_empty else layers_of(level, [band & site.target], label, "2")
     if not inner:
@@ -87,7 +87,7 @@ def dori_bands(views: Sequence[tuple[Camera, shapely.Geometry]]) -> dict[str, sh
     return {level: band for level, band in bands.items() if band.area > least}
 
 
-def unseen(plan: Plan) -> list[Layer]:
+def unseen(plan: Plan) -> list[MapLayer]:
     """The targets that lack the views they need: true area when that is the goal, else cells."""
     missed = plan.recount.xy[~plan.recount.seen]
     cells, points = blind_shapes(plan.site, plan.grid, missed)
@@ -111,7 +111,7 @@ def blind_shapes(
     return cell_outline(grid, mask) & shapely.box(*site.bbox), shapely.MultiPoint(xy[~is_cell])
 
 
-def cameras(plan: Plan, numbers: bool = True) -> list[Layer]:
+def cameras(plan: Plan, numbers: bool = True) -> list[MapLayer]:
     """For each camera a dot, an arrow unless it sees all round, and its number in the schedule."""
     if not plan.cameras:
         return []
@@ -128,22 +128,24 @@ def cameras(plan: Plan, numbers: bool = True) -> list[Layer]:
             dot = replace(STYLES[key], size=STYLES[key].size * shrink, width=shrink)
             rows = {name: [column[index] for index in chosen] for name, column in table.items()}
             if aimed := [index for index in chosen if plan.cameras[index].hfov < 360]:
-                found.append(Layer(arrow, "line", list(shapely.linestrings(shafts[aimed])), line))
+                found.append(
+                    MapLayer(arrow, "line", list(shapely.linestrings(shafts[aimed])), line)
+                )
             dots = list(shapely.points(shafts[chosen, 0]))
             name = label if aimed else label.removesuffix(" and its direction")
-            found.append(Layer(key, "point", dots, dot, name, rows))
+            found.append(MapLayer(key, "point", dots, dot, name, rows))
     if numbers and len(plan.cameras) <= MOST_NUMBERS:
         found.append(camera_numbers(plan))
     return found
 
 
-def camera_numbers(plan: Plan) -> Layer:
+def camera_numbers(plan: Plan) -> MapLayer:
     """Each camera's number in the schedule, smaller when there are many."""
     shrink = _shrink(plan)
     spots = _number_spots(_arrows(plan), plan.site.bbox, shrink)
     names = {"text": [str(index + 1) for index in range(len(spots))]}
     style = replace(STYLES["number"], size=STYLES["number"].size * max(shrink, 0.7))
-    return Layer("number", "text", list(shapely.points(spots)), style, "", names)
+    return MapLayer("number", "text", list(shapely.points(spots)), style, "", names)
 
 
 def _shrink(plan: Plan) -> float:

@@ -18,7 +18,7 @@ from ..site import Site
 from ..summary import coverage_words, headline, status_words
 from ..support.words import counted, percent, printable
 from . import plan_layers, site_layers
-from .layers import Layer, Scene, layers_of
+from .layers import MapLayer, Scene, layers_of
 
 STAGES = ("(a) Phase 1", "(b) Start of phase 2", "(c) End of phase 2", "(d) Direct BIP")
 
@@ -26,10 +26,10 @@ STAGES = ("(a) Phase 1", "(b) Start of phase 2", "(c) End of phase 2", "(d) Dire
 class Sheets(NamedTuple):
     """A map's layers, from the bottom up. The library and the dashboard both draw these."""
 
-    under: list[Layer]  # land, water and the target area
-    seen: list[Layer]  # what cameras see of it
-    over: list[Layer]  # outlines, mounts and obstacles
-    marks: list[Layer]  # unseen targets, zones and cameras
+    under: list[MapLayer]  # land, water and the target area
+    seen: list[MapLayer]  # what cameras see of it
+    over: list[MapLayer]  # outlines, mounts and obstacles
+    marks: list[MapLayer]  # unseen targets, zones and cameras
 
     @classmethod
     def of_site(cls, site: Site, cameras: Sequence[Camera] = ()) -> Sheets:

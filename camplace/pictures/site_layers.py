@@ -10,7 +10,7 @@ import shapely
 from ..grid import Grid
 from ..site import Feature, Site, parts
 from ..support.words import printable
-from .layers import Box, Heading, Layer, arrows, cell_outline, layers_of
+from .layers import Box, Heading, MapLayer, arrows, cell_outline, layers_of
 from .palette import STYLES
 
 _MOST_GRID_LINES = 120
@@ -18,7 +18,7 @@ _MOST_ZONE_NAMES = 20
 _NARROWEST = np.array([1 / 3, 1 / 6])  # the least width and height of a map, by its longer side
 
 
-def frame(site: Site, layers: Sequence[Layer] = ()) -> Box:
+def frame(site: Site, layers: Sequence[MapLayer] = ()) -> Box:
     """The site, with room for marks on its edge, and more around a very narrow one."""
     low, high = np.reshape(site.bbox, (2, 2))
     longer = (high - low).max()
@@ -44,7 +44,7 @@ def credit(site: Site) -> str:
     )
 
 
-def under(site: Site) -> list[Layer]:
+def under(site: Site) -> list[MapLayer]:
     """Land, water, and what is to be watched."""
     extent = shapely.box(*site.bbox)
     backdrops = site.having("backdrop")
@@ -68,7 +68,7 @@ def under(site: Site) -> list[Layer]:
     ]
 
 
-def over(site: Site, lowest_camera: float = math.inf) -> list[Layer]:
+def over(site: Site, lowest_camera: float = math.inf) -> list[MapLayer]:
     """Outlines, mounts, obstacles and thin targets. Obstacles that cameras see over are paler."""
     extent = shapely.box(*site.bbox)
     mount = [] if _mounted_where_watched(site) else [site.mount & extent]
@@ -90,7 +90,7 @@ def over(site: Site, lowest_camera: float = math.inf) -> list[Layer]:
     ]
 
 
-def zones(site: Site) -> list[Layer]:
+def zones(site: Site) -> list[MapLayer]:
     """The zones' outlines, the way that their subjects face, and names while there is room."""
     extent = shapely.box(*site.bbox)
     shown = [(zone, shape) for zone in site.zones if not (shape := zone.geometry & extent).is_empty]
@@ -115,11 +115,11 @@ def zones(site: Site) -> list[Layer]:
             for _, shape in named
         ]
         names = {"text": [name for name, _ in named]}
-        found.append(Layer("zone name", "text", spots, STYLES["zone name"], table=names))
+        found.append(MapLayer("zone name", "text", spots, STYLES["zone name"], table=names))
     return found
 
 
-def grid_layers(site: Site, grid: Grid) -> list[Layer]:
+def grid_layers(site: Site, grid: Grid) -> list[MapLayer]:
     """The cells whose centres lie in the target area, and the grid's lines when few enough."""
     cells = cell_outline(grid, grid.inside(site.target)) & shapely.box(*site.bbox)
     found = layers_of("target cells", [cells], "Target cell", "2")

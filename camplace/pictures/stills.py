@@ -25,7 +25,7 @@ from PIL import Image
 from ..errors import InputError
 from ..support.files import write_whole
 from .elements import MARKERS, POINTS_PER_PIXEL, element, fill_colour, marker_size
-from .layers import Layer, Scene, emptiest_corner, scale_length
+from .layers import MapLayer, Scene, emptiest_corner, scale_length
 from .palette import INK, MUTED, PAPER
 
 KINDS = ("png", "svg", "pdf")
@@ -211,7 +211,7 @@ def _legend(figure: Figure, scenes: Sequence[Scene], width: float) -> float:
     return extent.height / figure.dpi
 
 
-def _handle(layer: Layer) -> Any:
+def _handle(layer: MapLayer) -> Any:
     style = layer.style
     width = style.width * POINTS_PER_PIXEL
     if layer.kind == "area":
