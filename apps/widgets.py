@@ -11,8 +11,8 @@ import panel.models.file_dropper  # or the page would lack its scripts
 from bokeh.models import CustomJS
 
 from camplace.readers import MAX_BYTES
-from camplace.support.flags import without_flags
 from camplace.support.words import printable
+from camplace.writers.controls import with_controls
 
 
 @cache
@@ -26,7 +26,7 @@ def script(name: str, **arguments: Any) -> Any:
 
 def safe(text: str) -> str:
     """Anybody's text as HTML, with its line breaks, naming controls in place of flags."""
-    return "<br>".join(html.escape(printable(line)) for line in without_flags(text).splitlines())
+    return "<br>".join(html.escape(printable(line)) for line in with_controls(text).splitlines())
 
 
 def notice(text: str, kind: str = "problem") -> str:

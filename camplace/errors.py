@@ -4,15 +4,35 @@ import difflib
 import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .messages import Mention, Message, as_keyword
+
 
 class InputError(ValueError):
     """The input is malformed or out of range. The command exits with status 2."""
+
+    def __init__(self, *parts: Any) -> None:
+        """With a `Mention` or a `Message` among them, the parts make one message."""
+        if not any(isinstance(part, Mention | Message) for part in parts):
+            super().__init__(*parts)
+            return
+        message = Message(*parts)
+        super().__init__(message)
+        # Programs match the flags in `str(error)`, so only a traceback shows the keywords.
+        if keywords := dict.fromkeys(map(as_keyword, message.mentions)):
+            self.add_note(f"In Python: {'; '.join(keywords)}")
+
+    @cached_property  # which, unlike a property, a subclass may assign to
+    def message(self) -> Message:
+        """The text, with the settings that it speaks of."""
+        has_parts = len(self.args) == 1 and isinstance(self.args[0], Message)
+        return self.args[0] if has_parts else Message(super().__str__())
 
 
 class UnreachableError(Exception):
@@ -85,4 +105,4 @@ def naming(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place:.120}: {error}") from None
+        raise InputError(Message(f"{place:.120}: ", error.message)) from None

@@ -6,22 +6,25 @@ import base64
 import html
 import json
 import os
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from .result import Milestone, Move, Result
 from .summary import summary
+from .support.stored_notes import advice_in
 
 __all__ = ["FORMAT", "Milestone", "Move", "Plan"]
 
 FORMAT = 1  # of the JSON; it rises only when a key changes its meaning
 
 
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Plan(Result):
     """The result of every method. Its attributes are the [keys of its JSON](plans.md#plan-json)."""
 
-    stages: tuple[Plan, ...]
+    stages: tuple[Plan, ...] = ()
+    is_continued: bool = False  # from another plan, so that no single solve gives it again
 
     def summary(self) -> str:
         """The figures and the status in a few lines, as `print(plan)` shows them."""
@@ -79,6 +82,8 @@ def _stored(plan: Plan) -> dict[str, Any]:
         "iterations": plan.iterations,
         "seed": plan.settings.seed,
         "notes": plan.notes,
+        "advice": advice_in(plan.notes),
+        "is_continued": plan.is_continued,
         "grid": {
             "cells": plan.grid.cells,
             "size": plan.grid.size,

@@ -19,6 +19,7 @@ from .camera import MAX_LENGTH, pixel_density
 from .errors import InputError, flag, number, set_checked, whole
 from .grid import edges
 from .support.files import write_whole
+from .support.stored_notes import advice_in, implied_by
 from .tasks import FACING_WITHIN, TASKS, target_heights, task_name
 
 ROLES = ("target", "mount", "ground", "obstacle", "backdrop")
@@ -125,6 +126,8 @@ class Site:
     crs: str | None = None  # of these metres, when the site lies on the map
     source_crs: str | None = None  # of the file it came from, which plans are exported in
     source_unit: str = "m"  # likewise, for a drawing that is not on the map
+    is_indoors: bool = False  # as floor plans are, so cameras off the walls hang from a ceiling
+    is_reconstruction: bool = False  # of a real place, which its maps then say
 
     def __post_init__(self) -> None:
         if len(self.bbox) != 4:
@@ -139,6 +142,8 @@ class Site:
             features=tuple(self.features),
             bbox=(west, south, east, north),
             notes=tuple(self.notes),
+            is_indoors=flag("is_indoors", self.is_indoors),
+            is_reconstruction=flag("is_reconstruction", self.is_reconstruction),
             grid=None if self.grid is None else whole("the site's grid", self.grid, 1),
             coarse=None if self.coarse is None else whole("the site's coarse", self.coarse, 1),
         )
@@ -158,11 +163,6 @@ class Site:
     def doors(self) -> tuple[Feature, ...]:
         """The zones that must be seen at heights or angles of their own, which few cameras can."""
         return tuple(zone for zone in self.zones if zone.required and zone.has_subject)
-
-    @property
-    def is_indoors(self) -> bool:
-        """Whether it was read from a floor plan or a robot's map, which say so in their notes."""
-        return any(note.startswith("Indoors,") for note in self.notes)
 
     @property
     def zone_names(self) -> list[str]:
@@ -199,15 +199,21 @@ class Site:
             "coarse": self.coarse,
             "attribution": self.attribution,
             "notes": list(self.notes),
+            "advice": advice_in(self.notes),
+            "is_indoors": self.is_indoors,
             "georeference": self.crs and {"crs": self.crs, "source_crs": self.source_crs},
             "source_unit": self.source_unit != "m" and self.source_unit,
         }
+        # Stated only where a reader would assume otherwise: stored runs are keyed by this content.
+        assumed = implied_by(self.notes)
+        facts = {key: getattr(self, key) for key in assumed if getattr(self, key) != assumed[key]}
         return {
             "type": "FeatureCollection",
             "name": self.name,
             "units": "m",
             "bbox": list(self.bbox),
             **{key: value for key, value in optional.items() if value},
+            **facts,
             "features": [_feature_json(feature) for feature in self.features],
         }
 

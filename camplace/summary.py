@@ -50,8 +50,11 @@ def headline(plan: Result) -> str:
     return f"{counted(len(plan.cameras), 'camera')}, {seen} seen"
 
 
-def facts(plan: Result) -> list[tuple[str, str]]:
-    """The summary's rows as (label, text), without zones and notes."""
+def facts(plan: Result, of_prices: str = "") -> list[tuple[str, str]]:
+    """The summary's rows as (label, text), without zones and notes.
+
+    `of_prices` is a remark to follow the cost.
+    """
     settings, (rows, columns) = plan.settings, plan.grid.shape
     installed = sum(camera.installed for camera in plan.cameras)
     cells = f"{columns} × {rows} cells of {plan.grid.size:.3g} m"
@@ -63,7 +66,7 @@ def facts(plan: Result) -> list[tuple[str, str]]:
         "Goal": goal_words(plan),
         "A view counts": view_words(plan),
         "Cameras": installed and f"{len(plan.cameras) - installed} new, {installed} installed",
-        "Cost": plan.is_priced and amount(plan.cost),
+        "Cost": plan.is_priced and amount(plan.cost) + of_prices,
         "Mounting": mounting_words(plan),
         "Grid coverage": f"{coverage_words(plan, plan.coverage)} on {cells}"
         + (", by weight" if weighted else ""),
@@ -77,6 +80,10 @@ def facts(plan: Result) -> list[tuple[str, str]]:
 
 def status_words(plan: Result) -> str:
     """How good the plan is known to be: proved optimal, within a proved gap, or short."""
+    return _status_on("this grid", plan)
+
+
+def _status_on(grid: str, plan: Result) -> str:
     goal = plan.settings.coverage
     if plan.status == "short":
         reached = plan.area_coverage if plan.settings.area else plan.coverage
@@ -84,15 +91,13 @@ def status_words(plan: Result) -> str:
             return "short of the goal: it misses a zone that must be seen, or passes a limit"
         return f"short of the goal: {coverage_words(plan, reached)} against {_exact(goal)}"
     if plan.status == "optimal":
-        return "proved optimal for this grid's candidates"
+        return f"proved optimal for {grid}'s candidates"
     if _scored_only(plan):
         return "within its limit" if goal is None else "goal met"
     met = "" if goal is None else "goal met, "
     if plan.gap is None or plan.bound == 0:  # a bound of nothing proves nothing
         return f"{met}not proved optimal"
-    return (
-        f"{met}within a proved gap of {percent(plan.gap, 1, math.ceil)} for this grid's candidates"
-    )
+    return f"{met}within a proved gap of {percent(plan.gap, 1, math.ceil)} for {grid}'s candidates"
 
 
 def goal_words(plan: Result) -> str:
@@ -188,7 +193,7 @@ def coverage_words(plan: Result, share: float) -> str:
 def _stage_words(stage: Result) -> str:
     rows, columns = stage.grid.shape
     size = f"{counted(len(stage.cameras), 'camera')} on {columns} × {rows} cells"
-    return f"{size}: {status_words(stage)}".replace("this grid", "that grid")
+    return f"{size}: {_status_on('that grid', stage)}"
 
 
 def _exact(share: float) -> str:

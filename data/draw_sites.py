@@ -140,6 +140,7 @@ def waterfront(
         grid=int(paper["fine"]),
         coarse=int(paper["coarse"]),
         attribution=credit,
+        is_reconstruction=True,
         notes=(f"A schematic reconstruction of {paper['title']}, not the paper's own map.", *notes),
     )
 

@@ -36,6 +36,7 @@ def awkward():
         name=AWKWARD,
         attribution="$$x$$",
         notes=(f"A reconstruction of {AWKWARD}\x1b[2J",),
+        is_reconstruction=True,
     )
     cameras = [
         overhead(10, 10, type="=1+1", pixels=1600, installed=True),

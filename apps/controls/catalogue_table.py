@@ -22,13 +22,14 @@ from .sidebar import Controls
 COLUMNS = {
     "name": "Name",
     "footprint": "Footprint",
-    "hfov": "Across, °",
-    "vfov": "Up, °",
-    "range": "Range, m",
+    "hfov": "Across",
+    "vfov": "Up",
+    "range": "Range",
     "pixels": "Pixels",
-    "heights": "Heights, m",
+    "heights": "Heights",
     "price": "Price",
 }
+_UNITS = {"hfov": ", °", "vfov": ", °", "range": ", m", "heights": ", m"}
 ROWS = 10  # on a page
 _HELP = (
     "Across and Up are the angles of view, and Pixels counts those across the picture. For a zoom, "
@@ -80,7 +81,8 @@ class CatalogueTable:
 
     def _row(self, place: int) -> Any:
         cells = []
-        for column, label in COLUMNS.items():
+        for column, name in COLUMNS.items():
+            label = name + _UNITS.get(column, "")
             kind: Any = pn.widgets.TextInput
             if column == "footprint":
                 kind = partial(pn.widgets.Select, options=list(FOOTPRINTS))
@@ -142,7 +144,7 @@ def shown(kind: CameraType, column: str) -> str:
 
 def edited(kind: CameraType, column: str, text: str) -> CameraType:
     """The type with one cell changed, and all else as it was."""
-    name = COLUMNS[column].partition(",")[0]
+    name = COLUMNS[column]
     value: Any = text
     if column == "name" and not text:
         raise InputError("a type needs a name")

@@ -12,6 +12,7 @@ from bokeh.models import CustomJSTickFormatter
 
 from camplace.camera import Camera, CameraType
 from camplace.grid import Grid
+from camplace.messages import joined
 from camplace.methods import METHODS as LIBRARY_METHODS
 from camplace.readers import SITES, load_catalogue
 from camplace.settings import CONTROLS, GOALS, MOST_DRAWN_CELLS, OPTICS, SETTINGS, Settings
@@ -293,7 +294,7 @@ class Controls:
             self._follow("catalogue")
         notes, warnings = (getattr(kinds, each, ()) for each in ("notes", "warnings"))
         kind = "wait" if warnings else "good"
-        self.catalogue_note.object = widgets.notice("\n".join(notes), kind)
+        self.catalogue_note.object = widgets.notice(joined("\n", notes), kind)
 
     def _read_catalogue(self, files: dict[str, bytes]) -> None:
         for content in list(files.values())[-1:]:

@@ -23,6 +23,11 @@ def builtin_name(site: Site) -> str | None:
     return next((name for name in SITES if site == _loaded(name)), None)
 
 
+def edited_name(site: Site) -> str:
+    """What a site is called after an edit, which must not pass for a built-in one."""
+    return f"{site.name}, edited" if builtin_name(site) else site.name
+
+
 def title(site: Site) -> str:
     name = builtin_name(site)
     return _titles()[name] if name else printable(site.name, 40)

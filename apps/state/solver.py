@@ -16,6 +16,7 @@ from camplace.plan import Plan
 from camplace.settings import CONTROLS, SETTINGS, Settings
 from camplace.site import Site
 from camplace.summary import coverage_words
+from camplace.support.stored_notes import CONTINUED
 
 from .scheduler import SCHEDULER, Job, step_back
 from .visit import CHORES, Newest, Visit, explain
@@ -25,7 +26,6 @@ WAITING = "Waiting for a free core."
 FIRST_LOOK = "Waiting for a free core. Until then, this is the greedy plan."
 GAVE_WAY = "Stopped early, because another visitor was waiting for a core."
 CANCELLED = "Cancelled. This is the best plan found until then."
-CONTINUED = "This search went on from an earlier plan."
 BY_HAND = "These are your own cameras. The controls change only how they are scored."
 MANY = 60  # cameras, beyond which an edit gets its grid coverage first, and the rest after a pause
 PAUSE_SECONDS = 0.35
@@ -145,7 +145,9 @@ class Solver:
         settings = request.settings if beyond is None else _longer(request, beyond)
 
         def noted(plan: Plan) -> Plan:
-            return plan if beyond is None else replace(plan, notes=(CONTINUED, *plan.notes))
+            if beyond is None:
+                return plan
+            return replace(plan, notes=(CONTINUED, *plan.notes), is_continued=True)
 
         def stop() -> bool:
             return told() or self._visit.gone()

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from bokeh.document import Document
 
 from camplace.errors import InputError, UnreachableError
+from camplace.writers.controls import with_controls
 
 from .scheduler import SCHEDULER
 
@@ -122,7 +123,7 @@ def explain(error: Exception) -> str:
     if not isinstance(error, InputError | UnreachableError):
         logging.getLogger(__name__).error("a request failed", exc_info=error)
         return f"Something went wrong ({type(error).__name__}). The server's log has the details."
-    text = str(error)
+    text = with_controls(error.message) if isinstance(error, InputError) else str(error)
     if text.split(" ")[0].isalpha():  # and so not the name of a file
         text = text[0].upper() + text[1:]
     return text if text.endswith((".", "?")) else f"{text}."

@@ -15,6 +15,7 @@ from ..controls.useful import MARKED, track, useful_range
 from ..maps.charts import Chart
 from ..maps.figures import METHODS
 from ..state.solver import Request, Solver, State
+from ..state.visit import explain
 from .tab import Shared, Tab
 
 FURTHEST = 0.99  # the cameras' curve ends at the number that greedy needs for this coverage
@@ -98,7 +99,7 @@ class CurveTab(Tab):
                 low, high = useful_range(name, base.settings) or (values[0], values[-1])
                 values = [value for value in values if low <= value <= high]
         except InputError as error:
-            self._failures = [str(error)]
+            self._failures = [explain(error)]
             return []
         return [values[min(n, len(values)) - 1] for n in spread(len(values), SLIDER_POINTS)]
 

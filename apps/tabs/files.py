@@ -3,7 +3,6 @@
 import asyncio
 import html
 import io
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -69,11 +68,13 @@ class FilesTab(Tab):
         for name, button in self._buttons.items():
             button.param.update(disabled=plan is None, visible=name in DOWNLOADS or name in needed)
         self._buttons["plan.kml"].disabled = not (plan and plan.site.crs)
-        for name, pane in self._code.items():
-            code = getattr(recipe, name)(plan) if plan else ""
-            # A line may not break at the hyphens of a flag.
-            flags = re.sub(r"--[a-z-]+ ?[^\s-]*", r"<nobr>\g<0></nobr>", html.escape(code))
-            pane.object = f"<pre>{flags}</pre>"
+        # A line may not break at the hyphens of a flag.
+        parts = recipe.command_parts(plan) if plan else []
+        command = " ".join(f"<nobr>{html.escape(part)}</nobr>" for part in parts)
+        self._code["command"].object = f"<pre>{command}</pre>"
+        self._code[
+            "python"
+        ].object = f"<pre>{html.escape(recipe.python(plan) if plan else '')}</pre>"
         notes = [_TIMED] if plan and not recipe.repeats_exactly(plan) else []
         notes += [f"Both need {' and '.join(needed)}."] if needed else []
         self._note.object = f'<p class="hint">{" ".join(notes)}</p>'

@@ -17,7 +17,6 @@ from camplace.writers import render
 
 from ..controls.sidebar import default_hfov, task_defaults
 from ..state.bundled import builtin_name, catalogue_name
-from ..state.solver import CONTINUED
 
 PLAN, SITE, LOCKED, CATALOGUE = "plan.json", "site.geojson", "locked.csv", "catalogue.csv"
 
@@ -61,19 +60,25 @@ def python(plan: Plan) -> str:
 
 
 def command(plan: Plan) -> str:
+    return " ".join(command_parts(plan))
+
+
+def command_parts(plan: Plan) -> list[str]:
+    """The command's words, each flag together with its value."""
     if _only_scored(plan):
-        return f"camplace evaluate {_site(plan)} {PLAN}"
+        return ["camplace", "evaluate", _site(plan), PLAN]
     words = ["camplace", "solve", _site(plan)]
     for name, value in arguments(plan).items():
         for each in value if isinstance(value, list) else [value]:
             flag = f"--{'no-' * (each is False)}{name.replace('_', '-')}"
-            words += [flag] if isinstance(each, bool) else [flag, str(each)]
-    return shlex.join(words)
+            words.append(flag if isinstance(each, bool) else shlex.join([flag, str(each)]))
+    return words
 
 
 def needed_files(plan: Plan) -> list[str]:
     """The files that the recipe names."""
-    return [name for name in (SITE, PLAN, LOCKED, CATALOGUE) if name in command(plan).split()]
+    named = [_site(plan), *([PLAN] if _only_scored(plan) else arguments(plan).values())]
+    return [name for name in (SITE, PLAN, LOCKED, CATALOGUE) if name in named]
 
 
 def repeats_exactly(plan: Plan) -> bool:
@@ -94,7 +99,7 @@ def content(plan: Plan, name: str) -> bytes:
 
 def _only_scored(plan: Plan) -> bool:
     """Whether no single solve gives these cameras, so that the recipe reads them from a file."""
-    return plan.settings.method == "evaluate" or CONTINUED in plan.notes
+    return plan.settings.method == "evaluate" or plan.is_continued
 
 
 def _site(plan: Plan) -> str:

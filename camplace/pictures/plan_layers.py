@@ -119,7 +119,7 @@ def cameras(plan: Plan, numbers: bool = True) -> list[MapLayer]:
     table = camera_table(plan)
     found = []
     for installed, key, arrow, label in (
-        (False, "camera", "direction", "Camera and its direction"),
+        (False, "camera", "direction", "Camera"),
         (True, "installed", "installed direction", "Installed camera"),
     ):
         chosen = [index for index, each in enumerate(plan.cameras) if each.installed == installed]
@@ -132,7 +132,7 @@ def cameras(plan: Plan, numbers: bool = True) -> list[MapLayer]:
                     MapLayer(arrow, "line", list(shapely.linestrings(shafts[aimed])), line)
                 )
             dots = list(shapely.points(shafts[chosen, 0]))
-            name = label if aimed else label.removesuffix(" and its direction")
+            name = f"{label} and its direction" if aimed and not installed else label
             found.append(MapLayer(key, "point", dots, dot, name, rows))
     if numbers and len(plan.cameras) <= MOST_NUMBERS:
         found.append(camera_numbers(plan))

@@ -38,10 +38,8 @@ def frame(site: Site, layers: Sequence[MapLayer] = ()) -> Box:
 def credit(site: Site) -> str:
     """Whose data the site is, and whether it is a reconstruction."""
     text = printable(site.attribution, 300)
-    rebuilt = any("reconstruction" in note.lower() for note in site.notes)
-    return (
-        f"Reconstruction. {text}".strip() if rebuilt and "reconstruct" not in text.lower() else text
-    )
+    is_unsaid = site.is_reconstruction and "reconstruct" not in text.lower()
+    return f"Reconstruction. {text}".strip() if is_unsaid else text
 
 
 def under(site: Site) -> list[MapLayer]:

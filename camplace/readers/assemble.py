@@ -7,12 +7,13 @@ from typing import Any
 import shapely
 
 from ..errors import InputError, naming, number
+from ..messages import Mention, Message
 from ..site import Feature, Site, parts
 from .coordinates import to_metres
 from .drawing import Drawing, fill, floor
 from .layer import Box, Layer, Shape
 from .limits import MAX_FEATURES, MAX_SIDE, MAX_VERTICES, NEAR, within
-from .options import Reading
+from .options import ANY_ROLE, Reading
 from .properties import FeatureMaker
 from .rasters.picture import INDOORS
 from .roles import meaning_note, settle_the_rest
@@ -49,6 +50,7 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
 
     water = shapely.union_all([shapely.make_valid(s.geometry) for s in _having(shapes, "water")])
     extra = []
+    is_indoors = any(layer.about.get("is_indoors") for layer in layers)
     what = "the whole extent" + ("" if water.is_empty else " but the water")
     if told_extent:
         extra.append(Shape(frame - water, {}, "the extent", told_extent[0], "told"))
@@ -57,8 +59,10 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
         extra.append(Shape(frame - water, {}, "the extent", "ground", is_land=is_coast))
         if (inside := floor(layers)) is not None:
             extra[0].geometry = inside - water
-            what = "the inside of the outer walls (--ground extent adds the outside)"
+            outside = Mention("ground", "extent")
+            what = Message("the inside of the outer walls (", outside, " adds the outside)")
             notes.append(INDOORS)
+            is_indoors = True
     for shape in extra:
         notes.append(meaning_note(shape.basis, str(shape.meaning), [what]))
     layers = [*layers, Layer(focus.name, extra)]
@@ -68,22 +72,26 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
     if targets and not is_stated and not _having(shapes, "ground", "mount"):
         for shape in targets:
             shape.meaning = "ground"
-        notes.append("Nothing is a mount, so cameras may stand on the targets (--mount names one).")
+        stand = "Nothing is a mount, so cameras may stand on the targets"
+        notes.append(Message(f"{stand} (", Mention("mount"), " names one)."))
 
     maker = FeatureMaker(reading.obstacle_height)
     features = [feature for layer in layers for feature in _features(layer, maker, frame, notes)]
     notes += maker.notes()
     if any(shape.basis == "assumed" and shape.meaning for shape in shapes):
-        notes.append("--ground, --target, --mount, --obstacle, --water and --ignore change a role.")
+        notes.append(Message(ANY_ROLE, " changes a role.", is_hint=True))
     about: dict[str, Any] = focus.about | place
     credits = dict.fromkeys(layer.about.get("attribution") for layer in layers)
     about |= {"notes": tuple(notes), "attribution": "; ".join(filter(None, credits))}
+    about["is_indoors"] = is_indoors
+    about["is_reconstruction"] = any(layer.about.get("is_reconstruction") for layer in layers)
     about.setdefault("name", PurePosixPath(focus.name).stem)
     if reading.extent:
         about |= {"grid": None, "coarse": None}
     site = Site(tuple(features), bbox, **about)
     if not is_stated and not site.having(*_AREAS):
-        raise InputError("the site has no targets: say what to watch with --ground or --target")
+        areas = Mention("ground", others=("target",))
+        raise InputError("the site has no targets: say what to watch with ", areas)
     return site
 
 
@@ -106,9 +114,11 @@ def _frame(layers: list[Layer], focus: Layer, reading: Reading) -> shapely.Geome
     if focus.frame is not None and (reading.extent or deciding == [focus]):
         kept = [s.geometry for layer in layers for s in layer.shapes if not s.geometry.is_empty]
         if kept and not shapely.intersects(shapely.envelope(kept), focus.frame).any():
+            box = Mention("extent") if reading.extent else "bbox"
             raise InputError(
-                f"nothing lies inside the {'--extent' if reading.extent else 'bbox'}. It is west, "
-                f"south, east, north, in the coordinates of {focus.name}; are x and y swapped?"
+                Message("nothing lies inside the ", box),
+                f". It is west, south, east, north, in the coordinates of {focus.name}; "
+                "are x and y swapped?",
             )
         return focus.frame
     outlines = []
@@ -138,7 +148,9 @@ def _keep_shore(shapes: list[Shape], told: float | None, frame: shapely.Geometry
         or (shape.meaning == "backdrop" and shape.properties.get("name") == "water")
     ]
     if told and not waters:
-        raise InputError("--shore needs water, and the site has none: name it with --water")
+        raise InputError(
+            Mention("shore"), " needs water, and the site has none: name it with ", Mention("water")
+        )
     # Where land is told apart from islands and piers, those stay whole.
     land = [shape for shape in shapes if shape.is_land]
     land = land or (_having(shapes, *_AREAS) if told else [])
@@ -150,11 +162,10 @@ def _keep_shore(shapes: list[Shape], told: float | None, frame: shapely.Geometry
     for shape in land:
         dimension = int(shapely.get_dimensions(shape.geometry))
         shape.geometry = parts(shapely.make_valid(shape.geometry) & strip, max(dimension, 0))
+    rule = f"only land within {width:g} m of the water counts"
     if told:
-        return [f"As told, only land within {width:g} m of the water counts."]
-    return [
-        f"Assumed that only land within {width:g} m of the water counts (--shore changes that)."
-    ]
+        return [f"As told, {rule}."]
+    return [Message(f"Assumed that {rule} (", Mention("shore"), " changes that).")]
 
 
 def _draw_circles(layer: Layer) -> None:

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..messages import Mention, Message
 from ..projection import LONLAT, convert, local_crs, reproject, system
 from ..site import UNITS
 from .layer import Layer
@@ -16,8 +17,13 @@ from .limits import MAX_SIDE
 from .text import folded
 from .values import METRES
 
-_AS_METRES = 'If they are metres, give --crs m (or put "units": "m" in the file); if a map '
-_AS_METRES += "projection, give its code, as in --crs EPSG:5179."
+_AS_METRES = Message(
+    "If they are metres, ",
+    Mention("crs", "m", "give"),
+    ' (or put "units": "m" in the file); if a map projection, give its code, ',
+    Mention("crs", "EPSG:5179", "as in"),
+    ".",
+)
 _AREA_MARGIN = 10  # degrees; projections are often used somewhat beyond their official area
 
 
@@ -35,7 +41,9 @@ def declared(document: Any) -> str | None:
         crs = crs["properties"].get("name") or crs["properties"].get("code") or crs
     if crs is None or isinstance(crs, str | int):
         return crs if crs is None else str(crs)
-    raise InputError('cannot read the "crs" member; give a code, as in --crs EPSG:3857')
+    raise InputError(
+        'cannot read the "crs" member; give a code, ', Mention("crs", "EPSG:3857", "as in")
+    )
 
 
 def from_wkt(text: str) -> str | None:
@@ -100,17 +108,19 @@ def _check_degrees(points: NDArray[np.float64]) -> None:
     ranges = f"x runs from {x.min():.8g} to {x.max():.8g} and y from {y.min():.8g} to {y.max():.8g}"
     if 90 < np.abs(y).max() <= 180 and np.abs(x).max() <= 90 and np.ptp(points, axis=0).max() < 1:
         raise InputError(
-            f"longitude and latitude seem swapped: {ranges}, and no latitude exceeds 90. "
-            "Give --crs latlon."
+            f"longitude and latitude seem swapped: {ranges}, and no latitude exceeds 90. ",
+            Mention("crs", "latlon", "Give"),
+            ".",
         )
     if np.abs(x).max() > 360 or np.abs(y).max() > 90 or 2 < np.ptp(x) < 358:
         raise InputError(
-            f"these are not the longitudes and latitudes of a site: {ranges}. {_AS_METRES}"
+            f"these are not the longitudes and latitudes of a site: {ranges}. ", _AS_METRES
         )
     if span > MAX_SIDE:
         raise InputError(
             f"as longitude and latitude the site would be {span / 1000:,.0f} km across, and the "
-            f"limit is {MAX_SIDE // 1000} km: {ranges}. {_AS_METRES}"
+            f"limit is {MAX_SIDE // 1000} km: {ranges}. ",
+            _AS_METRES,
         )
 
 
@@ -121,7 +131,9 @@ def _refuse_degrees(points: NDArray[np.float64], stated: str) -> None:
     if 0 < np.ptp(points, axis=0).max() < 0.2 and size.max() > 1 and (size < (180, 90)).all():
         raise InputError(
             f"the coordinates are said to be in {stated:.60} but look like longitude and latitude, "
-            f"such as ({points[0, 0]:.8g}, {points[0, 1]:.8g}). Give --crs lonlat."
+            f"such as ({points[0, 0]:.8g}, {points[0, 1]:.8g}). ",
+            Mention("crs", "lonlat", "Give"),
+            ".",
         )
 
 
@@ -130,10 +142,11 @@ def _check_area(points: NDArray[np.float64], crs: str) -> None:
     beyond = _beyond_area(points[:1], crs)
     seems_swapped = beyond > 2 and _beyond_area(points[:1, ::-1], crs) == 0
     if seems_swapped or beyond > _AREA_MARGIN:
-        cause = "x and y seem swapped; x must be the easting" if seems_swapped else "check --crs"
+        swapped = "x and y seem swapped; x must be the easting"
+        cause = swapped if seems_swapped else Mention("crs", lead="check")
         raise InputError(
-            f"in {crs:.60} the site would lie at {_place(*place)}, far from where that system is "
-            f"used: {cause}"
+            f"in {crs:.60} the site would lie at {_place(*place)}, ",
+            Message("far from where that system is used: ", cause),
         )
 
 

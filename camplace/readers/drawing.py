@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
+from ..messages import Mention, Message, joined
 from ..site import UNITS, WALL_THICKNESS, parts
 from .layer import Layer, Shape
 from .limits import MAX_VERTICES
@@ -47,17 +48,22 @@ def check_unit(drawing: Drawing, unit: str | None) -> str:
         return "{:,.3g} × {:,.3g} m".format(*size * UNITS[unit]).replace("e+0", "e")
 
     usual = [each for each in UNITS if USUAL_SIZE[0] <= size.max() * UNITS[each] <= USUAL_SIZE[1]]
-    others = ", ".join(f"--crs {each} ({measures(each)})" for each in usual if each != unit)
-    choices = f"give {others or '--crs with its unit'}, or the code of its map projection"
+    others = [
+        Message(Mention("crs", each), f" ({measures(each)})") for each in usual if each != unit
+    ]
+    units = joined(", ", others) or Message(Mention("crs"), " with its unit")
+    choices = Message("give ", units, ", or the code of its map projection")
     if unit is None:
-        raise InputError(f"the drawing states no unit: {choices}")
+        raise InputError("the drawing states no unit: ", choices)
     header = f"Its header says {unit}, which makes the drawing {measures(unit)}"
     if unit not in usual:
-        raise InputError(f"{header}. If that is right, give --crs {unit}; if not, {choices}")
+        confirm = Mention("crs", unit, "give")
+        raise InputError(f"{header}. If that is right, ", confirm, "; if not, ", choices)
     is_building = bool(used) and all(_says(shape) == "wall" for shape in used)
     is_odd = is_building and size.max() * UNITS[unit] > LARGE_BUILDING
-    doubt = f". That is very large for a building; if it is wrong, {choices}"
-    drawing.notes.append(f"{header}{doubt if is_odd else ' (--crs changes that)'}.")
+    doubt = Message(". That is very large for a building; if it is wrong, ", choices)
+    aside = Message(" (", Mention("crs"), " changes that)")
+    drawing.notes.append(Message(header, doubt if is_odd else aside, "."))
     return unit
 
 

@@ -1,6 +1,7 @@
 """How large an input may be. Each limit is checked before the work that it bounds."""
 
 from ..errors import InputError
+from ..messages import Message
 
 MAX_BYTES = 100_000_000  # of all the files of a site together
 MAX_FILES = 50
@@ -22,4 +23,4 @@ MAX_SIDE = 100_000  # metres, of a site on the map
 
 def within(count: float, limit: int, what: str) -> None:
     if count > limit:
-        raise InputError(f"too many {what}: the limit is {limit:,}")
+        raise InputError(Message("too many ", what, f": the limit is {limit:,}"))

@@ -12,15 +12,25 @@ from numbers import Real
 from typing import Any, cast
 
 from ..errors import InputError, known, number, set_checked, whole
-from ..support.declarations import declared_in, setting
+from ..messages import Mention, Message
+from ..support.declarations import Control, declared_in, setting
 from .source import encodable
 from .values import PLAIN, numbers, quantity
 
 MEANINGS = ("ground", "target", "mount", "obstacle", "water", "backdrop", "ignore")
 PICTURES = ("mask", "plan", "literal", "satellite")
+ANY_ROLE = Mention("ground", others=("target", "mount", "obstacle", "water", "ignore"))
+PREVIEW = Mention("preview", lead="camplace site")
+TRY_THRESHOLD = Message(" (try another ", Mention("threshold"), ")")
 _GROUP = "Reading the site"
-_option = partial(setting, str, _GROUP)
 _selectors = partial(setting, list[str], _GROUP, "WHAT", default=())
+
+
+def _option(placeholder: str, help: str, label: str = "") -> Any:
+    """`label` is that of its own control on the dashboard."""
+    return setting(
+        str, _GROUP, placeholder, help, control=Control(label, _GROUP) if label else None
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,19 +47,22 @@ class Reading:
     water: tuple[str, ...] = _selectors("Water: drawn, and what --shore measures from.")
     backdrop: tuple[str, ...] = _selectors("Only drawn.")
     ignore: tuple[str, ...] = _selectors("Left out.")
-    shore: float | None = _option("METRES", "Keep only the land this close to water.")
+    shore: float | None = _option("METRES", "Keep only the land this close to water.", "Shore")
     obstacle_height: float | str | None = _option(
-        "HEIGHT", "Of obstacles that state none, or the property with it.")
+        "HEIGHT", "Of obstacles that state none, or the property with it.", "Obstacle height")
     crs: str | None = _option(
-        "CRS", "The coordinates: a code such as EPSG:5179, m, ft, lonlat or latlon.")
+        "CRS", "The coordinates: a code such as EPSG:5179, m, ft, lonlat or latlon.", "Coordinates")
     extent: tuple[float, ...] | None = _option(
         "W,S,E,N", "Cut the site to this, in the first file's coordinates.")
     scale: float | None = _option(
-        "METRES", "The size of one pixel or cell; for a PDF, the drawing's scale, such as 1:100.")
-    page: int | None = _option("N", "The page of a PDF. Default: the first.")
+        "METRES", "The size of one pixel or cell; for a PDF, the drawing's scale, such as 1:100.",
+        "Scale")
+    page: int | None = _option("N", "The page of a PDF. Default: the first.", "Page")
     picture_kind: str | None = _option(
-        "KIND", "How to read a picture: mask, plan, literal (all dark is wall) or satellite.")
-    threshold: float | None = _option("0..1", "Where dark parts from light, or land from water.")
+        "KIND", "How to read a picture: mask, plan, literal (all dark is wall) or satellite.",
+        "Picture")
+    threshold: float | None = _option(
+        "0..1", "Where dark parts from light, or land from water.", "Threshold")
     water_at: tuple[tuple[float, ...], ...] = setting(
         list[str], _GROUP, "COLUMN,ROW", "A pixel of a satellite picture that shows water.", ())
     encoding: str | None = _option("NAME", "Of text that is not Unicode, such as cp949 or cp1252.")

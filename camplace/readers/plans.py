@@ -12,12 +12,13 @@ from typing import Any, TypeVar
 import shapely
 
 from ..camera import Camera, CameraType
-from ..errors import InputError, naming, number, whole
+from ..errors import InputError, flag, naming, number, whole
 from ..grid import Grid
 from ..plan import FORMAT, Milestone, Move, Plan
 from ..settings import MAX_GRID, Settings
 from ..sight.true_area import TrueArea
 from ..site import Feature, Site
+from ..support.stored_notes import CONTINUED, stated_facts, with_advice
 
 STATUSES = ("optimal", "feasible", "short")
 _ROUNDING = 1e-9  # a share summed from floats may pass 1 by this much
@@ -51,7 +52,7 @@ def _plan(data: Mapping[str, Any], site: Site, stages: tuple[Plan, ...]) -> Plan
     skipped = (f"Settings that this version does not know were skipped: {', '.join(unknown)}.",)
     with _inside("versions"):
         versions = {name: _text(each) for name, each in _object(data.get("versions", {})).items()}
-    iterations = data.get("iterations")
+    iterations, notes = data.get("iterations"), _notes(data)
     return Plan(
         site=site,
         settings=settings,
@@ -66,7 +67,8 @@ def _plan(data: Mapping[str, Any], site: Site, stages: tuple[Plan, ...]) -> Plan
         stages=stages,
         moves=_each(data, "moves", lambda move: _move(move, len(cameras))),
         trace=_each(data, "trace", _milestone),
-        notes=_each(data, "notes", _text) + (skipped if unknown else ()),
+        notes=notes + (skipped if unknown else ()),
+        is_continued=flag("is_continued", data.get("is_continued", CONTINUED in notes)),
         versions=versions,
         measured=TrueArea(site, cameras, settings, _share(data, "area_coverage")),
     )
@@ -79,6 +81,7 @@ def _site(data: Mapping[str, Any]) -> Site:
     crs, source_crs = (
         None if place.get(key) is None else _text(place[key], key) for key in ("crs", "source_crs")
     )
+    notes = _notes(data)
     return Site(
         features=_each(data, "features", _feature, required=True),
         bbox=_each(data, "bbox", lambda edge: edge, required=True),
@@ -86,11 +89,16 @@ def _site(data: Mapping[str, Any]) -> Site:
         grid=data.get("grid"),
         coarse=data.get("coarse"),
         attribution=_text(data.get("attribution", ""), "attribution"),
-        notes=_each(data, "notes", _text),
+        notes=notes,
         crs=crs,
         source_crs=source_crs,
         source_unit=data.get("source_unit", "m"),
+        **stated_facts(data, notes),
     )
+
+
+def _notes(data: Mapping[str, Any]) -> tuple[str, ...]:
+    return with_advice(_each(data, "notes", _text), data.get("advice"))
 
 
 def _feature(data: Mapping[str, Any]) -> Feature:

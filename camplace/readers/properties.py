@@ -8,6 +8,7 @@ import shapely
 
 from ..camera import MAX_LENGTH
 from ..errors import InputError, number
+from ..messages import Mention, Message, joined
 from ..site import Feature
 from .layer import Shape
 from .source import encodable
@@ -105,16 +106,22 @@ class FeatureMaker:
         # One odd height among good ones is the data's; if a site file has no other, it is a slip.
         if counts["own unreadable"] and not counts["readable"] and not self.default_height:
             raise InputError(self.unreadable[0])
-        unknown = "so blocking at any height (--obstacle-height gives one)"
+        unknown: str = Message(
+            "so blocking at any height (", Mention("obstacle_height"), " gives one)"
+        )
         if self.default_height:
             unknown = f"so {self.default_height:g} m as told"
         heights = {
             "stated": "stated",
             "storeys": f"from storeys of {STOREY:g} m",
-            "unknown": f"unknown, {unknown}",
+            "unknown": Message("unknown, ", unknown),
         }
-        listed = [f"{counts[key]} {words}" for key, words in heights.items() if counts[key]]
-        notes = [f"Heights of obstacles: {'; '.join(listed)}."] if listed else []
+        listed = [
+            Message(f"{counts[key]} ", words) for key, words in heights.items() if counts[key]
+        ]
+        notes: list[str] = (
+            [Message("Heights of obstacles: ", joined("; ", listed), ".")] if listed else []
+        )
         if self.unreadable:
             notes.append(
                 f"Heights that could not be read, and count as not stated: {len(self.unreadable)}, "
@@ -122,7 +129,8 @@ class FeatureMaker:
             )
         if self.unused:
             key = self.unused.most_common(1)[0][0]
-            notes.append(f"If {key:.40} holds heights in metres, give --obstacle-height {key:.40}.")
+            fix = Mention("obstacle_height", key[:40], "give")
+            notes.append(Message(f"If {key:.40} holds heights in metres, ", fix, "."))
         if counts["zones"]:
             notes.append(f"Zones, by properties such as weight, task or facing: {counts['zones']}.")
         if counts["facing"]:

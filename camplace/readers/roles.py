@@ -8,10 +8,12 @@ from typing import Any
 import shapely
 
 from ..errors import InputError, naming
+from ..messages import Mention, Message, joined
 from ..site import ROLES
 from . import tags
 from .drawing import Drawing, stands
 from .layer import Layer, Shape
+from .options import ANY_ROLE
 from .selectors import Selectors, examples, has
 from .source import base_name
 from .text import folded, is_blank
@@ -60,7 +62,9 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
             if not told and not is_blank(role):
                 raise InputError(
                     f"role must be one of {', '.join(ROLES)}, not {role!r:.60}. To say what it "
-                    f"means, give a flag such as --ground 'role={role!s:.60}'"
+                    "means, use ",
+                    Mention("ground", f"role={role!s:.60}"),
+                    " or the like",
                 )
         if _is_label(shape):
             shape.meaning = "ignore"
@@ -91,7 +95,8 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
 
 def meaning_note(basis: str, meaning: str, things: list[str]) -> str:
     effect = "" if meaning == "water" else f" ({EFFECTS[meaning]})"
-    return f"{'As told,' if basis == 'told' else 'Assumed'} {meaning}{effect}: {', '.join(things)}."
+    opening = "As told," if basis == "told" else "Assumed"
+    return Message(f"{opening} {meaning}{effect}: ", joined(", ", things), ".")
 
 
 def _is_label(shape: Shape) -> bool:
@@ -169,11 +174,13 @@ def settle_the_rest(layers: list[Layer], has_area: bool) -> None:
     if unknown and not has_area:
         if _differ(polygons) or (not polygons and len(unknown) == everything):
             choices = examples(shape.properties for shape in polygons or unknown)
-            first = f"'{choices[0]}'" if choices else "rest"
+            first = Mention("ground", choices[0] if choices else "rest")
+            second = joined(" ", [Mention("obstacle", "rest"), Mention("ground", "extent")])
             raise InputError(
-                f"{len(unknown)} features have no role. Say what they are with --ground, --target, "
-                f"--mount, --obstacle, --water or --ignore, as in: --ground {first}, or --obstacle "
-                f"rest --ground extent." + (f" There is: {', '.join(choices)}" if choices else "")
+                f"{len(unknown)} features have no role. Say what they are with ",
+                ANY_ROLE,
+                Message(", as in: ", first, ", or ", second, "."),
+                f" There is: {', '.join(choices)}" if choices else "",
             )
         for shape in polygons:
             shape.meaning = "ground"

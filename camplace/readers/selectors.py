@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from ..errors import InputError
+from ..messages import Mention, joined
 from .options import MEANINGS, Reading
 from .source import base_name
 from .text import folded, is_blank
@@ -59,7 +60,9 @@ class Selectors:
         for meaning, text in self.given:
             if text not in self.used:
                 there = ", ".join(examples(self.offered) + [base_name(f) for f in self.files])
-                raise InputError(f"--{meaning} {text!r:.80} selects nothing. There is: {there}")
+                raise InputError(
+                    Mention(meaning, text[:80]), f" selects nothing. There is: {there}"
+                )
 
 
 def examples(everything: Iterable[Mapping[str, Any]], most: int = 10) -> list[str]:
@@ -103,5 +106,5 @@ def _agreed(hits: list[tuple[str, str]]) -> tuple[str, str] | None:
         return hits[0] if hits else None
     if by_meaning.keys() <= {"ground", "target", "mount"}:
         return "ground", hits[0][1]
-    flags = " and ".join(f"--{meaning} {text:.60}" for meaning, text in by_meaning.items())
-    raise InputError(f"{flags} select the same thing")
+    rivals = (Mention(meaning, text[:60]) for meaning, text in by_meaning.items())
+    raise InputError(joined(" and ", rivals), " select the same thing")

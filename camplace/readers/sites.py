@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError, naming
+from ..messages import Mention
 from ..site import Site
 from .assemble import assemble
 from .bundle import (
@@ -76,7 +77,9 @@ def read_files(given: list[File], reading: Reading) -> tuple[Site, list[Layer]]:
     within(len(main), MAX_FILES, "files")
     is_for_pdf = reading.drawing_scale or (reading.page or 1) > 1
     if is_for_pdf and not any(f.content.startswith(b"%PDF") or is_picture(f.content) for f in main):
-        raise InputError("a page, and a scale such as 1:100, are for a PDF; a drawing takes --crs")
+        raise InputError(
+            "a page, and a scale such as 1:100, are for a PDF; a drawing takes ", Mention("crs")
+        )
     selectors = Selectors(reading, {file.name: origins[file] for file in main})
     layers: dict[File, Layer] = {}
     served = []

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..messages import Mention, Message
 from .limits import MAX_NESTING, MAX_VERTICES, within
 
 _MARKS = (
@@ -27,14 +28,15 @@ def decode(content: bytes, encoding: str | None = None, notes: list[str] | None 
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     chosen = marked or encoding or guess_encoding(content)
     if notes is not None and chosen.startswith("cp") and not encoding:
-        notes.append(f"The text is not UTF-8, and was read as {chosen} (--encoding changes that).")
+        guess = f"The text is not UTF-8, and was read as {chosen}"
+        notes.append(Message(f"{guess} (", Mention("encoding"), " changes that)."))
     try:
         text = content.decode(chosen)
     except LookupError:
         raise InputError(f"unknown encoding {chosen!r:.40}") from None
     except ValueError:
         raise InputError(
-            f"this is not text in {chosen:.40}; save it as UTF-8 or give its --encoding"
+            f"this is not text in {chosen:.40}; save it as UTF-8 or give its ", Mention("encoding")
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
@@ -63,7 +65,8 @@ def _code_page(content: bytes, line: int) -> str:
     if not is_western or as_utf8.count("\ufffd") <= len(as_utf8) / 2 > 0:
         raise InputError(
             f"line {line} is not UTF-8, and the text is not CP949 or Windows-1252; save it as "
-            "UTF-8 or give its --encoding"
+            "UTF-8 or give its ",
+            Mention("encoding"),
         )
     return "cp1252"
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..messages import Mention
 from ..support.files import write_whole
 from .json_text import spread_json
 
@@ -72,7 +73,8 @@ def check_kind(site: Site, kind: str) -> None:
     if kind == "kml" and site.crs is None:
         raise InputError(
             f"KML needs longitude and latitude, and {site.name} is not on the map: write .dxf, "
-            ".gpkg or .geojson, or read the site with its --crs"
+            ".gpkg or .geojson, or read the site with its ",
+            Mention("crs"),
         )
     if kind == "kml":
         from pyogrio import list_drivers

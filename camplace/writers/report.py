@@ -11,6 +11,7 @@ from bokeh.embed import components
 from bokeh.settings import settings
 
 from .. import summary
+from ..messages import is_hint
 from ..pictures import camera_view, plan_scene
 from ..pictures.layers import Scene, with_foot
 from ..pictures.live import figure
@@ -19,8 +20,8 @@ from ..plan import Plan
 from ..readers import load_catalogue
 from ..sight.supports import ABOVE_WALL
 from ..site import Feature
-from ..support.flags import without_flags
 from ..support.words import amount, printable
+from .controls import with_controls
 from .schedule import schedule
 
 _MAP_SIZE = 680
@@ -32,18 +33,16 @@ def plan_report(plan: Plan) -> str:
     numbers = [camera_numbers(plan)] if len(plan.cameras) > MOST_NUMBERS else []
     # A bound far below the plan says nothing of it. It stays in the summary, but is no headline.
     headlined = replace(plan, bound=None) if (plan.gap or 0) > summary.WEAK_GAP else plan
-    facts = [
-        (label, f"{text}, at invented prices" if label == "Cost" and _is_invented(plan) else text)
-        for label, text in summary.facts(plan)[1:]
-    ]
+    invented = ", at invented prices" * _is_invented(plan)
+    facts = summary.facts(plan, invented)[1:]
     return scene_page(
         replace(scene, layers=[*scene.layers, *numbers], subtitle=summary.status_words(headlined)),
         status=plan.status,
-        facts=facts + [("Note", without_flags(note)) for note in plan.notes],
+        facts=facts + [("Note", with_controls(note)) for note in plan.notes],
         tables={
             "Camera schedule": _cameras(plan),
             "Zones": _zones(plan),
-            "Cameras to buy" + ", at invented prices" * _is_invented(plan): _order(plan),
+            f"Cameras to buy{invented}": _order(plan),
         },
         views=_views(plan),
         cameras=len(plan.cameras),
@@ -170,11 +169,7 @@ def _assumptions(plan: Plan) -> list[str]:
     asked = plan.settings
     found = [
         # A note that only says how to read the site otherwise is nothing to a client.
-        *(
-            without_flags(note)
-            for note in plan.site.notes
-            if not note.startswith(("--", "Indoors,"))
-        ),
+        *(with_controls(note) for note in plan.site.notes if not is_hint(note)),
         "The ground is flat. Only mapped obstacles block a view; light and weather play no part.",
         "Grid coverage counts a cell as seen when its centre is. "
         "Area coverage is measured on the outlines.",

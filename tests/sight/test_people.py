@@ -246,7 +246,7 @@ def test_a_plan_says_where_its_cameras_hang_and_what_it_does_not_see():
     assert "on a mast above its wall: camera 2; on a pole: camera 3" in words
     assert "holds for the ground" in words
     assert not camplace.evaluate(site, cameras, density="observe", target_height=1.6).notes
-    indoors = replace(site, notes=["Indoors, mind the height."])
+    indoors = replace(site, is_indoors=True)
     assert "hang up to 5 m" in camplace.evaluate(indoors, cameras).notes[0]
     broken = camplace.evaluate(site, cameras, coverage=0.01, ceiling=4, walls_only=True)
     assert broken.status == "short"

@@ -5,16 +5,14 @@ import io
 import json
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import oracle
-import pytest
 import shapely
 from PIL import Image
 
 import camplace
 from camplace import Camera, Feature
-from camplace.support.flags import without_flags
+from camplace.messages import Mention, Message
 from camplace.writers.report import plan_report
 
 ZOOM = Camera(0, 5, 0, 60, 2.6, 40, 24, 20, "pinhole", pixels=2000, lens=8)
@@ -51,33 +49,18 @@ def test_a_plan_for_the_ground_says_so_and_one_without_cameras_has_no_views():
 def test_it_is_plain_about_prices_flags_and_a_weak_bound():
     kind = camplace.load_catalogue("generic")[0]
     cameras = [replace(kind.cameras()[0], x=x + 0.5, y=1, pan=90, tilt=20) for x in range(45)]
-    notes = ["Heights are unknown (--obstacle-height gives one).", "--ground changes a role."]
+    notes = [
+        Message("Heights are unknown (", Mention("obstacle_height"), " gives one)."),
+        Message(Mention("ground"), " changes a role.", is_hint=True),
+    ]
     plan = camplace.evaluate(replace(oracle.field(45, 9), notes=notes), cameras, coverage=0.5)
     solved = replace(plan, settings=replace(plan.settings, method="search"))
     whole = plan_report(replace(solved, bound=0.1 * plan.cost))
     page = whole.split("<script>")[0]
     assert "5,400, at invented prices" in page
     assert "(“Obstacle height” gives one)" in page and not re.search(" [(]?--[a-z]", page)
+    assert "changes a role" not in page
     assert ">goal met, not proved optimal<" in page and "for less than 540" in page
     assert json.dumps([str(number) for number in range(1, 46)], separators=",:") in whole
     own = replace(solved, cameras=[replace(cameras[0], price=99)], bound=90)
     assert "invented" not in body(own) and "proved gap of 9.1 %" in body(own)
-
-
-@pytest.mark.parametrize(
-    ("message", "plain"),
-    [
-        ("Give --crs lonlat.", "Set “Coordinates” to lonlat."),
-        ("--ground, --water and --ignore change a role.", "“What things are” changes a role."),
-        ('If so, give --column "Reach=range".', "If so, give “Reach” the title “range”."),
-        ("North--south yard, --unknown", "North--south yard, --unknown"),
-    ],
-)
-def test_flags_become_controls(message, plain):
-    assert without_flags(message) == plain
-
-
-def test_every_flag_that_a_reader_names_has_a_control():
-    for path in Path(camplace.__file__).parent.glob("readers/**/*.py"):
-        for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]+", path.read_text("utf-8")):
-            assert "--" not in without_flags(flag), (path.name, flag)

@@ -17,7 +17,7 @@ from camplace.site import Feature, Site
 from ... import widgets
 from ...maps.canvas import Map
 from ...maps.handles import Gesture, Handles
-from ...state.bundled import builtin_name
+from ...state.bundled import edited_name
 from ...state.visit import explain
 from ...widgets import widget
 from .. import editing
@@ -269,7 +269,7 @@ class SiteEditor:
 
     def _commit(self, features: tuple[Feature, ...], selected: int | None) -> None:
         assert self._site is not None
-        name = f"{self._site.name}, edited" if builtin_name(self._site) else self._site.name
+        name = edited_name(self._site)
         self._replace(replace(self._site, features=features, name=name), selected)
 
     def _blank(self) -> None:

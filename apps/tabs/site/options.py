@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from camplace.readers import parse_options
-from camplace.readers.options import MEANINGS
+from camplace.readers.options import MEANINGS, OPTIONS
+from camplace.writers.controls import MORE_LABEL, ROLES_LABEL
 
 from ... import widgets
 from ...widgets import widget
 
 _KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}
 _KINDS["Floor plan, all dark is wall"] = "literal"
+_LABELS = {name: each.control.label for name, each in OPTIONS.items() if each.control}
 _UNITS = ["m", "cm", "mm", "ft", "in", "lonlat", "latlon"]
 _THINGS = "Name a layer, a property such as kind=pier, a colour or a file, and say what it is."
 
@@ -39,17 +41,23 @@ class OptionsForm:
         self._rows: list[Any] = []
         line = partial(widget, pn.widgets.TextInput)
         self._fields = fields = {
-            "scale": line("scale", label="Scale"),
-            "page": line("page", label="Page", placeholder="1"),
-            "picture_kind": widget(pn.widgets.Select, "kind", label="Picture", options=_KINDS),
-            "threshold": line("threshold", label="Threshold", placeholder="0 to 1; automatic"),
-            "crs": _suggesting("crs", "Coordinates", _UNITS, "A unit, or EPSG:5179"),
-            "obstacle_height": line(
-                "obstacle-height", label="Obstacle height", placeholder="Metres, or a property"
+            "scale": line("scale", label=_LABELS["scale"]),
+            "page": line("page", label=_LABELS["page"], placeholder="1"),
+            "picture_kind": widget(
+                pn.widgets.Select, "kind", label=_LABELS["picture_kind"], options=_KINDS
             ),
-            "shore": line("shore", label="Shore", placeholder="Metres"),
+            "threshold": line(
+                "threshold", label=_LABELS["threshold"], placeholder="0 to 1; automatic"
+            ),
+            "crs": _suggesting("crs", _LABELS["crs"], _UNITS, "A unit, or EPSG:5179"),
+            "obstacle_height": line(
+                "obstacle-height",
+                label=_LABELS["obstacle_height"],
+                placeholder="Metres, or a property",
+            ),
+            "shore": line("shore", label=_LABELS["shore"], placeholder="Metres"),
         }
-        self._more = line("options", label="More options", placeholder="As for the command")
+        self._more = line("options", label=MORE_LABEL, placeholder="As for the command")
         for control in (*fields.values(), self._more):
             widgets.watch(control, listener)
         self._meanings = widgets.column()
@@ -58,7 +66,7 @@ class OptionsForm:
             widgets.row(fields["scale"], fields["page"], fields["crs"]),
             self._of_pictures,
             widgets.row(fields["obstacle_height"], fields["shore"]),
-            widgets.heading("What things are", _THINGS),
+            widgets.heading(ROLES_LABEL, _THINGS),
             self._meanings,
             self._more,
             visible=False,

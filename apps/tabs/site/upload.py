@@ -4,9 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from camplace.errors import InputError
+from camplace.messages import joined
 from camplace.site import Site
 
 from ... import widgets
+from ...state.bundled import edited_name
 from ...state.visit import Newest, Visit
 from .carrying import carried
 from .options import OptionsForm, Typed
@@ -44,7 +46,7 @@ class Upload:
         """Find the reading that a site was made of, which an undo may have brought back."""
         was_shown, self._is_shown = self._is_shown, False
         for typed, found in reversed(self._readings):
-            if found.site is not None and _marks(found.site) == _marks(site):
+            if found.site is not None and _is_made_of(site, found.site):
                 if self._latest is None or self._latest[0] is not found:
                     self._reader.forget()
                     self._asked = typed
@@ -112,7 +114,7 @@ class Upload:
     def _tell(self, found: Found) -> None:
         assert found.site is not None
         self._form.offer(found.things)
-        self._notes.object = widgets.notice("\n".join(found.site.notes), "good")
+        self._notes.object = widgets.notice(joined("\n", found.site.notes), "good")
         lacks_scale = found.picture is not None and not found.picture.has_scale
         words = found.problem or f"Read {found.site.name}."
         kind = "wait" if lacks_scale else "problem" if found.problem else "good"
@@ -122,6 +124,7 @@ class Upload:
         self.status.object = widgets.notice(message)
 
 
-def _marks(site: Site) -> tuple[object, ...]:
-    """What no edit changes of a site."""
-    return site.name.removesuffix(", edited"), site.bbox, site.notes
+def _is_made_of(site: Site, read: Site) -> bool:
+    """Whether the two agree in all that no edit changes."""
+    is_alike = (site.bbox, site.notes) == (read.bbox, read.notes)
+    return is_alike and site.name in (read.name, edited_name(read))

@@ -9,6 +9,8 @@ import numpy as np
 from scipy import ndimage
 from skimage import morphology
 
+from ...messages import Mention, Message
+from ..options import PREVIEW
 from . import masks, plan_marks, plan_outside, plan_strokes
 from .outlines import Mask
 
@@ -20,7 +22,7 @@ TINT = 0.8  # metres; dark colour that is wider is a room's tint, and not a wall
 COARSEST = 0.2  # metres a pixel, beyond which a door's gap and a letter's cannot be told apart
 FINEST = 0.008  # metres a pixel; more detail only takes longer
 MOST_PIXELS = 9_000_000
-LITERALLY = "--picture-kind literal takes all that is dark for a wall"
+LITERALLY = Message(Mention("picture_kind", "literal"), " takes all that is dark for a wall")
 _DROPPED = {
     "marks": "lettering, dashes and small marks",
     "swings": "door swings",
@@ -52,7 +54,8 @@ def literal(dark: Mask) -> FloorPlan:
 def interpret(dark: Mask, pixel: float, *, keeps_outside: bool = False) -> FloorPlan:
     """Tell the walls from the rest of the ink. `pixel` is in metres."""
     if not dark.any():
-        return literal(dark)._replace(notes=[_doubt("nothing is dark; try a higher --threshold")])
+        note = _doubt("nothing is dark; try a higher ", Mention("threshold"))
+        return literal(dark)._replace(notes=[note])
     if pixel > COARSEST or max(dark.shape) * pixel < 2:
         note = f"At {pixel:.3g} m a pixel, all that is dark counts as wall, lettering too."
         return literal(dark)._replace(notes=[note])
@@ -89,7 +92,8 @@ def _interpret(ink: Mask, metre: float, sheet: tuple[int, ...], keeps_outside: b
         outside |= masks.touching(masks.spaces(dropped["outside"] | outside), outside)
     floor = ~walls & ~outside
     if not floor.any():
-        return literal(ink)._replace(notes=[_doubt("no room is wide enough; is --scale right?")])
+        note = _doubt("no room is wide enough; is ", Mention("scale"), " right?")
+        return literal(ink)._replace(notes=[note])
 
     notes = []
     if kinds := [words for kind, words in _DROPPED.items() if (ink & dropped[kind]).any()]:
@@ -98,7 +102,8 @@ def _interpret(ink: Mask, metre: float, sheet: tuple[int, ...], keeps_outside: b
     if filled := (walls & ~ink).sum() / metre**2:
         notes.append(f"{filled:,.2f} m² inside walls, columns and small pockets is not floor.")
     if notes:
-        notes.append(f"--preview shows what was kept and dropped; {LITERALLY}.")
+        check = Message("See what was kept and dropped with ", PREVIEW)
+        notes.append(Message(check, "; ", LITERALLY, ".", is_hint=True))
     fence = walls | masks.grown(dropped["marks"] | dropped["swings"], plan_marks.GAP * metre / 2)
     if (area := (outside & ~fence & ~masks.beyond(fence)).sum() / metre**2) > 4:
         doubts.append(f"{area:,.0f} m² that only dashes or doors enclose count as outside")
@@ -113,8 +118,8 @@ def _interpret(ink: Mask, metre: float, sheet: tuple[int, ...], keeps_outside: b
     return FloorPlan(walls, outside, notes + [_doubt(doubt) for doubt in doubts])
 
 
-def _doubt(reason: str) -> str:
-    return f"Doubtful reading: {reason}."
+def _doubt(*reason: str | Mention) -> str:
+    return Message("Doubtful reading: ", *reason, ".")
 
 
 def _thick(ink: Mask, pen: float) -> Mask:

@@ -5,6 +5,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...messages import Mention
 from ...site import parts
 from ..limits import MAX_CORNERS, MAX_PATCHES
 
@@ -37,8 +38,10 @@ def _runs(sides: NDArray[np.int8]) -> NDArray[np.float64]:
 
 def _too_speckled(limit: str) -> InputError:
     return InputError(
-        f"too speckled to trace: the limit is {limit}. If this is a photograph, give "
-        "--picture-kind satellite; if a scan, try another --threshold"
+        f"too speckled to trace: the limit is {limit}. If this is a photograph, ",
+        Mention("picture_kind", "satellite", "give"),
+        "; if a scan, try another ",
+        Mention("threshold"),
     )
 
 

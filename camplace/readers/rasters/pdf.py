@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...messages import Mention, Message
 from ..options import Reading
 from .images import Image
 from .raster import Affine
@@ -57,9 +58,10 @@ def _rendered(document: Any, reading: Reading) -> Page:
         text = re.sub(r"\b1/(\d+)th\b", r"1:\1", page.get_textpage().get_text_bounded())
         found = dict.fromkeys(_SCALE.findall(text))
         raise InputError(
-            "a PDF needs the scale of its drawing, as in --scale 1:100"
-            + (", not the size of a pixel" if reading.scale else "")
-            + (f". The text of page {number} mentions {', '.join([*found][:4])}" if found else "")
+            "a PDF needs the scale of its drawing, ",
+            Mention("scale", "1:100", "as in"),
+            ", not the size of a pixel" if reading.scale else "",
+            f". The text of page {number} mentions {', '.join([*found][:4])}" if found else "",
         )
     paper = [side * _POINT for side in page.get_size()]
     width, height = (side * ratio for side in paper)
@@ -80,14 +82,15 @@ def _rendered(document: Any, reading: Reading) -> Page:
     for each in hidden:
         raw.FPDFPageObj_SetIsActive(each, False)
     drawing = render() if hidden else shown
+    another = Message(" (", Mention("page"), " chooses another)")
     if drawing.bands.min() == drawing.bands.max():
-        raise InputError(f"page {number} of {count} has no drawing (--page chooses another)")
+        raise InputError(f"page {number} of {count} has no drawing", another)
     notes = [
         f"A page of {1000 * paper[0]:.0f} × {1000 * paper[1]:.0f} mm at 1:{ratio:g} makes "
         f"{width:,.1f} × {height:,.1f} m, with north up."
     ]
     if count > 1 and not reading.page:
-        notes.append(f"Page 1 of {count} was read (--page chooses another).")
+        notes.append(Message(f"Page 1 of {count} was read", another, "."))
     if hidden:
         notes.append(f"The PDF's texts and dashed lines ({len(hidden):,}) are not walls.")
     rows, columns = shown.opaque.shape

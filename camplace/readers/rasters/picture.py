@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
+from ...messages import Mention, Message
 from ..coordinates import locate, to_metres
 from ..layer import Layer, Thumbnail
 from ..options import MEANINGS, Reading
@@ -19,12 +20,26 @@ from .pdf import read_page
 from .placement import placement
 from .raster import EXACT_SIDE, Affine, Class, Raster
 
-INDOORS = "Indoors, give the cameras' --height (the default is 7 m) and --footprint pinhole."
+INDOORS = Message(
+    "Indoors, give the cameras' ",
+    Mention("height"),
+    " (the default is 7 m) and ",
+    Mention("footprint", "pinhole"),
+    ".",
+    is_hint=True,
+)
 _PLAN_WORDS = {"dark", "light", "black", "white", "outside", "rest", "extent"}
 _KINDS = {"mask": "a painted mask", "plan": "a floor plan", "satellite": "a satellite picture"}
+_AS_MASK = Mention("picture_kind", "mask")
 _IF_COLOURED = {
-    "mask": "Doubtful reading: if the colours only tint rooms, give --picture-kind plan.",
-    "plan": "The colours are taken for tints of the floor; --picture-kind mask gives them roles.",
+    "mask": Message(
+        "Doubtful reading: if the colours only tint rooms, ",
+        Mention("picture_kind", "plan", "give"),
+        ".",
+    ),
+    "plan": Message(
+        "The colours are taken for tints of the floor; ", _AS_MASK, " gives them roles."
+    ),
 }
 _PLAN_CLASSES = [
     Class("light", {"tone": "light", "colour": "white"}, "blank"),
@@ -41,8 +56,10 @@ def read_picture(file: File, companions: list[File], reading: Reading) -> Raster
     else:
         if reading.drawing_scale or (reading.page or 1) > 1:
             raise InputError(
-                "--page and a scale such as 1:100 are for a PDF. For a picture, give the metres "
-                "that one pixel measures: a scan of 300 dpi at 1:100 has --scale 0.00847"
+                Mention("page"),
+                " and a scale such as 1:100 are for a PDF. For a picture, give the metres "
+                "that one pixel measures: a scan of 300 dpi at 1:100 has ",
+                Mention("scale", "0.00847"),
             )
         image = drawing = read_image(file.content, companions)
         affine, crs, notes = placement(image, reading)
@@ -53,11 +70,12 @@ def read_picture(file: File, companions: list[File], reading: Reading) -> Raster
     if not reading.picture_kind:
         if kind == "plan" and (reading.water or not set(map(folded, words)) <= _PLAN_WORDS):
             kind = "mask"
-        notes.append(f"Assumed to be {_KINDS[kind]} (--picture-kind mask, plan or satellite).")
+        notes.append(Message(f"Assumed to be {_KINDS[kind]} (", _AS_MASK, ", plan or satellite)."))
         if kind in _IF_COLOURED and not words and painted.signs_of_tints(drawing):
             notes.append(_IF_COLOURED[kind])
     grid: int | None = min(max(rows, columns), EXACT_SIDE)
     thumbnail = image.thumbnail(stretched=kind == "satellite")
+    is_indoors = kind in ("plan", "literal")
     if kind == "satellite":
         codes, classes, note = satellite.split(image, reading)
         notes.append(note)
@@ -72,7 +90,7 @@ def read_picture(file: File, companions: list[File], reading: Reading) -> Raster
     a, b, d, e, x0, y0 = affine
     tall, wide = rows / codes.shape[0], columns / codes.shape[1]
     affine = (a * wide, b * tall, d * wide, e * tall, x0, y0)
-    return Raster(codes, classes, affine, crs, notes, grid, thumbnail)
+    return Raster(codes, classes, affine, crs, notes, grid, thumbnail, is_indoors)
 
 
 def _floor_plan(

@@ -1,6 +1,7 @@
 """The scale of a picture, and its place on the map."""
 
 from ...errors import InputError
+from ...messages import Mention, Message
 from ..options import Reading
 from .images import Image
 from .raster import Affine, north_up
@@ -16,14 +17,15 @@ def placement(image: Image, reading: Reading) -> tuple[Affine, str, list[str]]:
     if affine is None:
         raise InputError(
             f"the picture ({columns} × {rows} pixels) states no scale. Give the metres that one "
-            "pixel measures, as in --scale 0.5, or bring its world file or its ROS map's YAML"
+            "pixel measures, ",
+            Mention("scale", "0.5", "as in"),
+            ", or bring its world file or its ROS map's YAML",
         )
     crs = reading.crs or image.crs
     if crs is None and abs(affine[0]) + abs(affine[1]) < 1e-3:
-        raise InputError("its pixels seem to be measured in degrees; give --crs lonlat")
-    unit = "" if crs else " Its unit is assumed to be the metre (--crs changes that)."
-    return (
-        affine,
-        crs or "m",
-        [f"The scale and position are the picture's own.{unit}", *image.notes],
-    )
+        raise InputError(
+            "its pixels seem to be measured in degrees; ", Mention("crs", "lonlat", "give")
+        )
+    unit = Message(" Its unit is assumed to be the metre (", Mention("crs"), " changes that).")
+    note = Message("The scale and position are the picture's own.", "" if crs else unit)
+    return affine, crs or "m", [note, *image.notes]

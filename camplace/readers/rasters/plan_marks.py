@@ -10,7 +10,9 @@ import shapely
 from scipy import ndimage
 from skimage import measure
 
+from ...messages import Message
 from ..limits import MAX_PATCHES, within
+from ..options import TRY_THRESHOLD
 from . import masks
 from .outlines import Mask
 
@@ -36,7 +38,7 @@ def loose_marks(ink: Mask, metre: float) -> tuple[Mask, Mask]:
     extents = masks.extents(labels)
     letter = max(LETTER * metre, 40)
     is_speck = extents < max(0.08 * metre, 2)
-    within(int((~is_speck).sum()), MAX_PATCHES, "separate marks (try another --threshold)")
+    within(int((~is_speck).sum()), MAX_PATCHES, Message("separate marks", TRY_THRESHOLD))
     strokes = 2 * masks.largest(labels, masks.depth(ink)) - 1
     is_mark, is_column, is_small = is_speck.copy(), *np.zeros((2, len(extents)), bool)
     small = []

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage import morphology
 
+from ...messages import Message
 from ..limits import MAX_CORNERS, MAX_PATCHES, within
+from ..options import TRY_THRESHOLD
 from . import masks
 from .outlines import Mask
 
@@ -30,7 +32,7 @@ class Strokes:
         self.thin, self.bodies, self.pixel = thin, bodies, pixel
         self.slack = max(0.03, 1.5 * pixel)
         paths = [part for path in _paths(thin) for part in _cut(path, self.slack / pixel)]
-        within(len(paths), 4 * MAX_PATCHES, "thin lines (try another --threshold)")
+        within(len(paths), 4 * MAX_PATCHES, Message("thin lines", TRY_THRESHOLD))
         self.paths = [path * pixel for path in paths]
         self.lines = np.array([shapely.LineString(path) for path in self.paths], object)
         self.ends = np.array([path[[0, -1]] for path in self.paths]).reshape(-1, 2, 2)
@@ -94,7 +96,7 @@ def _paths(thin: Mask) -> list[Points]:
     """The middles of the lines, from junction to junction, in pixels."""
     middle = np.pad(morphology.skeletonize(thin), 1)
     points = np.argwhere(middle)
-    within(len(points), 2 * MAX_CORNERS, "pixels of thin lines (try another --threshold)")
+    within(len(points), 2 * MAX_CORNERS, Message("pixels of thin lines", TRY_THRESHOLD))
     row, column = points.T
     links = []
     for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):

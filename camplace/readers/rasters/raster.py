@@ -7,9 +7,11 @@ import shapely
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...messages import Mention, Message, joined
 from ...site import parts
 from ..coordinates import locate
 from ..layer import Layer, Shape, Thumbnail
+from ..options import ANY_ROLE
 from ..roles import meaning_note
 from ..selectors import Selectors
 from . import outlines
@@ -36,6 +38,7 @@ class Raster:
     notes: list[str] = field(default_factory=list)
     grid: int | None = None
     picture: Thumbnail | None = None  # None for a text grid
+    is_indoors: bool = False
 
 
 def north_up(scale: float, rows: int, west: float = 0.0, south: float = 0.0) -> Affine:
@@ -83,6 +86,7 @@ def trace(raster: Raster, name: str, file: str, selectors: Selectors) -> Layer:
     layer.move(lambda points: points @ [[a, d], [b, e]] + [x0, y0])
     if raster.crs != "m" or abs(a) + abs(b) < 1e-3:  # smaller "metres" may well be degrees
         locate(layer, raster.crs)
+    layer.about["is_indoors"] = raster.is_indoors
     if raster.grid:
         layer.about["grid"] = raster.grid
     return layer
@@ -100,9 +104,9 @@ def _meanings(
     if unknown := [kind for code, kind in classes.items() if code not in meanings]:
         example = next(iter(unknown[0].properties.values()))
         raise InputError(
-            f"no meaning is known for {', '.join(kind.label for kind in unknown[:12])}. Give each "
-            "to --ground, --target, --mount, --obstacle, --water or --ignore, as in: "
-            f"--ground '{example:.30}' --ignore rest"
+            f"no meaning is known for {', '.join(kind.label for kind in unknown[:12])}. ",
+            Message("Give each to ", ANY_ROLE, ", as in: "),
+            joined(" ", [Mention("ground", example[:30]), Mention("ignore", "rest")]),
         )
     if selectors.names(file):
         raise InputError(
@@ -112,7 +116,8 @@ def _meanings(
     has_ground |= ("assumed", "ground") in meanings.values()
     blanks = [code for code, (_, meaning) in meanings.items() if meaning == "blank"]
     # Of white paint on a transparent sheet, the paint is the ground.
-    painted = [code for code in blanks if classes[code].label != "transparent"] or blanks
+    painted = [code for code in blanks if classes[code].properties.get("colour") != "transparent"]
+    painted = painted or blanks
     for code in blanks:
         meanings[code] = ("assumed", "ground" if code in painted and not has_ground else "ignore")
     return meanings

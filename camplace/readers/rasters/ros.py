@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, number
+from ...messages import Mention, Message
 from ..limits import MAX_NESTING, within
 from ..options import Reading
 from ..text import decode, folded
@@ -84,8 +85,12 @@ def read_ros(entries: dict[str, Any], picture: bytes, reading: Reading) -> Raste
     if mode == "trinary" and (codes[values == UNKNOWN_GREY] == FREE).any():
         codes[np.abs(values - UNKNOWN_GREY) < 1] = UNKNOWN
         notes.append(
-            f"Grey {UNKNOWN_GREY}, which ROS saves for unknown space, stays unknown in spite of "
-            f"free_thresh {free:g} (--ground unknown makes it floor)."
+            Message(
+                f"Grey {UNKNOWN_GREY}, which ROS saves for unknown space, stays unknown in spite "
+                f"of free_thresh {free:g} (",
+                Mention("ground", "unknown"),
+                " makes it floor).",
+            )
         )
     patches = measure.label(codes != FREE)
     is_noise = np.bincount(patches.ravel()) * resolution**2 < NOISE
@@ -102,4 +107,5 @@ def read_ros(entries: dict[str, Any], picture: bytes, reading: Reading) -> Raste
     affine = (cos, sin, sin, -cos, x - rows * sin, y + rows * cos)
     side = max(rows, columns)
     grid = min(side, max(round(side * resolution / CELL), 100), 500)
-    return Raster(codes, classes, affine, reading.crs or "m", notes, grid, image.thumbnail())
+    crs = reading.crs or "m"
+    return Raster(codes, classes, affine, crs, notes, grid, image.thumbnail(), is_indoors=True)

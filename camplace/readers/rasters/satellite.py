@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ..options import Reading
+from ...messages import Mention, Message
+from ..options import PREVIEW, Reading
 from .images import Image
 from .raster import Class
 
@@ -33,10 +34,12 @@ def split(image: Image, reading: Reading) -> tuple[NDArray[np.uint8], list[Class
         for column, row in reading.water_at:
             if not (0 <= column < columns and 0 <= row < rows):
                 raise InputError(
-                    f"--water-at {column:g},{row:g} is off the picture of {columns} × {rows} pixels"
+                    Mention("water_at", f"{column:g},{row:g}"),
+                    f" is off the picture of {columns} × {rows} pixels",
                 )
         spots = [(int(row) // block, int(column) // block) for column, row in reading.water_at]
-        score, method = _likeness(bands, spots), "likeness to the --water-at pixels"
+        score = _likeness(bands, spots)
+        method: str = Message("likeness to the ", Mention("water_at"), " pixels")
     elif bands.shape[2] == 4:
         green, infrared = bands[..., 1], bands[..., 3]
         score = filters.gaussian((green - infrared) / (green + infrared + 1e-6), 0.7)
@@ -61,9 +64,9 @@ def split(image: Image, reading: Reading) -> tuple[NDArray[np.uint8], list[Class
         Class("water", {"class": "water"}, "water"),
         Class("transparent", {"class": "transparent"}, "ignore"),
     ]
-    note = (
-        f"Water was found by {method}, at --threshold {threshold:g} (higher finds less). "
-        "Check it with camplace site --preview."
+    note = Message(
+        Message("Water was found by ", method, ", at ", Mention("threshold", f"{threshold:g}")),
+        Message(" (higher finds less). Check it with ", PREVIEW, "."),
     )
     return np.where(opaque, water, 2).astype(np.uint8), classes, note
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...messages import Mention
 from ...settings import MAX_GRID
 from ..limits import MAX_CELLS, within
 from ..options import Reading
@@ -42,7 +43,8 @@ def read_grid(text: str, companions: list[File], reading: Reading) -> Raster:
     if not reading.scale:
         raise InputError(
             f"read as a grid of {len(rows[0])} × {len(rows)} cells, it states no scale. Give the "
-            "metres that one cell measures, as in --scale 5"
+            "metres that one cell measures, ",
+            Mention("scale", "5", "as in"),
         )
     return _raster(codes, values, _USUAL, north_up(reading.scale, len(rows)), "m", notes)
 
@@ -63,7 +65,9 @@ def _esri_grid(text: str, start: int, companions: list[File], reading: Reading) 
     except OSError as error:
         raise InputError(f"the Esri grid's header is incomplete ({gdal.reason(error)})") from None
     if affine is None or (".prj" in contents and not (crs or reading.crs)):
-        raise InputError("cannot read where the grid lies; check its header, or give its --crs")
+        raise InputError(
+            "cannot read where the grid lies; check its header, or give its ", Mention("crs")
+        )
     numbers, codes = np.unique(cells, return_inverse=True)
     _limit_values(len(numbers))
     if reading.scale:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from ...errors import InputError
+from ...messages import Message
 from ..text import folded
 from ..values import DEGREES, METRES, PIXELS, PLAIN, quantity, without_currency
 from .columns import IGNORE, Title
@@ -44,10 +45,10 @@ class Noted(tuple[Item, ...]):
 
 def noted(items: Iterable[Item], table: Table, name: str) -> Noted[Item]:
     result = Noted(items)
-    result.warnings = tuple(f"{name}: {warning}." for warning in _warnings(table))
+    result.warnings = tuple(Message(f"{name}: ", warning, ".") for warning in _warnings(table))
     defaults = "; ".join(f"{column} {value}" for column, value in table.defaults.items())
     notes = [columns_read(table), *table.notes, *[f"Defaults: {defaults}."] * bool(defaults)]
-    result.notes = (*(f"{name}: {note}" for note in notes), *result.warnings)
+    result.notes = (*(Message(f"{name}: ", note) for note in notes), *result.warnings)
     return result
 
 
@@ -75,17 +76,18 @@ def refuse_misspellings(table: Table) -> None:
         is_other = title.column or _UNRELATED.search(word) or word.startswith((*names, "height"))
         if near and not is_other:
             raise InputError(
-                f"unknown column {title.text!r:.40}; did you mean {near[0]}? If not, give "
-                + option(title.text, IGNORE)
+                f"unknown column {title.text!r:.40}; did you mean {near[0]}? If not, give ",
+                option(title.text, IGNORE),
             )
 
 
 def _warnings(table: Table) -> Iterator[str]:
     for index, title in _ignored(table):
         if title.column != IGNORE and (could := _could_fill(table, index, title)):
-            yield (
+            yield Message(
                 f"{title.text or 'untitled'!r:.40} was ignored, and a default stands in for the "
-                f"{' and '.join(could)}. If it holds that, give {option(title.text, could[0])}"
+                f"{' and '.join(could)}. If it holds that, give ",
+                option(title.text, could[0]),
             )
         idle = [cell for cell in table.cells(index) if _OUT_OF_USE.fullmatch(folded(cell))]
         if idle and title.column != IGNORE:
@@ -95,7 +97,7 @@ def _warnings(table: Table) -> Iterator[str]:
         if title.remark and column not in ("name", "type", "model", "price", "resolution"):
             yield f"{title.text!r:.60} was read as {column}, whatever its brackets mean"
     for message, first, _, more in table.doubts.values():
-        yield message + f" ({first}{f' and {more:,} more' * bool(more)})" * bool(first)
+        yield Message(message, f" ({first}{f' and {more:,} more' * bool(more)})" * bool(first))
 
 
 def _could_fill(table: Table, index: int, title: Title) -> list[str]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from ...errors import InputError, known
+from ...messages import Mention
 from ..text import folded
 from ..values import DEGREES, METRES, PIXELS, without_currency
 
@@ -174,7 +175,7 @@ def assigning(columns: Columns) -> Iterator[Assigned]:
     yield assigned
     if assigned is not columns and assigned.unused:
         titles = ", ".join(f"{title!r:.40}" for title in assigned.unused.values())
-        raise InputError(f"--column names {titles}, but no table has such a column")
+        raise InputError(Mention("column"), f" names {titles}, but no table has such a column")
 
 
 def read_title(text: str, wanted: Collection[str], assigned: Assigned) -> Title:

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 
 from ...errors import InputError, number
+from ...messages import Message
 from ..text import folded
 from ..values import DEGREES, METRES, MILLIMETRES, PIXELS
 from .rows import Row, option
@@ -98,7 +99,8 @@ def angles(row: Row) -> dict[str, list[float]]:
         if column == "fov" and is_bare and "hfov" not in row:
             fix = option(row.table.title(column).text, "dfov")
             row.doubt(
-                "axis", f"{row.quoted(column)} was read as horizontal; if diagonal, give {fix}"
+                "axis",
+                Message(f"{row.quoted(column)} was read as horizontal; if diagonal, give ", fix),
             )
     return found
 

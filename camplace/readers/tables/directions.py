@@ -5,6 +5,7 @@ import re
 
 from ... import projection
 from ...errors import InputError
+from ...messages import Message
 from ...site import Site
 from ..text import folded
 from ..values import DEGREES, compass_point
@@ -55,8 +56,11 @@ def tilt(row: Row, vfov: float) -> float:
     elif "pan" not in row and not title.told:
         row.table.doubt(
             "tilt",
-            f"{row.called('tilt')} was read from straight down to the near edge of the view. If it "
-            f"is measured from the horizon, name it down, or give {option(title.text, 'down')}",
+            Message(
+                f"{row.called('tilt')} was read from straight down to the near edge of the view. "
+                "If it is measured from the horizon, name it down, or give ",
+                option(title.text, "down"),
+            ),
         )
     return stated
 

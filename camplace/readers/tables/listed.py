@@ -9,6 +9,7 @@ from typing import Any
 from ...camera import Camera, CameraType
 from ...errors import InputError
 from ...footprint import has_footprint
+from ...messages import Mention, Message, joined
 from ...site import Site
 from ..limits import NEAR
 from ..text import folded
@@ -52,7 +53,7 @@ def listed_cameras(
                 missing = _missing(row, pans, types)
                 found = [] if missing else _cameras(row, x, y, pans or [0.0], types)
             except InputError as error:
-                fault = error
+                fault = error.message
         is_outside = away > (_reach(found[0]) if found else Camera.range)
         if found and not is_outside:
             cameras += found
@@ -64,10 +65,10 @@ def listed_cameras(
             lacking |= dict.fromkeys(missing)
             row.doubt(f"no {missing}", f"a row that gives no {' or '.join(missing)} was left out")
         else:
-            faults.append(f"{row.place}: {fault}")
+            faults.append(Message(f"{row.place}: ", fault))
             if not directions.is_from_openstreetmap(table):  # whose tags are not the user's to mend
                 raise InputError(faults[0])
-            row.doubt("unreadable", f"a camera was left out, as {fault}")
+            row.doubt("unreadable", Message("a camera was left out, as ", fault))
     if table.rows and not cameras:
         raise InputError(faults[0] if faults else _why_none(table, list(lacking)))
     return cameras
@@ -101,11 +102,12 @@ def _why_none(table: Table, lacking: list[str]) -> str:
     optional = ["height"] * ("height" not in columns)
     if not columns & {"hfov", "fov", "dfov", "lens", "type", "model"}:
         optional += ["hfov", "vfov"] + ["range"] * ("range" not in columns)
-    return (
-        f"no camera at the site has a usable {' or '.join(lacking)}: "
-        + "; ".join(f"give {_ASKED[what]}" for what in lacking)
-        + f". Also missing, though they have defaults: {', '.join(optional)}" * bool(optional)
-        + f'. {columns_read(table)} To read another, give --column "TITLE=NAME"'
+    return Message(
+        f"no camera at the site has a usable {' or '.join(lacking)}: ",
+        "; ".join(f"give {_ASKED[what]}" for what in lacking),
+        f". Also missing, though they have defaults: {', '.join(optional)}" * bool(optional),
+        f". {columns_read(table)} To read another, give ",
+        option("TITLE", "NAME"),
     )
 
 
@@ -169,8 +171,10 @@ def _model(row: Row, types: dict[str, CameraType]) -> tuple[str, dict[str, Any]]
         row.doubt("turning", f"{row.quoted(column)} can turn, but was scored in one direction")
     elif "hfov" not in values and not is_tag and folded(name) not in ("paper", *_FIXED):
         raise InputError(
-            f"type {name!r:.60} is in no --catalogue, and the row gives no hfov; for default "
-            f"optics, give {option(row.table.title(column).text, IGNORE)}"
+            f"type {name!r:.60} is in no ",
+            Mention("catalogue"),
+            ", and the row gives no hfov; for default optics, give ",
+            option(row.table.title(column).text, IGNORE),
         )
     return name, values
 
@@ -191,13 +195,16 @@ def _own_optics(row: Row, kind: CameraType | None) -> dict[str, Any]:
 def _height(row: Row) -> float:
     height, title = length(row, "height"), row.table.title("height")
     if folded(title.text).startswith("z") and not title.told:
-        fixes = f"{option(title.text, IGNORE)}, or if it is not, {option(title.text, 'height')}"
+        fixes = joined(
+            ", or if it is not, ", (option(title.text, each) for each in (IGNORE, "height"))
+        )
         if not LOWEST <= height <= HIGHEST:
             raise InputError(
                 f"{row.quoted('height')} seems to be an altitude, and not a height above "
-                f"the ground: add a column height, or give {fixes}"
+                "the ground: add a column height, or give ",
+                fixes,
             )
         row.table.doubt(
-            "z", f"{title.text!r:.40} was read as the height; if an altitude, give {fixes}"
+            "z", Message(f"{title.text!r:.40} was read as the height; if an altitude, give ", fixes)
         )
     return height

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...messages import Mention, Message
 from ..text import is_blank
 from ..values import PIXELS, PLAIN, decimal_mark, quantity, without_currency
 from .columns import IGNORE, Title
@@ -72,8 +73,9 @@ class Table:
             if first.text.startswith("camera:"):
                 sources[column].append(index)
             elif not (first.told or column in _TEXTS or first.text.casefold() == column):
-                fix = f"the first was read ({option(title.text, column)} reads the other)"
-                self.doubt(f"two {column}", f"{both} both give the {column}, and {fix}")
+                read = f"{both} both give the {column}, and the first was read"
+                fix = option(title.text, column)
+                self.doubt(f"two {column}", Message(f"{read} (for the other, give ", fix, ")"))
         return sources
 
     def title(self, column: str, sources: dict[str, list[int]] | None = None) -> Title:
@@ -145,5 +147,5 @@ class Row:
         self.table.doubt(topic, message, self.place)
 
 
-def option(title: str, column: str) -> str:
-    return f'--column "{" ".join(title.split()):.60}={column}"'
+def option(title: str, column: str) -> Mention:
+    return Mention("column", f"{' '.join(title.split()):.60}={column}")

@@ -11,7 +11,7 @@ from ..limits import MAX_ROWS, within
 from ..source import File
 from ..text import decode, folded
 from .columns import Assigned, Title, is_unit, read_title
-from .rows import MAX_COLUMNS, Record, Table
+from .rows import MAX_COLUMNS, Record, Table, option
 
 MAX_TABLE = 20_000_000  # bytes
 _TITLE_ROWS = 20
@@ -45,8 +45,9 @@ def read_table(
             titles[0] = titles_of(["type"])[0]
     else:
         raise InputError(
-            f"found no header row; the columns can be: {', '.join(wanted)}. Name yours with "
-            '--column "TITLE=NAME"'
+            f"found no header row; the columns can be: {', '.join(wanted)}. ",
+            "For each of yours, give ",
+            option("TITLE", "NAME"),
         )
     under = [folded(cell).strip("()[]-") for cell in body[0].cells] if body else []
     units = [cell for title, cell in zip(titles, under, strict=False) if title.column and cell]

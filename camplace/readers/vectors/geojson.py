@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError, naming
 from ...site import parts
+from ...support.stored_notes import stated_facts, with_advice
 from ..layer import Layer, Shape
 from ..limits import MAX_CROSSINGS, MAX_FEATURES, MAX_VERTICES, within
 from ..source import encodable
@@ -115,8 +116,9 @@ def _about(document: Any) -> dict[str, Any]:
     notes = document.get("notes")
     if isinstance(notes, list | str):
         listed = [notes] if isinstance(notes, str) else notes
-        about["notes"] = [encodable(str(note)) for note in listed]
-    return about
+        texts = [encodable(str(note)) for note in listed]
+        about["notes"] = with_advice(texts, document.get("advice"))
+    return about | stated_facts(document, about.get("notes", ()))
 
 
 class _Builder:

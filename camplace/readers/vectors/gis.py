@@ -13,6 +13,7 @@ from typing import Any
 import shapely
 
 from ...errors import InputError
+from ...messages import Mention, Message
 from ...projection import reproject
 from ..archives import pack
 from ..coordinates import from_wkt
@@ -120,7 +121,8 @@ def _encoding_of(table: bytes, notes: list[str]) -> str:
     with suppress(InputError):
         encoding = guess_encoding(b" ".join([*names, table[start:]]).replace(b"\0", b" "))
     if encoding != "utf-8":
-        notes.append(f"Its text was read as {encoding} (--encoding changes that).")
+        guess = f"Its text was read as {encoding}"
+        notes.append(Message(f"{guess} (", Mention("encoding"), " changes that)."))
     return encoding.upper()
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
+from ...messages import Mention, Message
 from ...projection import LONLAT
 from ..layer import Layer, Shape
 from ..selectors import examples
@@ -37,12 +38,16 @@ def keep_one_place(layer: Layer, crs: str, extent: tuple[float, ...] | None) -> 
     if merit(best) == merit(second):
         there = ", ".join(examples(shape.properties for shape in shapes))
         raise InputError(
-            f"it holds {len(places)} places far apart. Choose one with --extent, or give its "
-            f"features a role, as with --obstacle or --ground. There is: {there}"
+            f"it holds {len(places)} places far apart. Choose one with ",
+            Mention("extent"),
+            ", or give its features a role, as with ",
+            Mention("obstacle", others=("ground",)),
+            f". There is: {there}",
         )
     layer.shapes = best
     such = ", ".join(examples(({"layer": s.properties.get("layer")} for s in others), 5))
-    layer.notes.append(
-        f"The file holds {len(places)} places far apart, and the one with the most roles was read "
-        f"(--extent chooses another). Features left out: {len(others)}{such and f', in {such}'}."
+    read = (
+        f"The file holds {len(places)} places far apart, and the one with the most roles was read"
     )
+    left = f"Features left out: {len(others)}{such and f', in {such}'}."
+    layer.notes.append(Message(f"{read} (", Mention("extent"), f" chooses another). {left}"))

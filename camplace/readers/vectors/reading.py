@@ -4,6 +4,7 @@ from typing import Any
 
 import shapely
 
+from ...messages import Mention, Message
 from .. import coordinates, roles
 from ..drawing import Drawing, check_unit
 from ..layer import Layer
@@ -45,5 +46,6 @@ def read_vector(
         if document.get("georeference") is not None:
             coordinates.georeference(layer, document["georeference"])
     elif not crs and (abs(shapely.get_coordinates([s.geometry for s in layer.shapes])) <= 90).all():
-        layer.notes.append("If that is the wrong place, --crs latlon swaps the two coordinates.")
+        swap = Message(Mention("crs", "latlon"), " swaps the two coordinates.")
+        layer.notes.append(Message("If that is the wrong place, ", swap))
     return layer
