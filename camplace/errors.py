@@ -17,6 +17,8 @@ from .messages import Mention, Message, as_keyword
 class InputError(ValueError):
     """The input is malformed or out of range. The command exits with status 2."""
 
+    place = ""  # with which the text opens, such as the name of a file
+
     def __init__(self, *parts: Any) -> None:
         """With a `Mention` or a `Message` among them, the parts make one message."""
         if not any(isinstance(part, Mention | Message) for part in parts):
@@ -105,4 +107,6 @@ def naming(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(Message(f"{place:.120}: ", error.message)) from None
+        placed = InputError(Message(f"{place:.120}: ", error.message))
+        placed.place = place
+        raise placed from None

@@ -99,7 +99,7 @@ def test_a_suggested_value_can_be_typed_into_a_shell(setting, value):
 
 
 def test_a_users_text_stays_text_beside_a_setting():
-    name = "Give --scale {0} {x}.txt"
+    name = "give --scale {0} {x}.txt"
     with pytest.raises(InputError) as caught:
         read_site({name: GRID})
     error = caught.value

@@ -124,6 +124,7 @@ def explain(error: Exception) -> str:
         logging.getLogger(__name__).error("a request failed", exc_info=error)
         return f"Something went wrong ({type(error).__name__}). The server's log has the details."
     text = with_controls(error.message) if isinstance(error, InputError) else str(error)
-    if text.split(" ")[0].isalpha():  # and so not the name of a file
+    # The name of a file keeps its case.
+    if not getattr(error, "place", "") and text.split(" ")[0].isalpha():
         text = text[0].upper() + text[1:]
     return text if text.endswith((".", "?")) else f"{text}."
