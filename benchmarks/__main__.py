@@ -31,9 +31,10 @@ def release_environment(*commit: str) -> dict[str, str] | None:
 def save_site(site: str) -> None:
     name = reference.source(site)
     if name in WALLED and not release.site_file(name).is_file():
+        environment = release_environment()  # which unpacks the release
         release.site_file(name).parent.mkdir(exist_ok=True)
         command = [sys.executable, *RELEASED, name]
-        subprocess.run(command, cwd=ROOT, env=release_environment(), check=True)
+        subprocess.run(command, cwd=ROOT, env=environment, check=True)
 
 
 def measure(run: Run, gigabytes: float) -> store.Row:

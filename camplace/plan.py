@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from .result import Milestone, Move, Result
+from .result import Milestone, Move, Placement
 from .summary import summary
 from .support.stored_notes import advice_in
 
@@ -20,7 +20,7 @@ FORMAT = 1  # of the JSON; it rises only when a key changes its meaning
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Plan(Result):
+class Plan(Placement):
     """The result of every method. Its attributes are the [keys of its JSON](plans.md#plan-json)."""
 
     stages: tuple[Plan, ...] = ()

@@ -48,7 +48,7 @@ class Milestone(_Figures):
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result:
+class Placement:
     """The cameras, what they achieve, and how good that is proved to be."""
 
     site: Site

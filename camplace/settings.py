@@ -124,7 +124,7 @@ class Settings:
             replace(each, installed=True) for each in _all_of(Camera, "installed", cameras)))
     per_position: int | None = setting(
         int, CAMERAS, "N", "The most cameras at one position. Default: no limit.",
-        low=1, high=MAX_CAMERAS,
+        low=1, high=MAX_CAMERAS, scoring=True,
         control=Control("Most cameras at one position", REAL, empty="No limit"))
     wall_mounts: bool = setting(
         bool, CAMERAS, "", "Let cameras hang on the obstacles' walls too.", False,

@@ -159,11 +159,6 @@ class Site:
     def zones(self) -> tuple[Feature, ...]:
         return tuple(feature for feature in self.features if feature.is_zone)
 
-    @cached_property
-    def doors(self) -> tuple[Feature, ...]:
-        """The zones that must be seen at heights or angles of their own, which few cameras can."""
-        return tuple(zone for zone in self.zones if zone.required and zone.has_subject)
-
     @property
     def zone_names(self) -> list[str]:
         return [zone.name or f"zone {number}" for number, zone in enumerate(self.zones, 1)]

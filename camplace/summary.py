@@ -3,7 +3,7 @@
 import math
 import textwrap
 
-from .result import Result, meets
+from .result import Placement, meets
 from .settings import ONE_POSITION
 from .support.words import amount, counted, listed, percent, printable, rounded
 
@@ -26,7 +26,7 @@ _ZONES_LISTED = 12
 _WIDTH = 88
 
 
-def summary(plan: Result) -> str:
+def summary(plan: Placement) -> str:
     """A few lines for a terminal or a notebook."""
     rows = facts(plan)
     zones = [f"{printable(name, 40)}: {words}" for name, words in least_seen_zones(plan)]
@@ -41,7 +41,7 @@ def summary(plan: Result) -> str:
     return "\n".join([f"{printable(plan.site.name)}: {headline(plan)}", *lines])
 
 
-def headline(plan: Result) -> str:
+def headline(plan: Placement) -> str:
     """Such as "17 cameras, 95.20 % of the target cells seen"."""
     if plan.settings.area:
         seen = f"{coverage_words(plan, plan.area_coverage)} of the target area"
@@ -50,7 +50,7 @@ def headline(plan: Result) -> str:
     return f"{counted(len(plan.cameras), 'camera')}, {seen} seen"
 
 
-def facts(plan: Result, of_prices: str = "") -> list[tuple[str, str]]:
+def facts(plan: Placement, of_prices: str = "") -> list[tuple[str, str]]:
     """The summary's rows as (label, text), without zones and notes.
 
     `of_prices` is a remark to follow the cost.
@@ -78,12 +78,12 @@ def facts(plan: Result, of_prices: str = "") -> list[tuple[str, str]]:
     return [(label, text) for label, text in found.items() if isinstance(text, str) and text]
 
 
-def status_words(plan: Result) -> str:
+def status_words(plan: Placement) -> str:
     """How good the plan is known to be: proved optimal, within a proved gap, or short."""
     return _status_on("this grid", plan)
 
 
-def _status_on(grid: str, plan: Result) -> str:
+def _status_on(grid: str, plan: Placement) -> str:
     goal = plan.settings.coverage
     if plan.status == "short":
         reached = plan.area_coverage if plan.settings.area else plan.coverage
@@ -100,7 +100,7 @@ def _status_on(grid: str, plan: Result) -> str:
     return f"{met}within a proved gap of {percent(plan.gap, 1, math.ceil)} for {grid}'s candidates"
 
 
-def goal_words(plan: Result) -> str:
+def goal_words(plan: Placement) -> str:
     settings = plan.settings
     what = "the true target area" if settings.area else "the targets"
     if settings.coverage is not None:
@@ -111,7 +111,7 @@ def goal_words(plan: Result) -> str:
     return f"see the most of {what} for {amount(settings.budget or 0)}"
 
 
-def view_words(plan: Result) -> str:
+def view_words(plan: Placement) -> str:
     """What a view must offer all over the site; nothing when it need only show the ground."""
     settings = plan.settings
     heights = " and ".join(f"{height:g}" for height in settings.target_height)
@@ -128,7 +128,7 @@ def view_words(plan: Result) -> str:
     return ", ".join(words for words, holds in demands.items() if holds) + task
 
 
-def mounting_words(plan: Result) -> str:
+def mounting_words(plan: Placement) -> str:
     """What the new cameras hang on; nothing on open ground, where each has a pole."""
     if not (plan.site.having("obstacle") or plan.settings.ceiling):
         return ""
@@ -140,7 +140,7 @@ def mounting_words(plan: Result) -> str:
     )
 
 
-def bound_words(plan: Result) -> str:
+def bound_words(plan: Placement) -> str:
     """What the bound proves, or nothing when there is none."""
     if plan.bound is None or (plan.bound == 0 and plan.status != "optimal"):
         return ""
@@ -157,7 +157,7 @@ def bound_words(plan: Result) -> str:
     return f"no choice among this grid's candidate positions and poses {claim}"
 
 
-def zone_shares(plan: Result) -> list[tuple[float | None, str]]:
+def zone_shares(plan: Placement) -> list[tuple[float | None, str]]:
     """The share of each zone that is seen, and that in words which say how it was measured."""
     if not plan.site.zones:
         return []
@@ -172,14 +172,14 @@ def zone_shares(plan: Result) -> list[tuple[float | None, str]]:
     return list(map(measured, on_grid, of_area))
 
 
-def least_seen_zones(plan: Result) -> list[tuple[str, str]]:
+def least_seen_zones(plan: Placement) -> list[tuple[str, str]]:
     """The name and the share in words of each zone that has one, the least seen first."""
     named = zip(plan.site.zone_names, zone_shares(plan), strict=True)
     zones = [(share, name, words) for name, (share, words) in named if share is not None]
     return [(name, words) for _, name, words in sorted(zones, key=lambda zone: zone[0])]
 
 
-def coverage_words(plan: Result, share: float) -> str:
+def coverage_words(plan: Placement, share: float) -> str:
     """A share, with as many places as it takes to show on which side of the goal it lies."""
     goal = plan.settings.coverage or 0.0
     share = max(share, goal) if meets(share, goal) else share
@@ -190,7 +190,7 @@ def coverage_words(plan: Result, share: float) -> str:
     return percent(share)
 
 
-def _stage_words(stage: Result) -> str:
+def _stage_words(stage: Placement) -> str:
     rows, columns = stage.grid.shape
     size = f"{counted(len(stage.cameras), 'camera')} on {columns} × {rows} cells"
     return f"{size}: {_status_on('that grid', stage)}"
@@ -200,9 +200,9 @@ def _exact(share: float) -> str:
     return f"{share * 100:.12g} %"
 
 
-def _new(plan: Result) -> str:
+def _new(plan: Placement) -> str:
     return "new camera" if any(camera.installed for camera in plan.cameras) else "camera"
 
 
-def _scored_only(plan: Result) -> bool:
+def _scored_only(plan: Placement) -> bool:
     return plan.settings.method == "evaluate"

@@ -17,7 +17,7 @@ from typing import Any
 
 from camplace import InputError, Plan
 from camplace.experiments import MOVED
-from camplace.result import Result
+from camplace.result import Placement
 from camplace.settings import Settings
 
 PAGE = Path(__file__).with_name("api.md")
@@ -106,7 +106,7 @@ def _signature(path: str, thing: Any) -> str:
     if not callable(thing) or thing in (InputError, Settings):  # the command's page has the flags
         return ""
     if is_dataclass(thing) or hasattr(thing, "_fields"):
-        source = inspect.getsource(Result if thing is Plan else thing)
+        source = inspect.getsource(Placement if thing is Plan else thing)
         fields = re.findall(r"(?m)^    (?!measured)[a-z_]+: .*", source)
         lines = [f"class {path}:", *fields]
     else:

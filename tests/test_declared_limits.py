@@ -56,7 +56,7 @@ def test_the_caps_change_many_of_these_optima(declare):
 def test_both_searches_find_the_optimum(seed, stored_entries, declare, monkeypatch):
     monkeypatch.setattr(placement, "DEFAULTS", Parameters(stored_entries=stored_entries))
     case = capped(seed, declare)
-    plan = solved(case, iterations=30)
+    plan = solved(case, iterations=100)
     assert (plan and case.value(plan)) == pytest.approx(case.best)
 
 

@@ -213,7 +213,7 @@ class Solver:
 def scored(request: Request, cameras: tuple[Camera, ...]) -> Plan:
     """These cameras, held to the request's grid and goal."""
     asked = Settings.from_dict(request.settings)
-    kept = [name for name, each in SETTINGS.items() if each.scoring] + ["per_position"]
+    kept = [name for name, each in SETTINGS.items() if each.scoring]
     settings: dict[str, Any] = {name: getattr(asked, name) for name in kept}
     if asked.cameras is not None:
         locked = sum(camera.installed for camera in cameras)

@@ -13,7 +13,7 @@ from camplace.writers.controls import with_controls
 
 from .scheduler import SCHEDULER
 
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 # Short work, such as drawing and reading files, which must not wait behind solves.
 CHORES = ThreadPoolExecutor(8, thread_name_prefix="chore")
@@ -64,7 +64,7 @@ class Newest:
         self._working = self._resting = False
         self._era = 0
 
-    def submit(self, work: Callable[[], Result], done: Callable[[Result], None]) -> None:
+    def submit(self, work: Callable[[], Output], done: Callable[[Output], None]) -> None:
         self._waiting = work, done
         self._next()
 

@@ -52,13 +52,13 @@ class Certificate:
     def add(self, spans: Spans, cost: NDArray[np.float64]) -> NDArray[np.float64]:
         """Count more rows in, and return what each earns for its cost, as a share of the rate."""
         earnings = np.empty(len(spans))
-        row_sums(spans.limits, spans.runs, self.prefix, earnings)
+        row_sums(spans.ranges, spans.runs, self.prefix, earnings)
         self.add_earnings(earnings, cost)
         share = earnings / cost / (self.rate or 1.0)
         rich = np.flatnonzero(share > 1 / MOST_RISE)
         steps = np.ceil(share[rich] * STEPS).clip(max=MOST_STEPS).astype(np.int64)
         keys = steps << ROW_BITS | self._rows + rich
-        note_peaks(spans.limits[rich], spans.runs, keys, self._peaks)
+        note_peaks(spans.ranges[rich], spans.runs, keys, self._peaks)
         self._rows += len(spans)
         return share
 

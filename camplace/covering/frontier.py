@@ -96,7 +96,7 @@ class Frontier:
         if 3 * capacity * (8 * words + 48) > MOST_BYTES:
             return None
         masks = np.zeros((len(self._rows), words), np.uint64)
-        kernels.mark_slots(instance.spans.limits, instance.spans.runs, order.slot, masks)
+        kernels.mark_slots(instance.spans.ranges, instance.spans.runs, order.slot, masks)
         waste, prices = allowance.row_waste[self._rows], np.zeros(64 * words)
         joining = np.argsort(order.joins, kind="stable")
         joined = np.searchsorted(order.joins[joining], np.arange(len(joining) + 1))
@@ -147,7 +147,7 @@ class Frontier:
         )
         for first in range(0, count, 256):
             last = min(first + 256, count)
-            matrix = spans.limits, spans.runs, self._starts, self._covering
+            matrix = spans.ranges, spans.runs, self._starts, self._covering
             kernels.order_targets(*matrix, order, first, last)
             yield (last - first) * (TEST * count + LOOP * len(self._covering) / count)
         return order

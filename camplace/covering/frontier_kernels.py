@@ -55,7 +55,7 @@ class Choices(NamedTuple):
 
 @kernel
 def order_targets(
-    limits: NDArray, runs: NDArray, starts: NDArray, covering: NDArray, order: Order, first: int,
+    ranges: NDArray, runs: NDArray, starts: NDArray, covering: NDArray, order: Order, first: int,
     last: int,
 ) -> None:  # fmt: skip
     """Next comes the target with the least share of unopened rows, so the frontier stays short."""
@@ -71,7 +71,7 @@ def order_targets(
         for row in covering[starts[target] : starts[target + 1]]:
             if not order.is_open[row]:
                 order.is_open[row] = True
-                for run in range(limits[row, 0], limits[row, 1]):
+                for run in range(ranges[row, 0], ranges[row, 1]):
                     for each in range(runs[run, 0], runs[run, 1]):
                         order.unopened[each] -= 1
                         _join(order, np.int64(each), step)
@@ -87,9 +87,9 @@ def _join(order: Order, target: int, step: int) -> None:
 
 
 @kernel
-def mark_slots(limits: NDArray, runs: NDArray, slot: NDArray, masks: NDArray) -> None:
-    for row in range(len(limits)):
-        for run in range(limits[row, 0], limits[row, 1]):
+def mark_slots(ranges: NDArray, runs: NDArray, slot: NDArray, masks: NDArray) -> None:
+    for row in range(len(ranges)):
+        for run in range(ranges[row, 0], ranges[row, 1]):
             for target in range(runs[run, 0], runs[run, 1]):
                 masks[row, slot[target] >> 6] |= np.uint64(1) << np.uint64(slot[target] & 63)
 

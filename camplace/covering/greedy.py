@@ -28,7 +28,7 @@ def greedy_rows(
     wanted, tops = worth * (tally.lacking > 0), np.full(len(spans) // BLOCK + 1, np.inf)
     prefix = prefix_sums(wanted)
     while (tally.missing or tally.seen < demand.goal) and not stop():
-        row = best_row(spans.limits, spans.runs, prefix, guided_cost, ceiling, tops)
+        row = best_row(spans.ranges, spans.runs, prefix, guided_cost, ceiling, tops)
         if row < 0:
             break
         if not left.fits(candidate := instance.candidates.item(row)):

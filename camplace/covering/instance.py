@@ -133,7 +133,7 @@ class Instance:
         unseen = (placed.spans.counts() == 0) & (old.need > 0)
         goal, budget = old.goal - old.open_weight[~unseen].sum(), old.budget - placed.cost.sum()
         rest = replace(self, demand=replace(old, goal=goal, budget=budget)).on_targets(unseen)
-        useful = np.flatnonzero(rest.spans.limits[:, 1] > rest.spans.limits[:, 0])
+        useful = np.flatnonzero(rest.spans.ranges[:, 1] > rest.spans.ranges[:, 0])
         useful = useful[limits.entries(self.candidates[useful]).fit(limits)]
         return replace(rest, limits=limits).only(useful)
 

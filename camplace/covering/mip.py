@@ -8,7 +8,7 @@ import numpy as np
 from ..support.words import printable
 from .bound import tighter
 from .instance import round_bound
-from .mip_process import Job, SolverProcess
+from .mip_process import MipJob, SolverProcess
 
 SOLVER_TOLERANCE = 1e-6
 
@@ -21,7 +21,7 @@ class Best(NamedTuple):
 
 
 def improvements(
-    solver: SolverProcess, job: Job, origin: str, known: float | None = None, spare: float = 0.0
+    solver: SolverProcess, job: MipJob, origin: str, known: float | None = None, spare: float = 0.0
 ) -> Iterator[Best]:
     """Each change to the job's start, which a note calls the `origin` plan, or to a known bound.
 

@@ -16,7 +16,7 @@ from .instance import Instance
 POLL_SECONDS = 0.02
 
 
-class Job(NamedTuple):
+class MipJob(NamedTuple):
     instance: Instance
     start: list[int] | None
     literal: bool
@@ -48,7 +48,7 @@ class SolverProcess:
         for thread in self._threads:
             thread.join()
 
-    def solve(self, job: Job, spare_seconds: float) -> Iterator[Report]:
+    def solve(self, job: MipJob, spare_seconds: float) -> Iterator[Report]:
         """Each better plan or bound, until the solver ends or is out of time."""
         stop = self.stop
         with stop.paused():  # the child is importing CVXPY

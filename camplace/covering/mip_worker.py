@@ -16,7 +16,7 @@ from ..optima import no_gap
 from ..support.child import end_with_parent, line_to_parent
 from .bip_model import build
 from .instance import Instance
-from .mip_process import Job, Report
+from .mip_process import MipJob, Report
 from .mip_watchers import WATCHED, Watcher
 
 Send = Callable[[Report], None]
@@ -42,7 +42,7 @@ def options(solver: str, seconds: float, seed: int) -> dict[str, Any]:
     return merged
 
 
-def solve(solver: str, job: Job, send: Send) -> Report:
+def solve(solver: str, job: MipJob, send: Send) -> Report:
     deadline = time.perf_counter() + job.seconds
     instance, unit = _well_scaled(job.instance)
     program, x = build(instance, job.literal)

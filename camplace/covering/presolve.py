@@ -46,7 +46,7 @@ def _drop_dominated(instance: Instance, spared: Sequence[int], checkpoint: Check
     for entries in (*instance.binding.row, *instance.binding.amount):
         values, value = np.unique(entries, return_inverse=True)
         group = np.unique(group * len(values) + value, return_inverse=True)[1]
-    keep = instance.spans.limits[:, 1] > instance.spans.limits[:, 0]
+    keep = instance.spans.ranges[:, 1] > instance.spans.ranges[:, 0]
     _drop_nested(instance.spans, instance.cost, group, True, keep, checkpoint)
     keep |= np.isin(instance.candidates, spared) & (instance.spans.sizes > 0)
     return instance.only(keep)
@@ -74,17 +74,17 @@ def _drop_nested(
     checkpoint: Checkpoint,
 ) -> None:
     slab = max(SLAB_BYTES * 8 // (spans.width + 1), 64)
-    is_filled = spans.limits[:, 1] > spans.limits[:, 0]
+    is_filled = spans.ranges[:, 1] > spans.ranges[:, 0]
     lows, highs = np.full(len(spans), spans.width), np.zeros(len(spans), np.int64)
-    lows[is_filled] = spans.runs[spans.limits[is_filled, 0], 0]
-    highs[is_filled] = spans.runs[spans.limits[is_filled, 1] - 1, 1]
+    lows[is_filled] = spans.runs[spans.ranges[is_filled, 0], 0]
+    highs[is_filled] = spans.runs[spans.ranges[is_filled, 1] - 1, 1]
     for start in range(0, len(spans), slab):
         own = slice(start, start + slab)
         outer = spans.rows(own)
         words = (len(outer) + 63) // 64
         holders = np.zeros((spans.width + 1, words), np.uint64)
         for first, last in outer.slices(checkpoint, 50_000):
-            kernels.mark_holders(outer.limits[first:last], spans.runs, first, holders)
+            kernels.mark_holders(outer.ranges[first:last], spans.runs, first, holders)
         # Only rows within the slab's columns can lie in its rows, which are mostly neighbours.
         low, high = int(lows[own].min()), int(highs[own].max())
         step = 1_000_000 // words + 1
@@ -95,6 +95,6 @@ def _drop_nested(
         work = np.empty(words + 1, np.int64), np.empty(words + 1, np.uint64)
         for first, last in spans.rows(inner).slices(checkpoint, 50_000):
             kernels.drop_nested(
-                spans.limits, spans.runs, inner[first:last], holders, start, cost, group,
+                spans.ranges, spans.runs, inner[first:last], holders, start, cost, group,
                 drop_inner, alive, *work,
             )  # fmt: skip

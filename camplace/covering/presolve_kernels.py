@@ -15,11 +15,11 @@ from ..support.compiling import kernel
 
 
 @kernel
-def mark_holders(limits: NDArray, runs: NDArray, first_row: int, holders: NDArray) -> None:
+def mark_holders(ranges: NDArray, runs: NDArray, first_row: int, holders: NDArray) -> None:
     """Flip a row's bit where each of its runs starts and stops; a running XOR fills them in."""
-    for row in range(len(limits)):
+    for row in range(len(ranges)):
         word, bit = (first_row + row) >> 6, np.uint64(1) << np.uint64((first_row + row) & 63)
-        for run in range(limits[row, 0], limits[row, 1]):
+        for run in range(ranges[row, 0], ranges[row, 1]):
             holders[runs[run, 0], word] ^= bit
             holders[runs[run, 1], word] ^= bit
 
@@ -33,7 +33,7 @@ def fill_holders(holders: NDArray, first: int, last: int) -> None:
 
 @kernel
 def drop_nested(
-    limits: NDArray, runs: NDArray, rows: NDArray, holders: NDArray, first_holder: int,
+    ranges: NDArray, runs: NDArray, rows: NDArray, holders: NDArray, first_holder: int,
     cost: NDArray, group: NDArray, drop_inner: bool, alive: NDArray, words: NDArray, masks: NDArray,
 ) -> None:  # fmt: skip
     """For these rows, none empty, find the living rows that hold them, and drop one side.
@@ -41,7 +41,7 @@ def drop_nested(
     The rows that hold all of a row's columns are the AND of those columns' `holders`.
     """
     for row in rows:
-        start, count = limits[row, 0], limits[row, 1] - limits[row, 0]
+        start, count = ranges[row, 0], ranges[row, 1] - ranges[row, 0]
         if not alive[row]:
             continue
         live = 0

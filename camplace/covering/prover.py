@@ -96,7 +96,7 @@ class Prover:
         instance, relaxation = self.instance, self.sifting.relaxation
         assert relaxation is not None
         rows = np.argsort(self._allowance().row_waste / instance.cost, kind="stable")
-        runs = np.cumsum(np.diff(instance.spans.limits[rows]).ravel())
+        runs = np.cumsum(np.diff(instance.spans.ranges[rows]).ravel())
         rows = rows[runs <= REGION_RUNS][: self._parameters.region_rows * instance.spans.width]
         on_offer = np.union1d(rows, self.sifting.core)
         return Regions(instance, on_offer, relaxation, self._parameters, self._seed)

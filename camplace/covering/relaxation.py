@@ -93,5 +93,5 @@ def _program(instance: Instance) -> kernels.Program:
     floor = demand.required.astype(float)
     most_x = 1.0 if demand.several_views else math.inf
     return kernels.Program(
-        spans.limits, spans.runs, need, objective, side, limit, floor, most_x, steps
+        spans.ranges, spans.runs, need, objective, side, limit, floor, most_x, steps
     )

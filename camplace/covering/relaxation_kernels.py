@@ -20,7 +20,7 @@ class Program(NamedTuple):
     0 ≤ x ≤ most_x, which only several views need: with no limit, no row earns more than it costs.
     """
 
-    limits: NDArray[np.int64]
+    ranges: NDArray[np.int64]
     runs: NDArray[np.int32]
     need: NDArray[np.float64]
     objective: NDArray[np.float64]
@@ -46,7 +46,7 @@ def iterate(
     count: int, prefix: NDArray, steps: NDArray,
 ) -> None:  # fmt: skip
     """Reflected Halpern PDHG, `done` iterations after a restart at `anchor`."""
-    rows, targets = np.uint64(len(lp.limits)), np.uint64(len(lp.need))
+    rows, targets = np.uint64(len(lp.ranges)), np.uint64(len(lp.need))
     duals, last, one = rows + targets, rows + targets + targets, np.uint64(1)
     primal_step = 1 / balance
     for t in range(targets):
@@ -55,12 +55,12 @@ def iterate(
         anchoring, side, side_price = 1 / (iteration + 2), 0.0, point[last]
         for row in range(rows):
             slope = lp.objective[row] - side_price * lp.side[row]
-            slope -= row_sum(lp.limits, lp.runs, np.int64(row), prefix)
+            slope -= row_sum(lp.ranges, lp.runs, np.int64(row), prefix)
             new = min(max(point[row] - lp.steps[row] * primal_step * slope, 0.0), lp.most_x)
             reflected = _blend(point, anchor, latest, row, new, anchoring)
             side += lp.side[row] * reflected
             if abs(reflected) > 1e-12:
-                for run in range(np.uint64(lp.limits[row, 0]), np.uint64(lp.limits[row, 1])):
+                for run in range(np.uint64(lp.ranges[row, 0]), np.uint64(lp.ranges[row, 1])):
                     steps[np.uint32(lp.runs[run, 0])] += reflected
                     steps[np.uint32(lp.runs[run, 1])] -= reflected
         views = total = 0.0

@@ -20,7 +20,7 @@ SLICE = 1_000_000  # runs handled between two checkpoints
 
 @dataclass(frozen=True)
 class Spans:
-    limits: NDArray[np.int64]  # [row]: its first run and the one past its last
+    ranges: NDArray[np.int64]  # [row]: its first run and the one past its last
     runs: NDArray[np.int32]  # [run]: its first column and the one past its last
     width: int
 
@@ -34,20 +34,20 @@ class Spans:
     ) -> Spans:
         """From the sorted columns of each row, as in a CSR matrix."""
         starts, columns = starts.astype(np.int64), columns.astype(np.int32, copy=False)
-        limits = np.empty((len(starts) - 1, 2), np.int64)
+        ranges = np.empty((len(starts) - 1, 2), np.int64)
         runs, count = np.empty((len(columns), 2), np.int32), 0
         for first, last in _slices(np.diff(starts), 4 * SLICE, checkpoint):
-            added = kernels.compress(starts[first:], columns, limits[first:last], runs[count:])
-            limits[first:last] += count
+            added = kernels.compress(starts[first:], columns, ranges[first:last], runs[count:])
+            ranges[first:last] += count
             count += added
-        return cls(limits, runs[:count], width)
+        return cls(ranges, runs[:count], width)
 
     @classmethod
     def stack(cls, blocks: Sequence[Spans], width: int) -> Spans:
         offsets = np.cumsum([0] + [len(block.runs) for block in blocks])
-        limits = [block.limits + offset for block, offset in zip(blocks, offsets, strict=False)]
+        ranges = [block.ranges + offset for block, offset in zip(blocks, offsets, strict=False)]
         return cls(
-            np.concatenate([np.empty((0, 2), np.int64), *limits]),
+            np.concatenate([np.empty((0, 2), np.int64), *ranges]),
             np.concatenate([np.empty((0, 2), np.int32), *(block.runs for block in blocks)]),
             width,
         )
@@ -57,50 +57,50 @@ class Spans:
         """Each row with its runs from every block, whose columns must come one after another."""
         whole = cls.stack(blocks, blocks[0].width)
         by_row = whole.rows(np.arange(len(whole)).reshape(len(blocks), -1).T.ravel()).compact()
-        starts, stops = by_row.limits.reshape(-1, len(blocks), 2).T
+        starts, stops = by_row.ranges.reshape(-1, len(blocks), 2).T
         return cls(np.c_[starts[0], stops[-1]], by_row.runs, whole.width)
 
     def __len__(self) -> int:
-        return len(self.limits)
+        return len(self.ranges)
 
     def __getitem__(self, row: int) -> NDArray[np.int32]:
         """The columns of one row."""
-        first, last = self.limits[row]
+        first, last = self.ranges[row]
         runs = self.runs[first:last]
         columns = np.empty((runs[:, 1] - runs[:, 0]).sum(), np.int32)
-        kernels.expand(self.limits[row : row + 1], self.runs, columns)
+        kernels.expand(self.ranges[row : row + 1], self.runs, columns)
         return columns
 
     def rows(self, which: Any) -> Spans:
         """Some of the rows, sharing this matrix's memory."""
-        return Spans(np.ascontiguousarray(self.limits[which]), self.runs, self.width)
+        return Spans(np.ascontiguousarray(self.ranges[which]), self.runs, self.width)
 
     def compact(self) -> Spans:
         """A copy whose runs lie together, which makes a few rows of many quick to read."""
-        starts, stops = self.limits.T
+        starts, stops = self.ranges.T
         ends = np.cumsum(stops - starts)
         picked = np.repeat(stops - ends, stops - starts) + np.arange(self.run_count)
         return Spans(np.c_[ends - (stops - starts), ends], self.runs.take(picked, 0), self.width)
 
     def slices(self, checkpoint: Checkpoint, size: int = SLICE) -> Iterator[tuple[int, int]]:
         """Ranges of rows with about `size` runs each."""
-        return _slices(self.limits[:, 1] - self.limits[:, 0], size, checkpoint)
+        return _slices(self.ranges[:, 1] - self.ranges[:, 0], size, checkpoint)
 
     def columns(self, keep: NDArray[np.bool_], checkpoint: Checkpoint = no_checkpoint) -> Spans:
         """A compact copy with only the marked columns."""
         before = np.r_[0, np.cumsum(keep)].astype(np.int32)
-        limits = np.empty_like(self.limits)
+        ranges = np.empty_like(self.ranges)
         runs, count = np.empty((self.run_count, 2), np.int32), 0
         for first, last in self.slices(checkpoint):
-            part = limits[first:last]
-            added = kernels.renumber(self.limits[first:last], self.runs, before, part, runs[count:])
+            part = ranges[first:last]
+            added = kernels.renumber(self.ranges[first:last], self.runs, before, part, runs[count:])
             part += count
             count += added
-        return Spans(limits, runs[:count], int(before[-1]))
+        return Spans(ranges, runs[:count], int(before[-1]))
 
     @cached_property
     def run_count(self) -> int:
-        return int((self.limits[:, 1] - self.limits[:, 0]).sum())
+        return int((self.ranges[:, 1] - self.ranges[:, 0]).sum())
 
     @property
     def work(self) -> float:
@@ -114,7 +114,7 @@ class Spans:
     def sums(self, values: NDArray[Any]) -> NDArray[np.float64]:
         """The matrix times a vector."""
         sums = np.empty(len(self))
-        kernels.row_sums(self.limits, self.runs, prefix_sums(values), sums)
+        kernels.row_sums(self.ranges, self.runs, prefix_sums(values), sums)
         return sums
 
     def counts(self) -> NDArray[np.int64]:
@@ -124,7 +124,7 @@ class Spans:
     def column_sums(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         """A vector times the matrix."""
         steps = np.zeros(self.width + 1)
-        kernels.column_steps(self.limits, self.runs, values, steps)
+        kernels.column_steps(self.ranges, self.runs, values, steps)
         return np.cumsum(steps[:-1])
 
     def views(self, position: NDArray[Any], last: NDArray | None = None) -> NDArray[np.int64]:
@@ -135,7 +135,7 @@ class Spans:
         order, counts = np.argsort(position, kind="stable"), np.zeros(self.width, np.int64)
         last = np.full(self.width, -1, np.int64) if last is None else last
         groups = position[order].astype(np.int64)
-        kernels.count_groups(self.limits[order], self.runs, groups, last, counts)
+        kernels.count_groups(self.ranges[order], self.runs, groups, last, counts)
         return counts
 
     def by_column(
@@ -145,13 +145,13 @@ class Spans:
         starts = np.r_[0, np.cumsum(self.counts())]
         rows, cursor = np.empty(starts[-1], np.int32), starts.copy()
         for first, last in _slices(self.sizes, SLICE, checkpoint):
-            kernels.transpose(self.limits[first:last], self.runs, first, cursor, rows)
+            kernels.transpose(self.ranges[first:last], self.runs, first, cursor, rows)
         return starts, rows
 
     def to_csr(self) -> csr_array:
         starts = np.r_[0, np.cumsum(self.sizes)]
         columns = np.empty(starts[-1], np.int32)
-        kernels.expand(self.limits, self.runs, columns)
+        kernels.expand(self.ranges, self.runs, columns)
         ones = np.ones(len(columns), np.float32)
         return csr_array((ones, columns, starts.astype(np.int32)), (len(self), self.width))
 

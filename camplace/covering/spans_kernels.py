@@ -1,4 +1,4 @@
-"""Products with a run-length encoded 0/1 matrix, whose row r is runs[limits[r, 0]:limits[r, 1]].
+"""Products with a run-length encoded 0/1 matrix, whose row r is runs[ranges[r, 0]:ranges[r, 1]].
 
 A sum over a run is the difference of two prefix sums, whatever its length: a summed-area table in
 one dimension (Crow 1984). `best_row` is the lazy greedy step of Minoux (1978).
@@ -14,94 +14,94 @@ BLOCK = 64  # rows, in `best_row`
 
 
 @kernel
-def row_sum(limits: NDArray, runs: NDArray, row: int, prefix: NDArray) -> float:
+def row_sum(ranges: NDArray, runs: NDArray, row: int, prefix: NDArray) -> float:
     """The sum of a vector over one row, from the vector's prefix sums."""
     total = 0.0
-    for run in range(np.uint64(limits[row, 0]), np.uint64(limits[row, 1])):
+    for run in range(np.uint64(ranges[row, 0]), np.uint64(ranges[row, 1])):
         total += prefix[np.uint32(runs[run, 1])] - prefix[np.uint32(runs[run, 0])]
     return total
 
 
 @kernel
-def row_sums(limits: NDArray, runs: NDArray, prefix: NDArray, sums: NDArray) -> None:
-    for row in range(len(limits)):
-        sums[row] = row_sum(limits, runs, row, prefix)
+def row_sums(ranges: NDArray, runs: NDArray, prefix: NDArray, sums: NDArray) -> None:
+    for row in range(len(ranges)):
+        sums[row] = row_sum(ranges, runs, row, prefix)
 
 
 @kernel
-def column_steps(limits: NDArray, runs: NDArray, values: NDArray, steps: NDArray) -> None:
+def column_steps(ranges: NDArray, runs: NDArray, values: NDArray, steps: NDArray) -> None:
     """Add the rows, each times its value, to `steps`, whose running sum is then their total."""
-    for row in range(len(limits)):
+    for row in range(len(ranges)):
         if values[row] != 0:
-            for run in range(limits[row, 0], limits[row, 1]):
+            for run in range(ranges[row, 0], ranges[row, 1]):
                 steps[runs[run, 0]] += values[row]
                 steps[runs[run, 1]] -= values[row]
 
 
 @kernel
 def count_groups(
-    limits: NDArray, runs: NDArray, group: NDArray, last_group: NDArray, counts: NDArray
+    ranges: NDArray, runs: NDArray, group: NDArray, last_group: NDArray, counts: NDArray
 ) -> None:
     """Count, for each column, the groups of consecutive rows that hold it."""
-    for row in range(len(limits)):
-        for run in range(limits[row, 0], limits[row, 1]):
+    for row in range(len(ranges)):
+        for run in range(ranges[row, 0], ranges[row, 1]):
             for column in range(runs[run, 0], runs[run, 1]):
                 counts[column] += last_group[column] != group[row]
                 last_group[column] = group[row]
 
 
 @kernel
-def expand(limits: NDArray, runs: NDArray, columns: NDArray) -> None:
+def expand(ranges: NDArray, runs: NDArray, columns: NDArray) -> None:
     """List the columns of each row, one row after another."""
     count = 0
-    for row in range(len(limits)):
-        for run in range(limits[row, 0], limits[row, 1]):
+    for row in range(len(ranges)):
+        for run in range(ranges[row, 0], ranges[row, 1]):
             for column in range(runs[run, 0], runs[run, 1]):
                 columns[count] = column
                 count += 1
 
 
 @kernel
-def compress(starts: NDArray, columns: NDArray, limits: NDArray, runs: NDArray) -> int:
+def compress(starts: NDArray, columns: NDArray, ranges: NDArray, runs: NDArray) -> int:
     """Turn sorted lists of columns into runs, and return the number of runs."""
     count = 0
-    for row in range(len(limits)):
-        limits[row, 0] = count
+    for row in range(len(ranges)):
+        ranges[row, 0] = count
         for entry in range(starts[row], starts[row + 1]):
-            if count == limits[row, 0] or runs[count - 1, 1] != columns[entry]:
+            if count == ranges[row, 0] or runs[count - 1, 1] != columns[entry]:
                 runs[count, 0] = columns[entry]
                 count += 1
             runs[count - 1, 1] = columns[entry] + 1
-        limits[row, 1] = count
+        ranges[row, 1] = count
     return count
 
 
 @kernel
 def renumber(
-    limits: NDArray, runs: NDArray, before: NDArray, new_limits: NDArray, new_runs: NDArray
+    ranges: NDArray, runs: NDArray, before: NDArray, new_ranges: NDArray, new_runs: NDArray
 ) -> int:
     """Copy rows, keeping only some columns: `before` counts the kept ones before each."""
     count = 0
-    for row in range(len(limits)):
-        new_limits[row, 0] = count
-        for run in range(limits[row, 0], limits[row, 1]):
+    for row in range(len(ranges)):
+        new_ranges[row, 0] = count
+        for run in range(ranges[row, 0], ranges[row, 1]):
             start, stop = before[runs[run, 0]], before[runs[run, 1]]
             if start < stop:
-                if count == new_limits[row, 0] or new_runs[count - 1, 1] != start:
+                if count == new_ranges[row, 0] or new_runs[count - 1, 1] != start:
                     new_runs[count, 0] = start
                     count += 1
                 new_runs[count - 1, 1] = stop
-        new_limits[row, 1] = count
+        new_ranges[row, 1] = count
     return count
 
 
 @kernel
 def transpose(
-    limits: NDArray, runs: NDArray, first_row: int, cursor: NDArray, rows: NDArray
+    ranges: NDArray, runs: NDArray, first_row: int, cursor: NDArray, rows: NDArray
 ) -> None:
     """Append each row's number to the list of each of its columns."""
-    for row in range(len(limits)):
-        for run in range(limits[row, 0], limits[row, 1]):
+    for row in range(len(ranges)):
+        for run in range(ranges[row, 0], ranges[row, 1]):
             for column in range(runs[run, 0], runs[run, 1]):
                 rows[cursor[column]] = first_row + row
                 cursor[column] += 1
@@ -118,7 +118,7 @@ def sum_again(values: NDArray, prefix: NDArray, first: int) -> None:
 
 @kernel
 def best_row(
-    limits: NDArray, runs: NDArray, prefix: NDArray, cost: NDArray, ceiling: NDArray, tops: NDArray
+    ranges: NDArray, runs: NDArray, prefix: NDArray, cost: NDArray, ceiling: NDArray, tops: NDArray
 ) -> int:
     """The row with the most gain for its cost, or -1.
 
@@ -129,9 +129,9 @@ def best_row(
     for block in range(len(tops)):
         if tops[block] > most:
             top = 0.0
-            for row in range(BLOCK * block, min(BLOCK * block + BLOCK, len(limits))):
+            for row in range(BLOCK * block, min(BLOCK * block + BLOCK, len(ranges))):
                 if ceiling[row] > most * cost[row]:
-                    ceiling[row] = min(ceiling[row], row_sum(limits, runs, row, prefix))
+                    ceiling[row] = min(ceiling[row], row_sum(ranges, runs, row, prefix))
                     if ceiling[row] > most * cost[row]:
                         best, most = row, ceiling[row] / cost[row] * (1 + 1e-12)
                 top = max(top, ceiling[row] / cost[row])
@@ -140,10 +140,10 @@ def best_row(
 
 
 @kernel
-def note_peaks(limits: NDArray, runs: NDArray, keys: NDArray, peaks: NDArray) -> None:
+def note_peaks(ranges: NDArray, runs: NDArray, keys: NDArray, peaks: NDArray) -> None:
     """Raise peaks[level, t], which stands for 2**level targets from t on, to each row's key."""
-    for row in range(len(limits)):
-        for run in range(limits[row, 0], limits[row, 1]):
+    for row in range(len(ranges)):
+        for run in range(ranges[row, 0], ranges[row, 1]):
             start, stop = runs[run, 0], runs[run, 1]
             zeros: int = leading_zeros(np.int64(stop - start))  # type: ignore[call-arg]
             level = min(63 - np.int64(zeros), len(peaks) - 1)

@@ -7,7 +7,7 @@ from random import Random
 
 from ..problem import Problem
 from ..support.stopping import Stop
-from .improve import LocalSearch, improve
+from .improve import Trials, improve
 from .judging import Answer, Progress
 
 # The first and last temperature, as shares of the weight that one camera adds on average.
@@ -20,7 +20,7 @@ def annealing(problem: Problem, seed: int, stop: Stop, progress: Progress) -> An
     return improve(anneal, problem, seed, stop, progress)
 
 
-def anneal(run: LocalSearch, start: list[int]) -> Iterator[tuple[list[int], float]]:
+def anneal(run: Trials, start: list[int]) -> Iterator[tuple[list[int], float]]:
     problem = run.problem
     random = Random(int(run.random.integers(2**63)))  # quicker than NumPy for single numbers
     cameras, tally, step = list(start), run.tally(start), lru_cache(200_000)(problem.step)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..covering import mip
 from ..covering.greedy import greedy_rows
-from ..covering.mip_process import Job, SolverProcess
+from ..covering.mip_process import MipJob, SolverProcess
 from ..covering.presolve import presolve
 from ..errors import InputError
 from ..problem import Problem
@@ -40,7 +40,7 @@ def bip(
             return first._replace(notes=["It ended before the solver could start."])
         if not len(instance.spans):  # there is nothing left that a camera could see
             return Answer((), problem.plan_bound(0.0))
-        job = Job(instance, rows := start_rows(), settings.literal, seed)
+        job = MipJob(instance, rows := start_rows(), settings.literal, seed)
         answer = first._replace(cameras=problem.cameras(instance.candidates[rows]))
         for best in mip.improvements(solver, job, origin, spare=spare_seconds):
             cameras = problem.cameras(instance.candidates[best.rows])

@@ -24,7 +24,7 @@ CACHED_TARGETS = 30_000_000  # entries of the candidates' target lists that are 
 REPORT_SECONDS = 0.1
 
 
-class LocalSearch:
+class Trials:
     """The problem, with random numbers and a count of the plans tried: one is an iteration."""
 
     def __init__(self, problem: Problem, seed: int, stop: Stop) -> None:
@@ -70,11 +70,11 @@ class LocalSearch:
 
 
 # Yields ever better plans with as many cameras, and the weight they see, until the budget is spent.
-Mover = Callable[[LocalSearch, list[int]], Iterator[tuple[list[int], float]]]
+Mover = Callable[[Trials, list[int]], Iterator[tuple[list[int], float]]]
 
 
 def improve(move: Mover, problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer:
-    run, demand = LocalSearch(problem, seed, stop), problem.demand
+    run, demand = Trials(problem, seed, stop), problem.demand
     best = cameras = _first_plan(run, stop)
     progress(Answer(problem.cameras(best)))
     reported = stop.elapsed
@@ -99,7 +99,7 @@ def improve(move: Mover, problem: Problem, seed: int, stop: Stop, progress: Prog
     return Answer(problem.cameras(best))
 
 
-def _first_plan(run: LocalSearch, stop: Stop) -> list[int]:
+def _first_plan(run: Trials, stop: Stop) -> list[int]:
     """The start, if there is one, cut down to the budget or made up greedily to the goal."""
     problem, demand, offer = run.problem, run.problem.demand, run.problem.candidates
     cameras = problem.snap(problem.start)

@@ -20,7 +20,7 @@ from scipy.spatial import KDTree
 
 from ..problem import Problem
 from ..support.stopping import Stop
-from .improve import LocalSearch, improve
+from .improve import Trials, improve
 from .judging import Answer, Progress
 
 SIZE = 20  # plans in the population or the swarm
@@ -47,7 +47,7 @@ def pso(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer:
 
 
 def evolve(
-    make: Callable[[NDArray[np.float64]], Any], run: LocalSearch, start: list[int]
+    make: Callable[[NDArray[np.float64]], Any], run: Trials, start: list[int]
 ) -> Iterator[tuple[list[int], float]]:
     plans, random = Plans(run, start), run.random
     perturbed = random.random((SIZE, len(start))).repeat(4, axis=1) < PERTURBED / len(start)
@@ -66,7 +66,7 @@ def evolve(
 class Plans(VectorProblem):
     """The placement as pymoo sees it. `best` is the loss, cameras and weight of the best tried."""
 
-    def __init__(self, run: LocalSearch, start: list[int]) -> None:
+    def __init__(self, run: Trials, start: list[int]) -> None:
         self._run, problem = run, run.problem
         self._pans, self._mountings = len(problem.poses.pans), len(problem.poses.mountings)
         position, pose = np.divmod(start, len(problem.poses))

@@ -150,14 +150,14 @@ class Stencils:
         room = BLOCK + len(self._targets)
         while len(cells):
             some = cells[:batch]
-            limits = np.empty((len(some) * len(order), 2), np.int64)
+            ranges = np.empty((len(some) * len(order), 2), np.int64)
             runs = np.empty((room, 2), np.int32)
             asked = self._layout, group, drawn, order, some, screen, scratch
-            if not (done := kernels.see_all(*asked, limits, runs)):
+            if not (done := kernels.see_all(*asked, ranges, runs)):
                 room *= 2
                 continue
-            cells, limits = cells[done:], limits[: done * len(order)]
-            yield Spans(limits, runs[: limits[-len(order) :].max()].copy(), len(self._targets))
+            cells, ranges = cells[done:], ranges[: done * len(order)]
+            yield Spans(ranges, runs[: ranges[-len(order) :].max()].copy(), len(self._targets))
 
     def _looker(self) -> Callable[[NDArray[np.float64], NDArray[np.float64]], Spans]:
         """A function from a camera's shapes and its (column, row) to its row, with no stencil."""
@@ -168,8 +168,8 @@ class Stencils:
             groups = []
             for group, shape in enumerate(shapes[:, None]):
                 asked = self._layout, group, kernels.Drawn(shape, *undrawn), order, cell[None]
-                kernels.see_all(*asked, _NO_SCREEN, scratch, limits := np.empty((1, 2), int), runs)
-                groups.append(Spans(limits, runs[: limits[0, 1]].copy(), len(self._targets)))
+                kernels.see_all(*asked, _NO_SCREEN, scratch, ranges := np.empty((1, 2), int), runs)
+                groups.append(Spans(ranges, runs[: ranges[0, 1]].copy(), len(self._targets)))
             return Spans.side_by_side(groups) if len(groups) > 1 else groups[0]
 
         return look

@@ -291,7 +291,7 @@ def _sum_under(
 @kernel
 def see_all(
     layout: Layout, group: int, poses: Drawn, order: NDArray, positions: NDArray, screen: Screen,
-    scratch: Scratch, limits: NDArray, runs: NDArray,
+    scratch: Scratch, ranges: NDArray, runs: NDArray,
 ) -> int:  # fmt: skip
     """Fill `runs` for every pose at as many positions as it has room for; return that number.
 
@@ -311,7 +311,7 @@ def see_all(
             if len(runs) - count < len(layout.x) // 2 + 1:
                 return position
             shape, row = shapes[pose], position * len(shapes) + pose
-            limits[row, 0] = limits[row, 1] = count
+            ranges[row, 0] = ranges[row, 1] = count
             if is_far or shape[REACH] == 0:
                 continue
             if is_drawn:
@@ -331,7 +331,7 @@ def see_all(
                 if len(shapes) == 1:
                     bottom, top = max(first + up, 0), min(last + up, rows)
                 look_around(layout.barriers, x, y, shape[LEVEL], height, far, bottom, top, view)
-            count = limits[row, 1] = _stamp(
+            count = ranges[row, 1] = _stamp(
                 layout, group, shape, shape[PAN], x, y, stencil, first, last, up, across, view,
                 runs, count, count,
             )  # fmt: skip

@@ -83,14 +83,15 @@ class _Compiler(event.Listener):
             self._depth += 1
 
     def on_end(self, _: Any) -> None:
+        if self._depth == 1 and self._owes_gc:
+            self._owes_gc = False
+            gc.collect(1)  # while the clock stands still
+            gc.enable()
         with self._lock:
             if self._depth == 1:
                 self._total += time.perf_counter() - self._since
             self._depth = max(self._depth - 1, 0)
         if not self._depth:
-            if self._owes_gc:
-                self._owes_gc = False
-                gc.enable()
             compiling.tell("")
 
     def note(self, name: str) -> None:

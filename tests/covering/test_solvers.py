@@ -54,7 +54,7 @@ def test_plans_and_bounds_arrive_before_the_solver_has_ended(solver):
     )
     rows, bound = None, 0
     with mip_process.SolverProcess(solver, Stop()) as process:
-        for report in process.solve(mip_process.Job(instance, None, False, 0), 0):
+        for report in process.solve(mip_process.MipJob(instance, None, False, 0), 0):
             assert not report.last
             rows, bound = report.rows or rows, report.bound or bound
             if rows and bound > 450 / matrix.sum(axis=1).max():

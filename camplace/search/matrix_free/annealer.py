@@ -52,14 +52,12 @@ class Annealer:
         """Meet the goal quickly, then anneal again and again, more slowly each time."""
         parameters = self._parameters
         yield from self._polish(start, 0)
-        if not self._search.demand.is_min:
-            self._note_try()
+        self.has_tried = not self._search.demand.is_min
         sweeps, minimise = parameters.free_first_sweeps, True
         while True:
             yield from self._cool(self._fine.cameras, sweeps, parameters.free_hot, minimise)
             sweeps, minimise = sweeps * parameters.free_sweeps_growth, False
-            self._note_try()
-            self.cooled = self._fine.cameras
+            self.has_tried, self.cooled = True, self._fine.cameras
 
     def anneal_on(self, core: Subproblem) -> Job:
         """Anneal among the core's candidates, and polish among all."""
@@ -106,10 +104,6 @@ class Annealer:
         rough.goal = rough.raster.demand.goal if has_goal else math.inf
         yield from rough.cool(sweeps, hot, warm, minimise)
         yield from self._polish(rough.cameras, sweeps * self._parameters.polish_share)
-
-    def _note_try(self) -> None:
-        self.has_tried = True
-        self._search.stop.enforce()  # the time limit waits no longer, though the plan may be short
 
     def _polish(self, cameras: CameraRows, sweeps: float) -> Job:
         fine, warm, cold = self._fine, self._parameters.free_warm, self._parameters.free_cold

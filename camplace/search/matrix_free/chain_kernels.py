@@ -259,12 +259,8 @@ def _update_totals(
 
 @kernel
 def add(raster: TargetGrid, mounts: MountingArea, state: State, camera: NDArray) -> None:
-    none, present = -1, True
-    if (
-        state.totals.cameras < len(state.cameras)
-        and _try(raster, state, none, camera, present) >= 0
-    ):
-        _commit(raster, mounts, state, none, camera, present)
+    if state.totals.cameras < len(state.cameras) and _try(raster, state, -1, camera, True) >= 0:
+        _commit(raster, mounts, state, -1, camera, True)
 
 
 @kernel

@@ -111,7 +111,7 @@ class Pricing:
         probed = scattered(offer.open_positions, PROBED_POSITIONS)
         for candidates, block in self._blocks(probed, np.arange(len(offer.poses))):
             shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
-            runs.append(np.diff(block.limits).ravel() + ROW_RUNS)
+            runs.append(np.diff(block.ranges).ravel() + ROW_RUNS)
             yield CHUNK_WORK
         order = np.argsort(-(share := np.concatenate([[0.0], *shares])))
         total = np.cumsum(np.concatenate([[0], *runs])[order]) * len(offer.open_positions)
@@ -131,7 +131,7 @@ class Pricing:
         def draw(chunk: NDArray[np.intp]) -> tuple[NDArray[np.int64], Spans]:
             blocks = list(problem.matrix.blocks(chunk, poses, screen))
             block = Spans.stack(blocks, len(problem.targets)) if len(blocks) != 1 else blocks[0]
-            filled = np.flatnonzero(block.limits[:, 1] > block.limits[:, 0])
+            filled = np.flatnonzero(block.ranges[:, 1] > block.ranges[:, 0])
             position, pose = np.divmod(filled, len(poses))
             return chunk[position] * len(problem.poses) + poses[pose], block.rows(filled)
 
@@ -148,7 +148,7 @@ class _Pool:
     def __init__(self, width: int, runs: int) -> None:
         self._runs, self.run_count, self._width = np.empty((runs, 2), np.int32), 0, width
         self._candidates: list[NDArray[np.int64]] = []
-        self._limits: list[NDArray[np.int64]] = []
+        self._ranges: list[NDArray[np.int64]] = []
 
     def add(self, candidates: NDArray[np.int64], block: Spans) -> None:
         start, self.run_count = self.run_count, self.run_count + len(block.runs)
@@ -156,15 +156,15 @@ class _Pool:
             self._runs = np.resize(self._runs, (2 * self.run_count, 2))
         self._runs[start : self.run_count] = block.runs
         self._candidates.append(candidates)
-        self._limits.append(block.limits + start)
+        self._ranges.append(block.ranges + start)
 
     def rows(self) -> tuple[NDArray[np.int64], Spans]:
         """Each candidate once, in order."""
         candidates = np.concatenate(self._candidates)
         order = np.argsort(candidates, kind="stable")  # quick, as they come in sorted stretches
         order = order[np.diff(candidates[order], prepend=-1) > 0]
-        limits = np.concatenate(self._limits)[order]
-        return candidates[order], Spans(limits, self._runs[: self.run_count], self._width)
+        ranges = np.concatenate(self._ranges)[order]
+        return candidates[order], Spans(ranges, self._runs[: self.run_count], self._width)
 
 
 def _even_bound(problem: Problem) -> float:

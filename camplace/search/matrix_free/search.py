@@ -66,13 +66,14 @@ class MatrixFreeSearch(Search):
         return self._halves.cameras is not None
 
     def meet(self) -> None:
-        """A large plan is halved once it has been cooled; among walls, once on a core."""
-        cooled, has_core = self._annealers[0].cooled, self.core is not None
+        if any(each.has_tried for each in self._annealers):
+            self.stop.enforce()  # the time limit waits no longer, though the plan may be short
+        # A large plan is halved once it has been cooled; among walls, once that was on a core.
         is_large = len(self.plan) >= self.parameters.fewest_halved and self.is_feasible
-        awaits_core = self.pricing is not None and self.pricing.may_give_core and not has_core
-        if is_large and not (self.is_halved(0) or awaits_core or self.demand.required.any()):
-            self._halves.offered[0] = cooled if self._had_core == has_core else None
-        self._had_core = has_core
+        is_ready = self._had_core or not (self.pricing and self.pricing.may_give_core)
+        if is_large and is_ready and not (self.is_halved(0) or self.demand.required.any()):
+            self._halves.offered[0] = self._annealers[0].cooled
+        self._had_core = self.core is not None
         self._halves.meet()
 
     def has_core(self, worker: int) -> bool:

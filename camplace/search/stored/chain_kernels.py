@@ -24,7 +24,7 @@ MOST_SWAPPED = 8  # cameras in or out in one move, with prices
 
 
 class Matrix(NamedTuple):
-    limits: NDArray[np.int64]
+    ranges: NDArray[np.int64]
     runs: NDArray[np.int32]
     starts: NDArray[np.int64]  # of each target's list in `covering`
     covering: NDArray[np.int32]
@@ -81,7 +81,7 @@ def _stamp_shared(matrix: Matrix, state: State, row: int, but: int) -> float:
         for slot in range(int(state.totals.cameras)):
             other = state.chosen[slot]
             if slot != but and matrix.position[other] == matrix.position[row]:
-                for run in range(matrix.limits[other, 0], matrix.limits[other, 1]):
+                for run in range(matrix.ranges[other, 0], matrix.ranges[other, 1]):
                     for target in range(matrix.runs[run, 0], matrix.runs[run, 1]):
                         state.shared[target] = state.totals.stamp
         state.totals.work += READ * state.totals.cameras + MOVE
@@ -92,7 +92,7 @@ def _stamp_shared(matrix: Matrix, state: State, row: int, but: int) -> float:
 def _marginal_gain(matrix: Matrix, state: State, row: int, slot: int) -> float:
     """What a row would add, exactly; or, for the one in `slot`, what would go with it."""
     stamp, total = _stamp_shared(matrix, state, row, slot), 0.0
-    for run in range(matrix.limits[row, 0], matrix.limits[row, 1]):
+    for run in range(matrix.ranges[row, 0], matrix.ranges[row, 1]):
         for target in range(matrix.runs[run, 0], matrix.runs[run, 1]):
             if state.shared[target] != stamp:
                 lacking = state.lacking[target] + (slot >= 0)
@@ -103,8 +103,8 @@ def _marginal_gain(matrix: Matrix, state: State, row: int, slot: int) -> float:
 
 @kernel
 def _count(matrix: Matrix, state: State, row: int, sign: int) -> None:
-    totals, stamp = state.totals, _stamp_shared(matrix, state, row, np.int64(-1))
-    for run in range(matrix.limits[row, 0], matrix.limits[row, 1]):
+    totals, stamp = state.totals, _stamp_shared(matrix, state, row, -1)
+    for run in range(matrix.ranges[row, 0], matrix.ranges[row, 1]):
         totals.work += TEST * (matrix.runs[run, 1] - matrix.runs[run, 0]) + LOOP
         for target in range(matrix.runs[run, 0], matrix.runs[run, 1]):
             if matrix.several_views and state.shared[target] == stamp:
@@ -129,7 +129,7 @@ def _count(matrix: Matrix, state: State, row: int, sign: int) -> None:
 
 @kernel
 def put(matrix: Matrix, state: State, row: int) -> None:
-    _count(matrix, state, row, np.int64(1))
+    _count(matrix, state, row, 1)
     state.chosen[int(state.totals.cameras)] = row
     state.totals.cameras += 1
 
@@ -139,7 +139,7 @@ def take(matrix: Matrix, state: State, slot: int) -> int:
     row = state.chosen[slot]
     state.totals.cameras -= 1
     state.chosen[slot] = state.chosen[int(state.totals.cameras)]
-    _count(matrix, state, row, np.int64(-1))
+    _count(matrix, state, row, -1)
     return row
 
 
@@ -213,7 +213,7 @@ def _replace_one(matrix: Matrix, state: State, temperature: float) -> None:
 @kernel
 def _replace_some(matrix: Matrix, state: State, temperature: float) -> None:
     """With prices: take out a few cameras, spend the money again, and undo it if it is worse."""
-    totals, rng, swapped, none = state.totals, state.rng, state.swapped, np.int64(-1)
+    totals, rng, swapped, none = state.totals, state.rng, state.swapped, -1
     first, cost, change, taken = totals.unseen, totals.cost, 0.0, 0
     slot = below(rng, totals.cameras)
     # What a unit of money buys, by the measure of one camera: chance varies the taste for value.
@@ -250,12 +250,12 @@ def _replace_some(matrix: Matrix, state: State, temperature: float) -> None:
 @kernel
 def _neighbour(matrix: Matrix, state: State, row: int, slot: int) -> int:
     """The first of the chosen, from `slot` on, to see a random target of `row`."""
-    run = matrix.limits[row, 0] + below(state.rng, matrix.limits[row, 1] - matrix.limits[row, 0])
+    run = matrix.ranges[row, 0] + below(state.rng, matrix.ranges[row, 1] - matrix.ranges[row, 0])
     target, size = matrix.runs[run, 0], int(state.totals.cameras)
     for step in range(size):
         other = state.chosen[(slot + step) % size]
         state.totals.work += LOOP
-        for run in range(matrix.limits[other, 0], matrix.limits[other, 1]):
+        for run in range(matrix.ranges[other, 0], matrix.ranges[other, 1]):
             if matrix.runs[run, 1] > target:
                 if matrix.runs[run, 0] <= target:
                     return (slot + step) % size
@@ -310,7 +310,7 @@ def anneal(matrix: Matrix, state: State, temperature: float, work: float) -> Non
             _drop_weakest(matrix, state)
             continue
         if totals.unseen and totals.cost + matrix.cheapest <= totals.budget:
-            row = _draw(matrix, state, _unseen_since(state, 0.0), np.int64(-1), 0.0, temperature)
+            row = _draw(matrix, state, _unseen_since(state, 0.0), -1, 0.0, temperature)
             if row >= 0:
                 put(matrix, state, row)
                 continue

@@ -3,8 +3,7 @@
 import itertools
 
 from ...covering import mip
-from ...covering.mip_process import Job as MipJob
-from ...covering.mip_process import SolverProcess
+from ...covering.mip_process import MipJob, SolverProcess
 from ...support.work import Work
 from .. import DEFAULT_SECONDS
 from ..scheduler import Found, Job

@@ -42,7 +42,7 @@ def _matrix(instance: Instance, check: Checkpoint) -> Matrix:
     most = (2**31 - 1) // (2 * int(spans.sizes.max(initial=1)))
     base = np.ceil(first_penalties(demand) * UNIT).clip(4 * demand.need**2, most // 4 + 1)
     return Matrix(
-        spans.limits,
+        spans.ranges,
         spans.runs,
         *spans.by_column(check),
         cost,

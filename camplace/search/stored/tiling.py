@@ -46,7 +46,7 @@ def find_lattice(spans: Spans) -> Lattice | None:
     spans = spans.rows(spans.sizes > 0)
     if len(spans) < 100 or spans.sizes.sum() * 16 > MOST_ENTRIES * spans.width:
         return None
-    first, wave = spans.runs[spans.limits[:, 0], 0], np.arange(spans.width)
+    first, wave = spans.runs[spans.ranges[:, 0], 0], np.arange(spans.width)
     # A shift only turns the phase of a row's Fourier coefficient, so this names its shape.
     shape = np.cos(first) * spans.sums(np.cos(wave)) + np.sin(first) * spans.sums(np.sin(wave))
     shapes, counts = np.unique(shape := shape.round(5) + 1000 * spans.sizes, return_counts=True)

@@ -150,7 +150,7 @@ def _add_best(lists: Lists, state: State, target: int) -> None:
 @kernel
 def _swap_best(lists: Lists, state: State, target: int) -> None:
     rested = state.totals.moves - TABU_MOVES
-    weakest = _weakest(lists, state, np.int64(TABU_MOVES + 1))
+    weakest = _weakest(lists, state, TABU_MOVES + 1)
     kept, touched, best, out, most = state.kept, state.touched, np.int64(-1), weakest, -(2**62)
     for row in lists.rows[lists.target_starts[target] : lists.target_starts[target + 1]]:
         if state.moved[row] >= rested:
@@ -187,17 +187,17 @@ def search(lists: Lists, state: State, work: float) -> None:
                 for slot in range(int(totals.cameras)):
                     state.best[slot] = state.chosen[slot]
             totals.budget = min(totals.budget, totals.cost * (1 - 1e-9))
-            take(lists, state, _weakest(lists, state, np.int64(0)))
+            take(lists, state, _weakest(lists, state, 0))
             continue
         totals.moves += 1
         target = state.unseen[below(state.rng, totals.missing)]
         if lists.priced or not totals.cameras or totals.cost + lists.cost[0] <= totals.budget:
             _add_best(lists, state, target)
             while totals.cost > totals.budget:
-                take(lists, state, _weakest(lists, state, np.int64(1)))
+                take(lists, state, _weakest(lists, state, 1))
         else:
             _swap_best(lists, state, target)
         for index in range(int(totals.missing if lists.priced else min(totals.missing, 1))):
             target = state.unseen[index if lists.priced else below(state.rng, totals.missing)]
             state.penalty[target] += 1
-            _add_gain(lists, state, target, np.int64(1))
+            _add_gain(lists, state, target, 1)
