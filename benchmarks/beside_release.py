@@ -35,8 +35,8 @@ def measure(run: Run) -> dict:
     if run.method == "cover":
         return (covers.most_demand if run.site in CITIES else covers.least_cost)(run)
     site, settings = sites.load(run)
-    how = {"method": run.method, "area": run.variant == "area", "seed": run.seed}
-    return solves.describe(camplace.solve(site, time_limit=run.limit, **settings, **how))
+    settings |= {"method": run.method, "area": run.variant == "area", "seed": run.seed}
+    return solves.describe(camplace.solve(site, time_limit=run.limit, **settings))
 
 
 def main(wanted: list[str]) -> None:

@@ -62,7 +62,8 @@ def broken(limits: Sequence[Limit], cameras: Sequence[Camera]) -> list[str]:
         new = [camera for camera in cameras if limit.takes(camera) and not camera.installed]
         used = limit.used(cameras, standing(new)).max(initial=0.0)
         if used > limit.most * (1 + 1e-9):
-            faults.append(f"It breaks a limit on cameras ({limit.words}): it has {used:g}.")
+            excess = f"{used:g} is more than the {limit.most:g} allowed"
+            faults.append(f"It breaks a limit on cameras ({limit.words}): {excess}.")
     return faults
 
 

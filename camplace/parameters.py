@@ -101,8 +101,8 @@ class Parameters:
     free_first_sweeps: float = 300  # as `first_sweeps`
     free_sweeps_growth: float = 2.0
     polish_share: float = 0.1  # of a cooling's moves, again on the fine raster, where they are dear
-    # A plan of so many cameras is annealed in halves, at one temperature, for so many sweeps between
-    # two quenches of a copy. Hotter forgets its start sooner. More quenches show gains sooner.
+    # A plan of so many cameras is annealed in halves, at one temperature, with so many sweeps
+    # between quenches of a copy. Hotter forgets its start sooner. More quenches show gains sooner.
     fewest_halved: int = 150
     free_held: float = 0.013
     held_sweeps: float = 1500

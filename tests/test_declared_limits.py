@@ -93,4 +93,4 @@ def test_the_final_check_counts_installed_cameras_and_blames_only_new_ones(decla
     assert camplace.evaluate(site, [old, old, outside], **asked).status == "feasible"
     plan = camplace.evaluate(site, [old, inside, outside], **asked)
     assert plan.status == "short"
-    assert "It breaks a limit on cameras (1 in the yard): it has 2." in plan.notes
+    assert "(1 in the yard): 2 is more than the 1 allowed." in plan.notes[0]

@@ -44,6 +44,7 @@ _ZIPS = (".zip", ".kmz")
 _SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")
 # The last five are indexes and metadata, which come along when a whole folder is given.
 SIDECARS = (*_SHAPEFILE, *WORLD_FILES, ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
+ENDINGS = (*VECTORS, *_RASTERS, *_ZIPS, *SIDECARS, ".csv", ".tsv", ".txt")
 
 
 def uploaded(files: Mapping[str, bytes]) -> list[File]:

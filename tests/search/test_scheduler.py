@@ -18,9 +18,12 @@ from camplace.parameters import Parameters
 from camplace.problem import Problem
 from camplace.search.matrix_free.chain import Chain
 from camplace.search.matrix_free.moves import from_candidates, mounting_area, to_cameras
+from camplace.search.matrix_free.search import MatrixFreeSearch
+from camplace.search.scheduler import Scheduler
 from camplace.search.strategies import STRATEGIES
 from camplace.settings import Settings
 from camplace.sight.visibility import Screen
+from camplace.support.stopping import Stop
 
 ROOT = Path(__file__).parents[2]
 NAMES = {strategy.name for kind in STRATEGIES for strategy in kind}
@@ -61,13 +64,21 @@ def test_the_manual_has_every_strategy_and_the_code_reads_every_parameter():
 
 
 @pytest.mark.parametrize("asked", [{}, {"budget": 6000, "catalogue": "generic", "tilt_step": 30}])
-@pytest.mark.parametrize("blocks", [[], BLOCKS])
-def test_halves_improve_a_plan_and_repeat_it(blocks, asked):
+def test_halves_improve_a_plan_and_repeat_it(asked):
     how = {"method": partial(search, parameters=HALVED), "grid": 70, "range": 45} | asked
-    site = field(400, 300, *blocks)
-    plan = camplace.solve(site, iterations=90, **how)
+    plan = camplace.solve(field(400, 300), iterations=90, **how)
     assert plan.status != "short" and "annealing in halves" in found_by(plan)
-    assert camplace.solve(site, iterations=plan.iterations, **how).cameras == plan.cameras
+    assert (
+        camplace.solve(field(400, 300), iterations=plan.iterations, **how).cameras == plan.cameras
+    )
+
+
+def test_among_walls_halves_begin_from_a_cooling_on_the_core():
+    site = field(400, 300, *BLOCKS)
+    state = MatrixFreeSearch(Problem(site, Settings(grid=70, range=45)), 0, Stop(), HALVED)
+    state.stop = Stop(iterations=5000, told=lambda: state.is_halved(0))
+    list(Scheduler(state, STRATEGIES).improvements())
+    assert state.is_halved(0) and state.core is not None
 
 
 def test_a_chain_with_a_cache_counts_what_a_recount_does():

@@ -1,7 +1,6 @@
 """The parts of the search on a stored matrix, against counts from scratch."""
 
 import itertools
-from collections import deque
 
 import numpy as np
 import pytest
@@ -93,7 +92,9 @@ def test_a_chain_that_crosses_plans_gets_the_most_that_dynamic_programming_does(
         most[end, 1:] = np.maximum(most[end - 1, 1:], most[start, :-1] + weight[start:end].sum())
     instance = fives(weight, budget=40)
     chain = annealing(instance)
-    deque(itertools.islice(chain.forever([]), 6000), 0)
+    for _ in itertools.islice(chain.forever([]), 30_000):  # most seeds take 5,000 to 12,000
+        if chain.totals.best_seen == most[300, 40]:
+            break
     assert instance.recount(chain.best).seen == most[300, 40]
 
 

@@ -4,7 +4,9 @@ It cools on a rough raster, where moves are cheap, or on a core's matrix. It the
 fine raster, where the goal is judged, and for true area checks its plans on the polygons.
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -48,14 +50,18 @@ class Annealer:
     def _budget(self) -> float:
         return min(self._own_budget, self._search.budget)
 
+    @property
+    def _heats(self) -> Iterator[float]:
+        return itertools.cycle(self._parameters.limited_heats if self._problem.limits[1:] else [1])
+
     def anneal(self, start: CameraRows) -> Job:
         """Meet the goal quickly, then anneal again and again, more slowly each time."""
         parameters = self._parameters
         yield from self._polish(start, 0)
         self.has_tried = not self._search.demand.is_min
         sweeps, minimise = parameters.free_first_sweeps, True
-        while True:
-            yield from self._cool(self._fine.cameras, sweeps, parameters.free_hot, minimise)
+        for heat in self._heats:
+            yield from self._cool(self._fine.cameras, sweeps, parameters.free_hot * heat, minimise)
             sweeps, minimise = sweeps * parameters.free_sweeps_growth, False
             self.has_tried, self.cooled = True, self._fine.cameras
 
@@ -65,8 +71,8 @@ class Annealer:
         self.cooled = None
         yield from chain.load(greedy_rows(core.instance, guided_cost=core.guided_cost))
         sweeps = max(parameters.core_moves / (chain.totals.cameras + 1), parameters.core_sweeps)
-        while True:
-            yield from chain.cool(sweeps)
+        for heat in self._heats:
+            yield from chain.cool(sweeps, parameters.hot * heat)
             cameras = from_candidates(self._problem, core.instance.candidates[chain.rows])
             yield from self._polish(cameras, sweeps * parameters.core_polish_share)
             sweeps *= parameters.core_sweeps_growth

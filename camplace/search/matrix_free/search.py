@@ -46,6 +46,8 @@ class MatrixFreeSearch(Search):
         self.plan, self.score = self._starts[0], Score(0.0, -math.inf, np.iinfo(int).max)
         self.pricing = None if problem.settings.area else Pricing(problem, leading, self.parameters)
         self.bound = self.pricing.first_bound if self.pricing else None
+        if self.has_witnesses():
+            self.bound = 0.0
 
     def prepare(self) -> None:
         problem, parameters = self.problem, self.parameters
