@@ -18,7 +18,7 @@ from .results import markdown, spread
 from .schedule import CITIES, PARTS, WALL_ROWS, Budget, Run
 
 PEER = "1f4db53"
-MOST_SECONDS = 10.0  # of a run
+MOST_SECONDS = 10  # of a run
 QUALITY = ("waterfront", "generated", "proofs", "area", "scale", "setcover", "maxcover")
 
 
@@ -69,7 +69,7 @@ def main(wanted: list[str]) -> None:
         return [spread(values), spread(each["bound"] for each in side).replace("none", "")]
 
     header = ["Row", "Limit s", "**Now**", "Its bound", f"Release {PEER}", "Its bound"]
-    lines = [(*row, *cells(ours), *cells(theirs)) for row, (ours, theirs) in found.items()]
+    lines = [(name, f"{limit:g}", *cells(a), *cells(b)) for (name, limit), (a, b) in found.items()]
     print(markdown(header, lines))
 
 

@@ -17,7 +17,7 @@ class Parameters:
     # --- How many rounds the workers go between two meetings: a share of those done, or one for so
     # many cameras. Rare meetings waste less in waiting, and bring news later.
     meeting_gap: float = 0.03
-    cameras_per_round: float = 60
+    cameras_per_round: float = 30
     most_rounds_apart: int = 12
 
     # --- Annealing on a stored matrix
@@ -115,7 +115,7 @@ class Parameters:
     core_entries: float = 8_000_000  # beyond this, annealing on a core is too slow to pay
     # The relaxation's precision before each pricing of all candidates. A rough one gives a bound
     # soon, and a fine one a high bound.
-    pricing_precisions: tuple[float, ...] = (0.2, 8e-3, 5e-4)
+    pricing_precisions: tuple[float, ...] = (0.2, 5e-2, 8e-3, 5e-4)
     # The second worker's share for the last of them, and for that beside a plan in halves, which
     # has more use for the time.
     last_pricing_share: float = 0.5

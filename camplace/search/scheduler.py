@@ -59,9 +59,9 @@ class Search(ABC):
     def prepare(self) -> None:
         """Make what the strategies need. It may improve the plan."""
 
-    @abstractmethod
     def core_for(self, worker: int) -> Any:
-        """The core to which a worker's local search should keep, if any."""
+        """The core on which a worker's local search should start afresh, if any."""
+        return None
 
     def meet(self) -> None:  # noqa: B027
         """Whatever else has to be done while both workers stand still."""
@@ -159,7 +159,8 @@ class Scheduler:
 
     def _rounds_apart(self, done: int) -> int:
         """Meetings get rarer, and are rarer still where a large plan is slow to recount."""
-        parameters, cameras = self._search.parameters, len(self._search.plan) * (done > 0)
+        search, parameters = self._search, self._search.parameters
+        cameras = len(search.plan) if done and search.is_feasible else 0  # a first plan is urgent
         rounds = max(done * parameters.meeting_gap, cameras / parameters.cameras_per_round)
         return min(int(rounds) + 1, parameters.most_rounds_apart)
 

@@ -17,7 +17,6 @@ from ...support.work import Work
 from ..scheduler import Found, Job, Search
 from ..shared_kernels import best_score
 from ..stored import chain as stored
-from ..stored.subproblem import Subproblem
 from . import area_check
 from .chain import Chain
 from .halves import Halves
@@ -43,6 +42,7 @@ class Annealer:
             self._fine.count_on(rasters[-1], area_check.MARGIN * rasters[-1].grid.size)
         self.has_tried = False  # whether it has had a fair try at a first plan
         self.cooled: CameraRows | None = None  # its plan at the end of the latest cooling
+        self.has_used_core = False
         self._examined: Score | None = None
         self._own_budget = math.inf  # below its own best, of which the search hears a round later
 
@@ -65,18 +65,19 @@ class Annealer:
             sweeps, minimise = sweeps * parameters.free_sweeps_growth, False
             self.has_tried, self.cooled = True, self._fine.cameras
 
-    def anneal_on(self, core: Subproblem) -> Job:
-        """Anneal among the core's candidates, and polish among all."""
-        parameters, chain = self._parameters, stored.Chain(core, self._parameters, *self._seed)
-        self.cooled = None
-        yield from chain.load(greedy_rows(core.instance, guided_cost=core.guided_cost))
-        sweeps = max(parameters.core_moves / (chain.totals.cameras + 1), parameters.core_sweeps)
+    def anneal_on_cores(self) -> Job:
+        """Anneal among the newest core's candidates, and polish among all."""
+        parameters, core, sweeps = self._parameters, None, self._parameters.core_sweeps
         for heat in self._heats:
+            if core is not (core := self._search.core):
+                chain = stored.Chain(core, parameters, *self._seed)
+                yield from chain.load(greedy_rows(core.instance, guided_cost=core.guided_cost))
+            sweeps = max(sweeps, parameters.core_moves / (chain.totals.cameras + 1))
             yield from chain.cool(sweeps, parameters.hot * heat)
             cameras = from_candidates(self._problem, core.instance.candidates[chain.rows])
             yield from self._polish(cameras, sweeps * parameters.core_polish_share)
             sweeps *= parameters.core_sweeps_growth
-            self.cooled = self._fine.cameras
+            self.cooled, self.has_used_core = self._fine.cameras, True
 
     def anneal_half(self, halves: Halves) -> Job:
         """Hold a large plan just below melting, so that its districts improve and none is lost.

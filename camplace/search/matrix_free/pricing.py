@@ -28,7 +28,9 @@ FIRST_SHARE = 0.03  # of all runs, for the first pool
 ROW_RUNS = 6  # a row's own entries take as much memory as so many runs
 PROBED_POSITIONS = 200
 AHEAD = 4  # chunks of rows that are drawn in advance
-CHUNK_WORK = ROUND / 4  # less than it takes, so that drawing never waits for the other worker
+# A chunk of rows is a round's work for one core. It counts for less, so that the other worker waits
+# and leaves its core to the drawing: more so until there is a first bound and a core.
+CHUNK, URGENT_CHUNK = ROUND / 3, ROUND / 8
 DRAWING, SCREENING = 3 * LOOP, 2 * TEST  # the work for each run
 
 
@@ -39,10 +41,8 @@ class Pricing:
         self._runs = problem.matrix.size.runs + ROW_RUNS * len(problem.candidates)
         self._fits = self._runs <= parameters.whole_runs
         # Walls make annealing slow to settle, so a core pays. On open ground only the bound does.
-        self.may_give_core = problem.sight.look_work > 0
-        self.share = (
-            1.0 if self.may_give_core else parameters.relaxation_share
-        )  # of a worker's time
+        self.gives_cores = problem.sight.look_work > 0
+        self.share = 1.0 if self.gives_cores else parameters.relaxation_share  # of a worker's time
 
     def steps(self) -> Job:
         """Solve the relaxation on the pool, then price every candidate; and again, more finely."""
@@ -53,7 +53,7 @@ class Pricing:
                 self.share = parameters.last_pricing_share
             for work in sifting.steps(precision):
                 yield from (work, Found(bound=sifting.bound if is_whole else None))
-            if stage and self.may_give_core:  # the first pool misses too many good candidates
+            if stage and self.gives_cores:  # the first pool misses too many good candidates
                 yield from self._core(sifting)
             if not is_whole:
                 # The first bound is urgent, and needs only the rows that earn more than they cost.
@@ -62,8 +62,8 @@ class Pricing:
 
     def _core(self, sifting: Sifting) -> Job:
         entries = sifting.pool.spans.rows(sifting.core).sizes.sum()
-        self.may_give_core = 0 < entries <= self._parameters.core_entries
-        if self.may_give_core:
+        self.gives_cores = 0 < entries <= self._parameters.core_entries
+        if self.gives_cores:
             core, guided_cost = sifting.guided()
             yield from (Found(core=Subproblem.of(core, guided_cost=guided_cost)), TEST * entries)
 
@@ -77,14 +77,14 @@ class Pricing:
         pool = _Pool(len(problem.targets), most)
         for candidates, block in self._blocks(positions, self._leading):
             pool.add(candidates, block)
-            yield CHUNK_WORK
+            yield URGENT_CHUNK if self.gives_cores else CHUNK
         return problem.matrix.instance(*pool.rows(), problem.demand)
 
     def _price(self, sifting: Sifting, least: float) -> Generator[float | Found, None, Instance]:
         """A bound from all candidates; and the next pool, of the core and the richest of them."""
         problem, offer, parameters = self._problem, self._problem.candidates, self._parameters
-        if not self._fits:
-            least = max(least, (yield from self._least_share(sifting.certificate)))
+        if not (self._fits or least):
+            least = yield from self._least_share(sifting.certificate)
         pool = _Pool(len(problem.targets), parameters.whole_runs)
         core = sifting.pool.only(sifting.core).compact()
         pool.add(core.candidates, core.spans)
@@ -100,7 +100,7 @@ class Pricing:
                 pool.add(candidates, block)
             elif pool.run_count < 2 * parameters.pool_runs:
                 pool.add(candidates[share > least], block.rows(share > least).compact())
-            yield CHUNK_WORK
+            yield URGENT_CHUNK if least == 1 or self._fits else CHUNK
         raw = tighter(problem.demand, certificate.raw(), certificate.levelled().raw())
         yield from (Found(bound=self._rounded(raw)), ROUND)
         return problem.matrix.instance(*pool.rows(), problem.demand)
@@ -112,7 +112,7 @@ class Pricing:
         for candidates, block in self._blocks(probed, np.arange(len(offer.poses))):
             shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
             runs.append(np.diff(block.ranges).ravel() + ROW_RUNS)
-            yield CHUNK_WORK
+            yield CHUNK
         order = np.argsort(-(share := np.concatenate([[0.0], *shares])))
         total = np.cumsum(np.concatenate([[0], *runs])[order]) * len(offer.open_positions)
         fitting = (total <= self._parameters.pool_runs * len(probed)).sum()

@@ -18,7 +18,6 @@ from ...support.stopping import Stop
 from ...support.work import Work
 from ..scheduler import Found, Job, Search
 from ..stored.search import StoredSearch
-from ..stored.subproblem import Subproblem
 from . import area_check
 from .annealer import Annealer
 from .halves import Halves
@@ -32,7 +31,7 @@ class MatrixFreeSearch(Search):
     def __init__(self, problem: Problem, seed: int, stop: Stop, parameters: Parameters) -> None:
         super().__init__(seed, stop, parameters)
         self.problem, self.demand = problem, problem.demand
-        self._halves, self._had_core = Halves(seed), False
+        self._halves = Halves(seed)
 
     def begin(self) -> None:
         problem, leading = self.problem, leading_poses(self.problem)
@@ -61,31 +60,33 @@ class MatrixFreeSearch(Search):
     def is_worth_showing(self) -> bool:
         return self.is_feasible
 
-    def core_for(self, worker: int) -> Subproblem | None:
-        return self.core if self.is_feasible and not self.is_halved(worker) else None
-
     def is_halved(self, _: int) -> bool:
         return self._halves.cameras is not None
 
     def meet(self) -> None:
         if any(each.has_tried for each in self._annealers):
             self.stop.enforce()  # the time limit waits no longer, though the plan may be short
-        # A large plan is halved once it has been cooled; among walls, once that was on a core.
-        is_large = len(self.plan) >= self.parameters.fewest_halved and self.is_feasible
-        is_ready = self._had_core or not (self.pricing and self.pricing.may_give_core)
-        if is_large and is_ready and not (self.is_halved(0) or self.demand.required.any()):
+        if self._suits_halves and not self.is_halved(0):
             self._halves.offered[0] = self._annealers[0].cooled
-        self._had_core = self.core is not None
         self._halves.meet()
 
-    def has_core(self, worker: int) -> bool:
-        return self.core_for(worker) is not None
+    @property
+    def _suits_halves(self) -> bool:
+        """Among walls, a start from a core pays. With prices, only a core changes the types."""
+        if len(self.plan) < self.parameters.fewest_halved or self.demand.required.any():
+            return False
+        if self.pricing and self.pricing.gives_cores:
+            return self._annealers[0].has_used_core and not self.core.instance.priced
+        return self.is_feasible
+
+    def has_core(self, _: int) -> bool:
+        return self.core is not None and self.is_feasible
 
     def anneal(self, worker: int) -> Job:
         return self._annealers[worker].anneal(self._starts[worker])
 
     def anneal_on_core(self, worker: int) -> Job:
-        return self._annealers[worker].anneal_on(self.core)
+        return self._annealers[worker].anneal_on_cores()
 
     def anneal_half(self, worker: int) -> Job:
         return self._annealers[worker].anneal_half(self._halves)
