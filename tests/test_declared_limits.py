@@ -6,7 +6,7 @@ import shapely
 from oracle import TinyCase, field
 
 import camplace
-from camplace import Camera, UnreachableError, limits
+from camplace import Camera, CameraType, UnreachableError, limits
 from camplace.limits import Limit
 from camplace.methods import METHODS
 from camplace.methods import search as placement
@@ -94,3 +94,13 @@ def test_the_final_check_counts_installed_cameras_and_blames_only_new_ones(decla
     plan = camplace.evaluate(site, [old, inside, outside], **asked)
     assert plan.status == "short"
     assert "(1 in the yard): 2 is more than the 1 allowed." in plan.notes[0]
+
+
+def test_a_start_that_breaks_a_cap_is_not_made_to_fit_at_the_budgets_expense(declare):
+    kinds = [CameraType("cheap", price=1), CameraType("dear", price=3)]
+    start = [Camera(50 * n, 50, 0, 1, type="cheap", price=1) for n in range(1, 5)]
+    declare(Limit("1 cheap", 1, lambda camera: camera.type == "cheap"))
+    asked = {"catalogue": kinds, "budget": 6, "grid": 12, "method": "climb", "start": start}
+    plan = camplace.solve(field(300, 200), **asked)
+    assert (plan.status, plan.cost, len(plan.cameras)) == ("feasible", 4, 2)
+    assert "Left out of the start, as the limits have no room: 2 cameras." in plan.notes

@@ -17,7 +17,11 @@ def climb(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer
     if not problem.start:
         raise InputError("the climb needs a plan to start from: give one as start")
     stop.enforce()  # the start is a first plan
-    return hill_climb(problem, problem.snap(problem.start), seed, stop, progress)
+    answer = hill_climb(problem, start := problem.snap(problem.start), seed, stop, progress)
+    if lost := len(problem.start) - len(start):
+        note = f"Left out of the start, as the limits have no room: {counted(lost, 'camera')}."
+        return answer._replace(notes=[note, *answer.notes])
+    return answer
 
 
 def hill_climb(

@@ -59,21 +59,29 @@ class Candidates:
         return float(sum(self.pose_cost[each % len(self.poses)] for each in candidates))
 
     def snap(self, cameras: Sequence[Camera]) -> list[int]:
-        """The budget plays no part: a method cuts its start down to that."""
+        """A camera that no longer fits becomes one that does, if the budget allows, or is left out.
+
+        Otherwise the budget plays no part: a method cuts its start down to that.
+        """
         left, candidates = self.limits.with_budget(np.inf), []
-        for camera in cameras:
-            for options in self._like(camera, len(cameras) + self._installed):
+        liked = [self.poses.by_likeness(camera) for camera in cameras]
+        spare = max(self.limits.most[COST] - self.cost(poses[0] for poses in liked), 0.0)
+        for camera, poses in zip(cameras, liked, strict=True):
+            own = self.pose_cost[poses[0]]
+            affordable = [pose for pose in poses if self.pose_cost[pose] <= own + spare]
+            for options in self._near(camera, affordable, len(cameras) + self._installed):
                 if len(free := options[left.entries(options).fit(left)]):
                     candidates.append(int(free[0]))
                     left.take(candidates[-1])
+                    spare = max(spare + own - self.cost(candidates[-1:]), 0.0)
                     break
         return candidates
 
-    def _like(self, camera: Camera, others: int) -> Iterator[NDArray[np.intp]]:
-        """Candidates, from the most like a camera. The others may have taken the nearest."""
+    def _near(self, camera: Camera, poses: list[int], others: int) -> Iterator[NDArray[np.intp]]:
+        """Each pose in turn, from the nearest position on. The others may have taken that."""
         for count in (others if len(self.limits.row) > 1 else 1, len(self.positions)):
             near = self.positions.nearest(camera.x, camera.y, count)
-            yield from (near * len(self.poses) + pose for pose in self.poses.by_likeness(camera))
+            yield from (near * len(self.poses) + pose for pose in poses)
 
     def step(self, candidate: int, variable: str, direction: int) -> int | None:
         position, pose = divmod(candidate, len(self.poses))
