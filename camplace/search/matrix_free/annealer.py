@@ -17,6 +17,7 @@ from ...support.work import Work
 from ..scheduler import Found, Job, Search
 from ..shared_kernels import best_score
 from ..stored import chain as stored
+from ..stored.subproblem import Subproblem
 from . import area_check
 from .chain import Chain
 from .halves import Halves
@@ -67,14 +68,16 @@ class Annealer:
 
     def anneal_on_cores(self) -> Job:
         """Anneal among the newest core's candidates, and polish among all."""
-        parameters, core, sweeps = self._parameters, None, self._parameters.core_sweeps
+        parameters, sweeps = self._parameters, self._parameters.core_sweeps
+        core: Subproblem | None = None
         for heat in self._heats:
-            if core is not (core := self._search.core):
+            if core is None or core is not self._search.core:
+                core = self._search.core
                 chain = stored.Chain(core, parameters, *self._seed)
-                yield from chain.load(greedy_rows(core.instance, guided_cost=core.guided_cost))
+                yield from chain.load(greedy_rows(chain.instance, guided_cost=core.guided_cost))
             sweeps = max(sweeps, parameters.core_moves / (chain.totals.cameras + 1))
             yield from chain.cool(sweeps, parameters.hot * heat)
-            cameras = from_candidates(self._problem, core.instance.candidates[chain.rows])
+            cameras = from_candidates(self._problem, chain.instance.candidates[chain.rows])
             yield from self._polish(cameras, sweeps * parameters.core_polish_share)
             sweeps *= parameters.core_sweeps_growth
             self.cooled, self.has_used_core = self._fine.cameras, True
