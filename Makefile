@@ -41,7 +41,7 @@ quick: $(TESTING) ## run the main tests, in under a minute
 test-all: test test-slow test-git test-lowest test-conda ## also the slowest, and other installs
 
 test-slow: $(TESTING)
-	$(BIN)/pytest $(PARALLEL) --dist loadfile -m slow $(ARGS)
+	$(BIN)/pytest $(PARALLEL) --dist loadfile -m 'slow or other_site' $(ARGS)
 
 # The other installs are made afresh under out/, each with a cache of kernels of its own.
 test-git: | $(BIN)/pip

@@ -52,7 +52,9 @@ def test_the_caps_change_many_of_these_optima(declare):
 
 
 @pytest.mark.parametrize("stored_entries", [1e9, -1])
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed % 2)) for seed in range(30)]
+)
 def test_both_searches_find_the_optimum(seed, stored_entries, declare, monkeypatch):
     monkeypatch.setattr(placement, "DEFAULTS", Parameters(stored_entries=stored_entries))
     case = capped(seed, declare)

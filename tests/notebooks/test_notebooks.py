@@ -177,7 +177,11 @@ def prose_of(outputs):
     return prose
 
 
-@pytest.mark.parametrize("name", NAMES)
+def marked(name):
+    return pytest.param(name, marks=[pytest.mark.other_site] * name.startswith(("03", "04", "05")))
+
+
+@pytest.mark.parametrize("name", [marked(name) for name in NAMES])
 def test_a_copy_runs_and_bears_out_its_text(name, copies, run_notebook, monkeypatch):
     source = (copies / name).read_text("utf-8")
     if is_stored := "open_lab(" in source:

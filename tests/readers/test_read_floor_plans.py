@@ -371,6 +371,7 @@ def test_real_office_is_near_its_traced_floor(shared):
     assert min(part.area for part in shapely.get_parts(site.target)) > 1
 
 
+@pytest.mark.slow
 def test_real_hobby_shop_is_as_wide_as_its_sheet_says(shared):
     site = load_site(shared / "real/mit_hobby_shop.pdf", scale="1:48")
     west, _, east, _ = site.target.bounds

@@ -68,7 +68,7 @@ def test_every_way_of_counting_agrees(seed):
 
     chain = Chain(problem, mounting_area(problem), problem, seed)
     list(chain.load(from_candidates(problem, chosen), 5))
-    list(chain.move(0.2, False, 200_000))
+    list(chain.move(0.2, False, 2e5))
     moved = to_cameras(problem, chain.cameras)
     assert problem.coverage(chain.totals.seen) == pytest.approx(share(problem, moved))
 
