@@ -9,6 +9,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.affine.sum import Sum
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 from scipy import sparse
 
@@ -16,6 +17,11 @@ from .errors import InputError, whole
 
 # Two plans then seldom weigh the same, and a solver's tolerances can still tell them apart.
 HEAVIEST = 10**6
+
+# CVXPY 1.9.2, which conda has, finds the shape of a sum by adding up uninitialised memory. Now and
+# then that would print a warning.
+if cp.__version__ in ("1.9.0", "1.9.1", "1.9.2", "1.9.3"):
+    Sum.shape_from_args = np.errstate(all="ignore")(Sum.shape_from_args)  # type: ignore[method-assign]
 
 
 def no_gap(solver: str) -> dict[str, Any]:

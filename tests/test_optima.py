@@ -68,3 +68,12 @@ def test_a_bad_seed_or_solver_is_refused_before_the_solve(how, cause):
         paper.two_phase("busan", 50, 60, **how)  # which would take hours
     with pytest.raises(InputError, match=cause):
         paper.bip([[1]], 1, **how)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_what_lies_in_uninitialised_memory_brings_no_warning(monkeypatch):
+    import cvxpy as cp
+
+    x = cp.Variable(2)
+    monkeypatch.setattr(np, "empty", lambda shape, **_: np.resize([np.inf, -np.inf], shape))
+    assert cp.sum(x).shape == ()
