@@ -9,9 +9,14 @@ import shapely
 from numpy.typing import NDArray
 
 from .camera import Camera
-from .covering.limits import TOLERANCE, Limits
-from .places import company, standing
+from .covering.limits import COST, TOLERANCE, Limits
+from .footprint import EDGE
+from .places import ON_WALL, company, standing
 from .settings import Settings
+from .site import Site, parts
+from .supports import mounts_at
+
+SAME_HEIGHT = 0.005  # metres
 
 
 class Limit(NamedTuple):
@@ -22,7 +27,8 @@ class Limit(NamedTuple):
     # What one camera takes, 0 or more. It may depend on anything but its x, y and pan.
     # Installed cameras are asked too.
     takes: Callable[[Camera], float] = lambda camera: 1
-    within: shapely.Geometry | None = None  # if only the cameras that stand there count
+    # If only the cameras that stand somewhere count: a shape, or a test of an array of points.
+    within: shapely.Geometry | Callable[[NDArray[np.float64]], NDArray[np.bool_]] | None = None
     per_position: bool = False  # whether it holds for each position by itself
 
     @property
@@ -32,6 +38,8 @@ class Limit(NamedTuple):
     def applies(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
         if self.within is None:
             return np.ones(len(points), bool)
+        if callable(self.within):
+            return self.within(points)
         return shapely.intersects_xy(self.within, *points.T)
 
     def used(self, cameras: Sequence[Camera], points: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -43,8 +51,8 @@ class Limit(NamedTuple):
         return used * self.applies(points)
 
 
-def declared(settings: Settings) -> list[Limit]:
-    """The limits that these settings ask for. The first is the one on cost, even if it is open."""
+def declared(site: Site, settings: Settings) -> list[Limit]:
+    """The limits that are asked for. The first is the one on cost, even if it is open."""
     if count := settings.cameras:
         limits = [Limit(f"{count} in all", count, lambda camera: not camera.installed)]
     else:
@@ -52,15 +60,47 @@ def declared(settings: Settings) -> list[Limit]:
         limits = [Limit(f"a budget of {budget:g}", budget, lambda c: c.price * (not c.installed))]
     if most := settings.per_position:
         limits.append(Limit(f"at most {most} at a position", most, per_position=True))
-    return limits
+    for number, zone in enumerate(site.features, 1):
+        if (most := zone.most_cameras) is not None:
+            name = repr(zone.name) if zone.name else f"feature {number}"
+            reaches = zip(range(3), (ON_WALL, ON_WALL, 10 * EDGE), strict=True)
+            shape = shapely.union_all([parts(zone.geometry, n).buffer(by) for n, by in reaches])
+            limits.append(Limit(f"at most {most} in {name}", most, within=shape))
+    return limits + _on_heights(site, settings)
 
 
-def broken(limits: Sequence[Limit], cameras: Sequence[Camera]) -> list[str]:
-    """The final check, on cameras that stand anywhere. Only new ones can break a limit."""
+def _on_heights(site: Site, settings: Settings) -> list[Limit]:
+    """A mount's heights are the only ones on offer there, and are on offer only there."""
+    usual = {kind.name: list(kind.heights) for kind in settings.types}
+
+    def limit(own: tuple[float, ...]) -> Limit:
+        def is_off(camera: Camera) -> bool:
+            gaps = np.subtract(own or usual.get(camera.type, [camera.height]), camera.height)
+            return not camera.installed and bool(np.abs(gaps).min() > SAME_HEIGHT)
+
+        def within(points: NDArray[np.float64]) -> NDArray[np.bool_]:
+            found = (mount.mount_heights if mount else () for mount in mounts_at(site, points))
+            return np.array([heights == own for heights in found], bool)
+
+        heights = " or ".join(f"{height:g}" for height in own)
+        words = f"mounts that offer only {heights} m" if own else "a mount's height only there"
+        return Limit(f"cameras off their height: {words}", 0, is_off, within)
+
+    offers = dict.fromkeys(feature.mount_heights for feature in site.features) | {(): None}
+    if settings.method == "evaluate" or len(offers) == 1:  # elsewhere, any height can be scored
+        del offers[()]
+    return [limit(own) for own in offers]
+
+
+def broken(limits: Sequence[Limit], cameras: Sequence[Camera], poles: float = 0.0) -> list[str]:
+    """The final check, on cameras that stand anywhere. Only new ones can break a limit.
+
+    `poles` is what those take of the limit on cost.
+    """
     faults = []
-    for limit in limits:
+    for rule, limit in enumerate(limits):
         new = [camera for camera in cameras if limit.takes(camera) and not camera.installed]
-        used = limit.used(cameras, standing(new)).max(initial=0.0)
+        used = limit.used(cameras, standing(new)).max(initial=0.0) + poles * (rule == COST)
         if used > limit.most * (1 + 1e-9):
             excess = f"{used:g} is more than the {limit.most:g} allowed"
             faults.append(f"It breaks a limit on cameras ({limit.words}): {excess}.")

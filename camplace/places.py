@@ -12,6 +12,7 @@ from .settings import ONE_POSITION, Settings
 
 EXCESS = 1e-6  # metres, which keep rounding from deciding at exactly a distance
 SAME_POSITION = ONE_POSITION + EXCESS
+ON_WALL = 0.08  # metres from a wall or a mount: six decimals of a degree are out by less
 
 View = TypeVar("View")
 

@@ -16,7 +16,7 @@ from .support.stored_notes import advice_in
 
 __all__ = ["FORMAT", "Milestone", "Move", "Plan"]
 
-FORMAT = 1  # of the JSON; it rises only when a key changes its meaning
+FORMAT = 2  # the newest of the JSON. A plan has the oldest that no camplace would misread
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -35,7 +35,7 @@ class Plan(Placement):
         stages = [_stored(stage) for stage in self.stages]
         # The long parts come last, so that the head reads as a summary.
         whole = {
-            "format": FORMAT,
+            "format": _format(self),
             **_stored(self),
             "stages": stages,
             "site": self.site.to_geojson(),
@@ -66,6 +66,12 @@ class Plan(Placement):
         )
         page = f"<div>{image}<pre>{html.escape(words)}</pre></div>"
         return {"text/html": page, "image/png": png, "text/plain": words}
+
+
+def _format(plan: Plan) -> int:
+    features = plan.site.features
+    has_rules = any(each.has_terms or each.most_cameras is not None for each in features)
+    return 2 if has_rules or plan.settings.pole_price else 1
 
 
 def _stored(plan: Plan) -> dict[str, Any]:

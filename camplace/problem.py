@@ -45,7 +45,7 @@ class Problem:
         probes: NDArray[np.float64] | None = None,
     ) -> None:
         self.site, self.start = site, tuple(camera for camera in start if not camera.installed)
-        self.poses = Poses(settings)
+        self.poses = Poses(settings, mount_heights=site.mount_heights)
         self.grid = Grid(site.bbox, fine_cells(site, settings, self.poses))
         settled, self.installed_notes = settle_cameras(site, settings.installed)
         # A camera may be given both as it was and as an earlier plan moved it.
@@ -53,13 +53,13 @@ class Problem:
         moved = {now for given, now in pairs if now != given}
         installed = tuple(now for given, now in pairs if given not in moved)
         self.settings = replace(settings, grid=self.grid.cells, cell=None, installed=installed)
-        self.limits = limits.declared(self.settings)
+        self.limits = limits.declared(site, self.settings)
         self.targets = Targets(site, self.grid, Criteria.of(settings), probes)
         self.total = float(self.targets.weight.sum())
         if not self.total:
             raise InputError("\n".join([self.targets.why_none(site), *self.targets.notes]))
         if self.targets.criteria != self.poses.criteria:
-            self.poses = Poses(settings, self.targets.criteria)
+            self.poses = Poses(settings, self.targets.criteria, site.mount_heights)
         if settings.separation > ONE_POSITION and self.targets.views.max() > MOST_VIEWS:
             raise InputError(f"with a separation, a zone can ask for at most {MOST_VIEWS} views")
         kinds = [*self.poses.mountings, *settings.installed, *self.start]
@@ -72,7 +72,9 @@ class Problem:
     @cached_property
     def candidates(self) -> Candidates:
         several_views = bool((self.targets.views > 1).any())
-        return Candidates(self.positions, self.poses, self.settings, self.limits, several_views)
+        return Candidates(
+            self.site, self.positions, self.poses, self.settings, self.limits, several_views
+        )
 
     @cached_property
     def new_sight(self) -> Visibility:

@@ -10,9 +10,9 @@ from .camera import Camera
 from .grid import Grid
 from .settings import Settings
 from .sight.recount import Recount
-from .sight.supports import supports
 from .sight.true_area import TrueArea
 from .site import Site
+from .supports import Pole, has_pole_prices, poles, supports
 
 
 class Move(NamedTuple):
@@ -57,7 +57,7 @@ class Placement:
     cameras: tuple[Camera, ...]  # installed ones first
     coverage: float
     status: str  # optimal, feasible or short
-    bound: float | None  # least cost of new cameras (MIN) or most coverage (FIX)
+    bound: float | None  # least cost (MIN) or most coverage (FIX)
     seconds: float
     ended: str = "finished"  # or: time limit, iterations, stopped, solver failed, running
     iterations: int | None = None  # of a search: a rerun with so many gives this plan again
@@ -70,14 +70,26 @@ class Placement:
 
     @property
     def cost(self) -> float:
-        """The price of the new cameras; without a catalogue, their number."""
-        return sum((camera.price for camera in self.cameras if not camera.installed), 0.0)
+        """The price of the new cameras and their poles. Without a catalogue, a camera costs 1."""
+        return self.pole_cost + sum(each.price for each in self.cameras if not each.installed)
+
+    @property
+    def pole_cost(self) -> float:
+        """The part of the cost that is for poles, and for mounts with a price."""
+        is_priced = has_pole_prices(self.site, self.settings)
+        return sum((pole.price for pole in self.poles), 0.0) if is_priced else 0.0
+
+    @cached_property
+    def poles(self) -> list[Pole]:
+        """The positions that need a new pole, or are a mount with a price."""
+        return poles(self.site, self.settings, self.cameras)
 
     @property
     def is_priced(self) -> bool:
         """Whether cost is money rather than a count of cameras."""
         prices = {camera.price for camera in self.cameras if not camera.installed}
-        return bool((prices | {kind.price for kind in self.settings.catalogue}) - {1})
+        prices |= {kind.price for kind in self.settings.catalogue}
+        return bool(prices - {1}) or has_pole_prices(self.site, self.settings)
 
     @property
     def gap(self) -> float | None:

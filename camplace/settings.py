@@ -126,6 +126,9 @@ class Settings:
         int, CAMERAS, "N", "The most cameras at one position. Default: no limit.",
         low=1, high=MAX_CAMERAS, scoring=True,
         control=Control("Most cameras at one position", REAL, empty="No limit"))
+    pole_price: float = setting(
+        float, CAMERAS, "PRICE", "Paid once for each position that needs a new pole.", 0.0,
+        high=1e12, scoring=True, control=Control("Price of a pole", REAL))
     wall_mounts: bool = setting(
         bool, CAMERAS, "", "Let cameras hang on the obstacles' walls too.", False,
         control=Control("Cameras may hang on walls", REAL))

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .camera import MAX_LENGTH, pixel_density
+from .camera import MAX_LENGTH, mounting_heights, pixel_density
 from .errors import InputError, flag, number, set_checked, whole
 from .grid import edges
 from .support.files import write_whole
@@ -31,12 +31,12 @@ GRAZE = 1e-6  # metres: obstacles shrink by this, so a sight line may touch one 
 
 @dataclass(frozen=True)
 class Feature:
-    """A shape and its role. The fields from `weight` on are the demands that make it a zone."""
+    """A shape and its role. The fields from `weight` to `task` are the demands of a zone."""
 
     geometry: shapely.Geometry
     role: str
     name: str = ""
-    height: float | None = None  # of an obstacle; None blocks every sight line
+    height: float | None = None  # of an obstacle, which without it blocks all; or of a mount
     weight: float | None = None  # None counts as 1 wherever no other zone gives a weight
     required: bool = False
     views: int = 1  # from different positions
@@ -46,6 +46,9 @@ class Feature:
     facing: float | None = None  # the compass bearing that its subject faces
     facing_within: float | None = None  # degrees either side of that; 30 unless given
     task: str = ""  # a name that fills in the heights, the density and the angles
+    heights: tuple[float, ...] | None = None  # of a mount: the only ones on offer there
+    price: float | None = None  # of a mount: paid once for each position in use, for no pole
+    most_cameras: int | None = None  # that may stand in it, installed ones included
 
     def __post_init__(self) -> None:
         if self.role not in ROLES:
@@ -68,6 +71,20 @@ class Feature:
             task=task_name(self.task or ""),
         )
         self._check_viewing()
+        self._check_mounting()
+
+    def _check_mounting(self) -> None:
+        heights, price, most = self.heights, self.price, self.most_cameras
+        if (heights is not None or price is not None) and self.role not in ("mount", "ground"):
+            raise InputError(f"heights and price are for a mount or ground, not a {self.role}")
+        if most is not None and self.role == "obstacle":
+            raise InputError("most_cameras is not for an obstacle: give it to a zone around that")
+        set_checked(
+            self,
+            heights=None if heights is None else mounting_heights(heights),
+            price=None if price is None else number("price", price, 0, 1e12),
+            most_cameras=None if most is None else whole("most_cameras", most, 0, 1e9),
+        )
 
     def _check_viewing(self) -> None:
         task = TASKS.get(self.task)
@@ -101,6 +118,16 @@ class Feature:
     def has_subject(self) -> bool:
         """Whether it asks for heights or angles of its own."""
         return (self.target_height, self.steepest, self.facing) != (None, None, None)
+
+    @property
+    def mount_heights(self) -> tuple[float, ...]:
+        """The only heights on offer there, if it says any."""
+        return self.heights or ((self.height,) if self.height and self.role == "mount" else ())
+
+    @property
+    def has_terms(self) -> bool:
+        """Whether it is a mount with heights or a price of its own."""
+        return bool(self.mount_heights) or self.price is not None
 
     @cached_property
     def solid(self) -> shapely.Geometry:
@@ -162,6 +189,11 @@ class Site:
     @property
     def zone_names(self) -> list[str]:
         return [zone.name or f"zone {number}" for number, zone in enumerate(self.zones, 1)]
+
+    @cached_property
+    def mount_heights(self) -> list[float]:
+        """All that any mount offers."""
+        return sorted({height for feature in self.features for height in feature.mount_heights})
 
     @cached_property
     def solid(self) -> shapely.Geometry:

@@ -16,7 +16,7 @@ from camplace.parameters import Parameters
 @pytest.fixture
 def declare(monkeypatch):
     usual = limits.declared
-    return lambda *more: monkeypatch.setattr(limits, "declared", lambda s: [*usual(s), *more])
+    return lambda *more: monkeypatch.setattr(limits, "declared", lambda *of: [*usual(*of), *more])
 
 
 def capped(seed, declare):

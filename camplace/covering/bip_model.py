@@ -23,22 +23,36 @@ MAX_CLOSE_PAIRS = 40_000_000
 
 def build(instance: Instance, literal: bool = False) -> tuple[cp.Problem, cp.Variable]:
     """The program and its x. Unless `literal`, (9) goes and y is relaxed: same optimum, sooner."""
-    v, cost, demand = instance.matrix.astype(float), instance.cost, instance.demand
+    v, demand = instance.matrix.astype(float), instance.demand
     x = cp.Variable(v.shape[0], boolean=True)
     y = cp.Variable(v.shape[1], boolean=True) if literal else cp.Variable(v.shape[1], bounds=[0, 1])
     views, constraints = _views_by_position(instance, x) if demand.several_views else (v.T @ x, [])
+
+    cost, on_poles = _with_poles(instance, x, y) if instance.poles else (instance.cost @ x, [])
 
     constraints.append(views >= cp.multiply(demand.need, y))  # (8)
     if literal:
         big_m = instance.spans.counts()
         constraints.append(views <= cp.multiply(big_m, y) + (demand.need - 1).clip(min=0))  # (9)
     if demand.is_min:
-        objective: cp.Minimize | cp.Maximize = cp.Minimize(cost @ x)
+        objective: cp.Minimize | cp.Maximize = cp.Minimize(cost)
         constraints.append(demand.open_weight @ y >= demand.goal)  # (10)
     else:
         objective = cp.Maximize(demand.open_weight @ y)
-        constraints.append(cost @ x <= demand.budget)
-    return cp.Problem(objective, constraints + _beyond_the_paper(instance, x, y)), x
+        constraints.append(cost <= demand.budget)
+    return cp.Problem(objective, constraints + on_poles + _beyond_the_paper(instance, x, y)), x
+
+
+def _with_poles(
+    instance: Instance, x: cp.Variable, y: cp.Variable
+) -> tuple[cp.Expression, list[cp.Constraint]]:
+    """The cost, where z[p] is 1 when pole p is built."""
+    assert instance.poles is not None
+    poles, pole = np.unique(instance.pole, return_inverse=True)
+    z = cp.Variable(len(poles), boolean=True)
+    # The last follows from the rest, but keeps the relaxation from building slivers of poles.
+    in_reach = (_sum_by(pole, len(poles)) @ instance.matrix > 0).astype(float)
+    return instance.cost @ x + instance.poles.due(poles) @ z, [x <= z[pole], in_reach.T @ z >= y]
 
 
 def _beyond_the_paper(instance: Instance, x: cp.Variable, y: cp.Variable) -> list[cp.Constraint]:

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from ..support.stopping import Checkpoint, no_checkpoint
 from .limits import Entries, Limits
+from .poles import NO_POLE, Poles
 from .separation import Separation, count_apart
 from .spans import Spans
 
@@ -69,7 +70,7 @@ class Demand:
 @dataclass(frozen=True)
 class Instance:
     spans: Spans
-    cost: NDArray[np.float64]
+    cost: NDArray[np.float64]  # of each row, without its pole
     demand: Demand
     position: NDArray[np.int64]  # of each row; one position gives a target at most one view
     limits: Limits  # on the candidates; its budget is the demand's
@@ -103,7 +104,25 @@ class Instance:
 
     @cached_property
     def priced(self) -> bool:
-        return bool(len(self.cost) and self.cost.min() < self.cost.max())
+        return bool(len(self.cost) and (self.poles or self.cost.min() < self.cost.max()))
+
+    @property
+    def poles(self) -> Poles | None:
+        return self.limits.poles
+
+    @cached_property
+    def pole(self) -> NDArray[np.intp]:
+        """The one that each row needs."""
+        return self.poles.of(self.candidates) if self.poles else np.full(len(self.cost), NO_POLE)
+
+    @cached_property
+    def price_list(self) -> NDArray[np.float64]:
+        """Every plan's cost is a sum of these."""
+        return np.unique(np.r_[self.cost, self.poles.price if self.poles else []])
+
+    def cost_of(self, rows: Any) -> float:
+        poles = self.poles.cost(self.candidates[rows]) if self.poles else 0.0
+        return float(self.cost[rows].sum()) + poles
 
     def only(self, rows: Any) -> Instance:
         """The instance with these rows alone."""
@@ -131,10 +150,10 @@ class Instance:
         """What is left to do once all rows of `placed` are built, where one view is enough."""
         old, limits = self.demand, self.limits.after(placed.candidates)
         unseen = (placed.spans.counts() == 0) & (old.need > 0)
-        goal, budget = old.goal - old.open_weight[~unseen].sum(), old.budget - placed.cost.sum()
+        goal, budget = old.goal - old.open_weight[~unseen].sum(), old.budget - placed.cost_of(...)
         rest = replace(self, demand=replace(old, goal=goal, budget=budget)).on_targets(unseen)
         useful = np.flatnonzero(rest.spans.ranges[:, 1] > rest.spans.ranges[:, 0])
-        useful = useful[limits.entries(self.candidates[useful]).fit(limits)]
+        useful = useful[limits.fit(self.candidates[useful])]
         return replace(rest, limits=limits).only(useful)
 
     @property
@@ -166,7 +185,7 @@ class Instance:
             views = count_apart(points, held, len(views), distance, demand.need.max(initial=1))
         seen = views >= demand.need
         missing = int((demand.required & ~seen).sum())
-        return Score(float(self.cost[rows].sum()), float(demand.open_weight[seen].sum()), missing)
+        return Score(self.cost_of(rows), float(demand.open_weight[seen].sum()), missing)
 
     def rank(self, rows: Any) -> tuple[float, ...]:
         return self.demand.rank(self.recount(rows))

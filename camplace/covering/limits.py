@@ -3,6 +3,8 @@
 The rows come in rules, such as a budget, or the room at each position. Under each rule a candidate
 draws on one row, which follows from its position, by an amount that follows from its pose. So A is
 never stored, and a million candidates cost no more than their positions and poses.
+
+Poles are no part of A, but what they cost is taken from the budget.
 """
 
 from __future__ import annotations
@@ -11,6 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .poles import Poles
 
 COST = 0  # the first rule, whose only row is the first: what the plan may cost
 TOLERANCE = 1 + 1e-12  # sums of prices carry rounding errors
@@ -26,7 +30,6 @@ class Entries(NamedTuple):
         return np.bincount(self.row.ravel(), self.amount.ravel(), rows)
 
     def fit(self, limits: Limits) -> NDArray[np.bool_]:
-        """Whether each candidate, by itself, is within the limits."""
         return np.all(self.amount <= limits.most[self.row], axis=0)
 
 
@@ -34,6 +37,7 @@ class Limits(NamedTuple):
     row: NDArray[np.int32]  # [rule, position]
     amount: NDArray[np.float64]  # [rule, pose]
     most: NDArray[np.float64]  # [row]
+    poles: Poles | None = None
 
     @classmethod
     def on_cost(cls, cost: NDArray[np.float64], budget: float) -> Limits:
@@ -43,9 +47,24 @@ class Limits(NamedTuple):
         position, pose = np.divmod(np.asarray(candidates, np.int64), self.amount.shape[1])
         return Entries(self.row.take(position, 1), self.amount.take(pose, 1))
 
+    def fit(self, candidates: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each candidate, by itself, is within the limits."""
+        entries = self.entries(candidates)
+        if self.poles:
+            entries.amount[COST] += self.poles.due(self.poles.of(candidates))
+        return entries.fit(self)
+
+    def cost(self, candidates: ArrayLike) -> float:
+        poles = self.poles.cost(candidates) if self.poles else 0.0
+        return float(self.entries(candidates).amount[COST].sum()) + poles
+
     def after(self, candidates: ArrayLike) -> Limits:
         """What these candidates leave for others."""
-        return self._replace(most=self.most - self.entries(candidates).totals(len(self.most)))
+        most = self.most - self.entries(candidates).totals(len(self.most))
+        if not self.poles:
+            return self._replace(most=most)
+        most[COST] -= self.poles.cost(candidates)
+        return self._replace(most=most, poles=self.poles.after(candidates))
 
     def allow(self, candidates: ArrayLike) -> bool:
         """Whether these candidates together are within the limits."""
@@ -58,9 +77,11 @@ class Limits(NamedTuple):
         """With one more rule, which keeps all cameras from these positions."""
         row = np.vstack([self.row, len(self.most) + positions], dtype=np.int32)
         amount = np.vstack([self.amount, np.ones_like(self.amount[COST])])
-        return Limits(row, amount, np.r_[self.most, np.inf, 0.0])
+        return Limits(row, amount, np.r_[self.most, np.inf, 0.0], self.poles)
 
     def fits(self, candidate: int) -> bool:
+        if self.poles:
+            return bool(self.fit([candidate])[0])
         position, pose = divmod(candidate, self.amount.shape[1])
         return all(
             self.amount.item(rule, pose) <= self.most.item(self.row.item(rule, position))
@@ -72,6 +93,20 @@ class Limits(NamedTuple):
         position, pose = divmod(candidate, self.amount.shape[1])
         for rule in range(len(self.row)):
             self.most[self.row.item(rule, position)] -= times * self.amount.item(rule, pose)
+        if poles := self.poles:
+            due = poles.due(pole := poles.of(candidate))
+            poles.load[pole] += times
+            self.most[COST] -= due - poles.due(pole)
+
+    def offered(self) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        """Each position's kind; and [kind, pose], whether the rules but that on cost allow it."""
+        room = np.minimum(self.most[self.row[1:]].T, self.amount[1:].max(axis=1, initial=0))
+        kind = np.zeros(len(room), np.intp)
+        for values in room.T:  # quicker than `unique` of whole rows
+            distinct, value = np.unique(values, return_inverse=True)
+            kind = np.unique(kind * len(distinct) + value, return_inverse=True)[1]
+        first = np.unique(kind, return_index=True)[1]
+        return kind, (self.amount[1:] <= room[first, :, None]).all(axis=1)
 
     def open_positions(self) -> NDArray[np.intp]:
         """Those at which no rule shuts out every pose."""
@@ -79,8 +114,9 @@ class Limits(NamedTuple):
 
     def dearest(self) -> float:
         """A cost that no plan within the limits can pass."""
+        cost = self.amount[COST] + (self.poles.price.max() if self.poles else 0.0)
         ceilings = [
-            self.most[np.unique(row)].sum() * (self.amount[COST] / amount).max()
+            self.most[np.unique(row)].sum() * (cost / amount).max()
             for row, amount in zip(self.row, self.amount, strict=True)
             if amount.all()
         ]

@@ -41,7 +41,7 @@ def improvements(
             if demand.rank(offered) < demand.rank(score):
                 best, score = best._replace(rows=report.rows), offered
         if report.bound is not None and np.isfinite(report.bound):
-            bound = round_bound(report.bound, demand, instance.cost, SOLVER_TOLERANCE)
+            bound = round_bound(report.bound, demand, instance.price_list, SOLVER_TOLERANCE)
             value = score.cost if demand.is_min else score.seen
             if demand.is_feasible(score) and np.isclose(report.bound, value, 1e-9, 0):
                 bound = value  # prices or weights with no common unit cannot be rounded to it

@@ -96,9 +96,10 @@ def _well_scaled(instance: Instance) -> tuple[Instance, float]:
     new = replace(
         old, weight=old.weight / weight, goal=old.goal / weight, budget=old.budget / price
     )
-    return replace(
-        instance, cost=instance.cost / price, demand=new
-    ), price if old.is_min else weight
+    poles = instance.poles and instance.poles._replace(price=instance.poles.price / price)
+    limits = instance.limits._replace(poles=poles)
+    scaled = replace(instance, cost=instance.cost / price, demand=new, limits=limits)
+    return scaled, price if old.is_min else weight
 
 
 def main() -> None:

@@ -38,12 +38,17 @@ def presolve(
 def _drop_dominated(instance: Instance, spared: Sequence[int], checkpoint: Checkpoint) -> Instance:
     """A candidate can go when another sees all that it does, at no more cost.
 
-    The other must draw on the limits alike and, where views count by position, stand with it.
+    The other must need the same pole, draw on the limits alike and, where views count by position,
+    stand with it.
     """
     group = instance.position * instance.demand.several_views
     if instance.separation:
         group = instance.candidates // instance.separation.poses
-    for entries in (*instance.binding.row, *instance.binding.amount):
+    for entries in (
+        *instance.binding.row,
+        *instance.binding.amount,
+        *[instance.pole] * bool(instance.poles),
+    ):
         values, value = np.unique(entries, return_inverse=True)
         group = np.unique(group * len(values) + value, return_inverse=True)[1]
     keep = instance.spans.ranges[:, 1] > instance.spans.ranges[:, 0]

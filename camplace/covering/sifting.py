@@ -40,7 +40,7 @@ class Sifting:
         self.relaxation: Relaxation | None = like.relaxation if like else None
         self._used = np.zeros(len(pool.spans), np.int32)  # the last pricing at which each row was
         self._slices = list(pool.spans.slices(no_checkpoint))
-        self._costs = np.unique(pool.cost)
+        self._costs = pool.price_list
         if like is None:
             self._keep(even := _even_prices(pool), even.raw())
         else:  # its prices prove nothing here until they have met this pool's rows

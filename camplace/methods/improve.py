@@ -58,12 +58,13 @@ class Trials:
     def without_weakest(self, cameras: list[int]) -> list[int]:
         """Without the camera that adds the least for its price."""
         tally, losses = self.tally(cameras), []
-        seen = tally.seen
+        left, seen = self.problem.candidates.limits.after(cameras), tally.seen
         for candidate in cameras:
             tally.remove(candidate)
-            losses.append(
-                (tally.missing, (seen - tally.seen) / self.problem.candidates.cost([candidate]))
-            )
+            left.take(candidate, -1)
+            saved = left.cost([candidate])
+            left.take(candidate)
+            losses.append((tally.missing, (seen - tally.seen) / saved))
             tally.add(candidate)
         weakest = losses.index(min(losses))
         return cameras[:weakest] + cameras[weakest + 1 :]

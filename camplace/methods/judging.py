@@ -19,10 +19,10 @@ from ..plan import Plan
 from ..problem import Problem
 from ..result import Move, meets
 from ..sight.facades import settle_cameras
-from ..sight.supports import off_the_walls
 from ..sight.true_area import SPECK, TrueArea
 from ..support.stopping import Stop
 from ..support.words import counted
+from ..supports import off_the_walls
 
 HIGH_INDOORS = 4.0  # metres
 LIBRARIES = ("camplace", "cvxpy", "highspy", "numba", "numpy", "scipy", "shapely")
@@ -78,7 +78,8 @@ def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finish
         versions=dict(versions()),
         measured=TrueArea(problem.site, cameras, settings),
     )
-    faults = broken(problem.limits, cameras) + _misplaced(plan)
+    poles = plan.pole_cost if settings.budget else 0.0
+    faults = broken(problem.limits, cameras, poles) + _misplaced(plan)
     if recount.missing and not settings.area:
         zones = zip(problem.site.zone_names, problem.site.zones, recount.zone_shares(), strict=True)
         missed = [repr(name) for name, zone, share in zones if zone.required and share != 1]
@@ -121,6 +122,14 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
     if settings.method == "evaluate":
         return
     yield from problem.positions.notes
+    hung = {each.height for each in problem.poses.mountings}
+    if unused := [f"{height:g}" for height in site.mount_heights if height not in hung]:
+        yield (
+            f"Mounts offer {', '.join(unused[:9])} m, where no camera hangs: it would be above "
+            "the ceiling, or have no footprint."
+        )
+    if settings.cameras and plan.pole_cost:
+        yield "A number of cameras takes no heed of what poles cost: give a budget for that."
     if between := int(problem.candidates.left_out.sum()):
         yield (
             f"Cameras within {100 * SAME_POSITION:.0f} cm are one position, so "

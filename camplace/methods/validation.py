@@ -9,6 +9,7 @@ from ..camera import Camera
 from ..errors import InputError
 from ..grid import Grid
 from ..problem import Problem
+from ..sight.candidates import Candidates
 from ..site import Site
 
 
@@ -30,11 +31,8 @@ def check_solvable(problem: Problem) -> None:
                 f"a separation of {problem.settings.separation:g} m allows no second view: no two "
                 f"positions are over {widest:.1f} m apart"
             )
-    cheapest = problem.candidates.pose_cost.min()
-    if problem.settings.budget is not None and problem.settings.budget < cheapest * (1 - 1e-12):
-        raise InputError(
-            f"a budget of {problem.settings.budget:g} buys no camera: the cheapest is {cheapest:g}"
-        )
+    if problem.settings.budget is not None:
+        _check_budget(problem.candidates, problem.settings.budget)
     sampled = zip(problem.site.zone_names, problem.site.zones, problem.targets.members, strict=True)
     for name, zone, members in sampled:
         if zone.required and not len(members):
@@ -42,6 +40,18 @@ def check_solvable(problem: Problem) -> None:
                 f"{name!r} must be seen, but holds no target on a grid of {problem.grid.cells}: "
                 "use a finer grid, or check that it is in the extent and clear of obstacles"
             )
+
+
+def _check_budget(offer: Candidates, budget: float) -> None:
+    cost, poles = offer.pose_cost, offer.limits.poles
+    if poles:
+        needs_one = poles.height > poles.free_up_to.max()
+        cost = cost + needs_one * poles.price[poles.number].min()
+    if budget < cost.min() * (1 - 1e-12):
+        pole = ", with its pole," * bool(cost.min() > offer.pose_cost.min())
+        raise InputError(
+            f"a budget of {budget:g} buys no camera: the cheapest{pole} is {cost.min():g}"
+        )
 
 
 def _check_poses(problem: Problem) -> None:

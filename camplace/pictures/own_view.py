@@ -17,9 +17,9 @@ from PIL import Image
 
 from ..camera import Camera
 from ..errors import InputError, number, whole
+from ..places import ON_WALL
 from ..plan import Plan
 from ..sight.criteria import Criteria
-from ..sight.facades import ON_WALL
 from ..site import Site
 from ..support.words import printable
 from . import painting

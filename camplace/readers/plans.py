@@ -33,7 +33,7 @@ def plan_from_dict(data: Any) -> Plan:
     version = whole("the plan's format", data["format"], 1)
     if version > FORMAT:
         raise InputError(
-            f"this plan has format {version}, and this camplace reads format {FORMAT}: "
+            f"this plan has format {version}, and this camplace reads up to {FORMAT}: "
             "upgrade camplace to open it"
         )
     with _inside("malformed plan"):

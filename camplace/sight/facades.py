@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 from ..camera import Camera
 from ..footprint import EDGE
 from ..grid import edges
-from ..places import standing
+from ..places import ON_WALL, standing
 from ..site import Site
 from ..support.words import counted, listed
 
-ON_WALL = 0.08  # metres: six decimals of a degree are out by less
 ROUNDING = 0.015  # metres, at seven decimals: faces or corners this much further are as likely
 CLEARANCE = 1e-5  # metres off a face, where polygons can tell the sides apart
 LINE_STEP = 0.25  # metres between the points of a line that are moved

@@ -1,6 +1,7 @@
 """The visibility matrix, candidates × targets, of which only what is asked for is made."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -42,9 +43,18 @@ class VisibilityMatrix:
     def blocks(
         self, positions: NDArray[np.intp], poses: Any = slice(None), screen: Screen | None = None
     ) -> Iterator[Spans]:
-        """What these poses, or all, see from these positions, a few positions at a time."""
-        points = self._candidates.positions.xy[positions]
-        return self._sight.rows(self._poses, poses, points, screen)
+        """What these poses, or all, see from these positions, a few positions at a time.
+
+        A candidate that is not on offer, as at another mount's height, sees nothing.
+        """
+        offer, numbers = self._candidates, np.arange(len(self._poses))[poses]
+        for block in self._sight.rows(self._poses, poses, offer.positions.xy[positions], screen):
+            if offer.are_all_offered:
+                yield block
+                continue
+            done, positions = np.split(positions, [len(block) // len(numbers)])
+            offered = offer.offered((done[:, None] * len(self._poses) + numbers).ravel())
+            yield replace(block, ranges=block.ranges * offered[:, None]).compact()
 
     @cached_property
     def size(self) -> Size:
@@ -78,7 +88,9 @@ class VisibilityMatrix:
             blocks.append(block)
             checkpoint()
         candidates = (positions[:, None] * len(self._poses) + poses).ravel()
-        return self.instance(candidates, Spans.stack(blocks, len(self._targets)), demand)
+        instance = self.instance(candidates, Spans.stack(blocks, len(self._targets)), demand)
+        offer = self._candidates
+        return instance if offer.are_all_offered else instance.only(offer.offered(candidates))
 
     def instance(self, candidates: NDArray[np.int64], spans: Spans, demand: Demand) -> Instance:
         """The covering problem in which these candidates have these rows."""

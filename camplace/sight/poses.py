@@ -21,12 +21,20 @@ MAX_POSES = 20_000
 class Poses:
     """Cameras at the origin. Pose number p is mounting p // len(pans) at pan p % len(pans)."""
 
-    def __init__(self, settings: Settings, criteria: Sequence[Criteria] = ()) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        criteria: Sequence[Criteria] = (),
+        mount_heights: Sequence[float] = (),
+    ) -> None:
         """`criteria` are those of the targets; a pose is on offer if it can meet any of them."""
+        more = [height for height in mount_heights if height <= (settings.ceiling or math.inf)]
         self.criteria = list(criteria) or [Criteria.of(settings)]
         self.types = settings.types
         # Each setting of a zoom counts as a type of its own.
-        self._lenses = [(lens, kind.heights) for kind in self.types for lens in kind.cameras()]
+        self._lenses = [
+            (lens, sorted({*kind.heights, *more})) for kind in self.types for lens in kind.cameras()
+        ]
         count = math.ceil(360 / settings.pan_step - 1e-9)
         count = 1 if all(lens.hfov == 360 for lens, _ in self._lenses) else count
         self.pans = [round(step * settings.pan_step, 9) for step in range(count)]

@@ -11,8 +11,10 @@ from scipy.spatial import KDTree
 from ..errors import InputError
 from ..footprint import EDGE
 from ..grid import Grid
+from ..places import standing
 from ..settings import Settings
 from ..site import Site, parts
+from ..supports import has_pole_prices
 from .criteria import Criteria
 from .facades import about, settle_points
 
@@ -129,6 +131,10 @@ class Positions:
         if settings.wall_mounts or settings.walls_only:
             faces = parts(shapely.boundary(site.solid) & shapely.box(*site.bbox), 1)
             loose = np.r_[loose, _along(shapely.line_merge(faces), grid.size)]
+        if settings.installed and has_pole_prices(site, settings) and not settings.walls_only:
+            paid_for = standing(settings.installed)  # their poles may take more cameras
+            area = site.mount & shapely.box(*site.bbox)
+            loose = np.r_[loose, paid_for[shapely.intersects_xy(area, *paid_for.T)]]
         self.cells = np.c_[column, row].astype(float)
         self.xy = grid.to_metres(self.cells)
         if len(loose):

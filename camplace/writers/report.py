@@ -18,9 +18,9 @@ from ..pictures.live import figure
 from ..pictures.plan_layers import MOST_NUMBERS, aim_words, camera_numbers, zoom_words
 from ..plan import Plan
 from ..readers import load_catalogue
-from ..sight.supports import ABOVE_WALL
 from ..site import Feature
 from ..support.words import amount, printable
+from ..supports import ABOVE_WALL
 from .controls import with_controls
 from .schedule import schedule
 

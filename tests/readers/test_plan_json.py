@@ -164,7 +164,7 @@ def test_keys_from_a_later_version_are_skipped_and_lost_settings_are_named(store
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 2}, "format 2.*upgrade"),
+        ({"format": 99}, "format 99.*upgrade"),
         ({"format": "1"}, "format must be a number"),
         ({"coverage": 95}, "coverage must be"),
         ({"area_coverage": float("nan")}, "area_coverage must be a finite"),
