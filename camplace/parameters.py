@@ -62,6 +62,19 @@ class Parameters:
     # rounds, as an early lead says little.
     overtaken_from: int = 50
 
+    # --- Poles
+    # A pole's best rig is sought if it could earn this share of its cost. Lower gives the
+    # relaxation more to choose from, and takes longer.
+    rig_level: float = 0.95
+    rig_effort: int = 2000  # cameras tried on a pole before its ceiling is raised by a hundredth
+    # The size of the first list of rigs, the factor to the next, and the most. Longer lists hold
+    # better plans, and are slower to search.
+    first_rig_entries: float = 400_000
+    rig_entries_growth: float = 4
+    most_rig_entries: float = 7_000_000
+    core_rig_entries: float = 2_000_000  # with no stored matrix
+    rig_patience: float = 2500  # work in vain, for each entry, before the next list
+
     # --- The second worker's time: shares for bounds and proofs, where the rest goes to plans
     relaxation_share: float = 0.75
     proof_share: float = 0.8

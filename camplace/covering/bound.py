@@ -113,6 +113,10 @@ def tighter(demand: Demand, one: Any, other: Any) -> Any:
     return (max if demand.is_min else min)(known, default=None)
 
 
+def looser(demand: Demand, one: float, other: float) -> float:
+    return (min if demand.is_min else max)(one, other)
+
+
 def worth_of_weight(demand: Demand, prices: NDArray[np.float64]) -> float:
     """What the goal's last unit of weight costs at these prices. With a budget, it is the unit."""
     return _cheapest(demand, prices)[1] if demand.is_min else 1.0

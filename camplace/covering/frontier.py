@@ -43,7 +43,7 @@ class Allowance:
         self.rate, self.worth = certificate.best_rate or 1.0, certificate.worth
         self._total = float(demand.open_weight.sum())
         if demand.is_min:
-            self.cost = score.cost - max(common_unit(instance.cost), 2 * MARGIN * score.cost)
+            self.cost = score.cost - max(common_unit(instance.price_list), 2 * MARGIN * score.cost)
             self.cost += MARGIN * score.cost
             self.lost = self._total - demand.goal
         else:
@@ -67,9 +67,9 @@ class Allowance:
         spent = self._charged + waste
         if demand.is_min:
             raw = min((spent - self.worth * self.lost) / self.rate, 2 * score.cost)
-            return min(round_bound(raw, demand, instance.cost, SLACK), score.cost)
+            return min(round_bound(raw, demand, instance.price_list, SLACK), score.cost)
         raw = self._total - (spent - self.rate * self.cost) / self.worth
-        return max(round_bound(raw, demand, instance.cost, SLACK), score.seen)
+        return max(round_bound(raw, demand, instance.price_list, SLACK), score.seen)
 
 
 class Frontier:

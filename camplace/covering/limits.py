@@ -108,6 +108,16 @@ class Limits(NamedTuple):
         first = np.unique(kind, return_index=True)[1]
         return kind, (self.amount[1:] <= room[first, :, None]).all(axis=1)
 
+    @property
+    def price_list(self) -> NDArray[np.float64]:
+        """Every plan's cost is a sum of these."""
+        return np.unique(np.r_[self.amount[COST], self.poles.price if self.poles else []])
+
+    def room_beside(self, candidates: ArrayLike) -> NDArray[np.float64]:
+        """For each candidate, the most cameras that its position could take."""
+        least, most = self.amount.min(axis=1)[:, None], self.most[self.entries(candidates).row]
+        return np.divide(most, least, np.full(most.shape, np.inf), where=least > 0).min(axis=0)
+
     def open_positions(self) -> NDArray[np.intp]:
         """Those at which no rule shuts out every pose."""
         return np.flatnonzero((self.most[self.row] >= self.amount.min(1)[:, None]).all(axis=0))

@@ -11,16 +11,16 @@ NO_POLE = -1  # the last pole, which is free: that of every camera that needs no
 
 
 class Poles(NamedTuple):
-    number: NDArray[np.intp]  # [position]: of its pole
+    place: NDArray[np.intp]  # [position]: shared by positions that count as one, and their pole
     free_up_to: NDArray[np.float64]  # [position]: no camera up to this height needs the pole
     height: NDArray[np.float64]  # [pose]
-    price: NDArray[np.float64]  # [pole]
-    load: NDArray[np.int64]  # [pole]: its cameras so far. With any, it is paid for
+    price: NDArray[np.float64]  # [place]
+    load: NDArray[np.int64]  # [place]: its cameras so far. With any, it is paid for
 
     def of(self, candidates: ArrayLike) -> NDArray[np.intp]:
         position, pose = np.divmod(np.asarray(candidates, np.int64), len(self.height))
         needs_one = self.height[pose] > self.free_up_to[position]
-        return np.where(needs_one, self.number[position], NO_POLE)
+        return np.where(needs_one, self.place[position], NO_POLE)
 
     def due(self, poles: ArrayLike) -> NDArray[np.float64]:
         """What a camera on each of these poles would add to its own price."""

@@ -10,7 +10,7 @@ from .bound import tighter
 from .frontier import Allowance, Frontier
 from .instance import Instance, Score
 from .regions import Regions
-from .sifting import Sifting
+from .rig_sifting import sifting_of
 
 REGION_RUNS = 300_000  # the most on offer when a region is solved again
 
@@ -21,7 +21,7 @@ class Prover:
     def __init__(
         self, instance: Instance, rows: list[int], seed: int, parameters: Parameters = DEFAULTS
     ) -> None:
-        self.instance, self.sifting = instance, Sifting(instance, parameters)
+        self.instance, self.sifting = instance, sifting_of(instance, parameters)
         self._seed, self._parameters, self._width = seed, parameters, parameters.first_width
         self.rows, self.score = rows, instance.recount(rows)
         self._bound = self.sifting.bound  # the best that is not the relaxation's
@@ -58,13 +58,14 @@ class Prover:
         """Whether a better plan could waste so little that it may be ruled out."""
         if (most := self._parameters.most_waste) == np.inf:
             return True
-        allowance, typical = self._allowance(), self.score.cost / max(len(self.rows), 1)
+        allowance, typical = self.allowance(), self.score.cost / max(len(self.rows), 1)
         return self._is_feasible() and allowance.waste <= most * allowance.rate * typical
 
     @property
     def can_go_on(self) -> bool:
         """Whether regions and the frontier search apply."""
-        return self.sifting.relaxation is not None and not self.instance.demand.several_views
+        is_plain = not (self.instance.demand.several_views or self.instance.poles)
+        return self.sifting.relaxation is not None and is_plain
 
     @property
     def remainder(self) -> Instance:
@@ -72,7 +73,7 @@ class Prover:
         if not self._is_feasible():
             return self.instance
         if self._remainder is None or self._remainder[0] != self.score:
-            rows = np.union1d(self._allowance().rows, self.rows).astype(int)
+            rows = np.union1d(self.allowance().rows, self.rows).astype(int)
             self._remainder = self.score, self.instance.only(rows)
         return self._remainder[1]
 
@@ -82,7 +83,7 @@ class Prover:
 
     def list_all(self) -> Work:
         """One frontier search, wider than the last that failed."""
-        frontier = Frontier(self.instance, self._allowance())
+        frontier = Frontier(self.instance, self.allowance())
         outcome = (yield from frontier.search(self._width)) if frontier.is_small else None
         if outcome is None:
             self.has_given_up = True
@@ -95,13 +96,13 @@ class Prover:
     def _regions(self) -> Regions:
         instance, relaxation = self.instance, self.sifting.relaxation
         assert relaxation is not None
-        rows = np.argsort(self._allowance().row_waste / instance.cost, kind="stable")
+        rows = np.argsort(self.allowance().row_waste / instance.cost, kind="stable")
         runs = np.cumsum(np.diff(instance.spans.ranges[rows]).ravel())
         rows = rows[runs <= REGION_RUNS][: self._parameters.region_rows * instance.spans.width]
         on_offer = np.union1d(rows, self.sifting.core)
         return Regions(instance, on_offer, relaxation, self._parameters, self._seed)
 
-    def _allowance(self) -> Allowance:
+    def allowance(self) -> Allowance:
         return self._allowance_at(self.sifting.certificate, self.score)
 
     def _is_feasible(self) -> bool:

@@ -35,20 +35,24 @@ class Sifting:
     def __init__(
         self, pool: Instance, parameters: Parameters = DEFAULTS, like: Sifting | None = None
     ) -> None:
-        demand, self._parameters = pool.demand, parameters
-        self.pool, self._pricings, self._iterations = pool, 0, 0
-        self.relaxation: Relaxation | None = like.relaxation if like else None
+        self.pool, self._parameters, self._pricings, self._iterations = pool, parameters, 0, 0
+        self.relaxation: Relaxation | None = None
         self._used = np.zeros(len(pool.spans), np.int32)  # the last pricing at which each row was
         self._slices = list(pool.spans.slices(no_checkpoint))
         self._costs = pool.price_list
         if like is None:
             self._keep(even := _even_prices(pool), even.raw())
-        else:  # its prices prove nothing here until they have met this pool's rows
-            self._keep(like.certificate, 0.0 if demand.is_min else math.inf)
+        else:
+            self._go_on_from(like)
             self._used[np.searchsorted(pool.candidates, like.pool.candidates[like.core])] = 1
 
     @property
     def core(self) -> NDArray[np.intp]:
+        """The rows of the pool that the relaxation works on."""
+        return self._in_core
+
+    @property
+    def _in_core(self) -> NDArray[np.intp]:
         return np.flatnonzero(self._used > max(self._pricings - self._parameters.core_patience, 0))
 
     def guided(self, also: Sequence[int] = ()) -> tuple[Instance, NDArray[np.float64]]:
@@ -73,8 +77,8 @@ class Sifting:
                 latest = yield from self._price(latest.prices, latest.rate)
         elif not self._pricings:
             yield from self._price(self.relaxation.prices, self.relaxation.rate)
-        while len(core := self.core):
-            relaxation = Relaxation(pool.only(core).compact(), self.relaxation)
+        while len(core := self._in_core):
+            relaxation = Relaxation(self._columns(core), self.relaxation)
             if self.relaxation is None:
                 relaxation.start_at(latest.prices, latest.rate)
             yield relaxation.setup_work
@@ -90,6 +94,14 @@ class Sifting:
             if (is_near and is_still) or self._iterations > MOST_ITERATIONS / math.sqrt(precision):
                 return
 
+    def _go_on_from(self, like: Sifting) -> None:
+        """Its prices prove nothing here until they have met this pool's rows."""
+        self.relaxation = like.relaxation
+        self._keep(like.certificate, 0.0 if self.pool.demand.is_min else math.inf)
+
+    def _columns(self, numbers: NDArray[np.intp]) -> Instance:
+        return self.pool.only(numbers).compact()
+
     def _keep(self, certificate: Certificate, raw: float) -> None:
         self.certificate, self.raw = certificate, raw
         self.bound = round_bound(raw, self.pool.demand, self._costs, SLACK)
@@ -98,25 +110,29 @@ class Sifting:
         self, prices: NDArray[np.float64], rate: float
     ) -> Generator[float, None, Certificate]:
         """Let the richest rows enter the core, and keep the bound if it is better."""
-        pool, demand = self.pool, self.pool.demand
-        self._pricings = max(self._pricings, 1)
-        certificate = Certificate(demand, prices, rate)
-        for first, last in self._slices:
-            part = pool.spans.rows(slice(first, last))
-            certificate.add(part, pool.cost[first:last])
-            yield part.work + LOOP * len(part)
+        demand, self._pricings = self.pool.demand, max(self._pricings, 1)
+        yield from self._admit(certificate := Certificate(demand, prices, rate))
         levelled = certificate.levelled()
         for each in (certificate, levelled):
             if tighter(demand, raw := each.raw(), self.raw) == raw:
                 self._keep(each, raw)
-        if demand.several_views:  # the richest row gives only one of them
-            others = np.flatnonzero(self._used < self._pricings)
-            second = Certificate(demand, prices, rate)
+        yield SORT * self.pool.spans.width + STEP
+        return levelled
+
+    def _admit(self, prices: Certificate) -> Work:
+        """Add every row to the certificate, and the richest to the core."""
+        pool = self.pool
+        yield from self._add_rows(prices, pool.cost)
+        if pool.demand.several_views:  # the richest row gives only one of them
+            others, second = np.flatnonzero(self._used < self._pricings), prices.afresh()
             second.add(pool.spans.rows(others), pool.cost[others])
             self._used[others[second.richest()]] = self._pricings
-        self._used[certificate.richest()] = self._pricings
-        yield SORT * pool.spans.width + STEP
-        return levelled
+        self._used[prices.richest()] = self._pricings
+
+    def _add_rows(self, prices: Certificate, cost: NDArray[np.float64]) -> Work:
+        for first, last in self._slices:
+            prices.add(part := self.pool.spans.rows(slice(first, last)), cost[first:last])
+            yield part.work + LOOP * len(part)
 
 
 def _even_prices(pool: Instance) -> Certificate:

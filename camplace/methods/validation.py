@@ -46,7 +46,7 @@ def _check_budget(offer: Candidates, budget: float) -> None:
     cost, poles = offer.pose_cost, offer.limits.poles
     if poles:
         needs_one = poles.height > poles.free_up_to.max()
-        cost = cost + needs_one * poles.price[poles.number].min()
+        cost = cost + needs_one * poles.price[poles.place].min()
     if budget < cost.min() * (1 - 1e-12):
         pole = ", with its pole," * bool(cost.min() > offer.pose_cost.min())
         raise InputError(

@@ -6,6 +6,7 @@ from ..support.work import Work
 from .matrix_free.search import MatrixFreeSearch as Free
 from .scheduler import Scheduler, Strategies, Strategy
 from .stored import local, proofs
+from .stored.among_rigs import among_rigs, has_rigs
 from .stored.search import StoredSearch as Stored
 
 
@@ -27,7 +28,9 @@ STRATEGIES = Strategies(
     stages=(
         Strategy("relaxation", Stored, proofs.relax, share=lambda s: s.parameters.relaxation_share),
         Strategy("relaxation", Stored, proofs.refine, proofs.is_promising, _PROOF_SHARE),
+        Strategy("rigs", Stored, lambda s: among_rigs(s, _prove), has_rigs, _PROOF_SHARE),
         Strategy("dive", Stored, proofs.dive, proofs.can_redo_regions, _PROOF_SHARE),
+        Strategy("rigs", Free, Free.rig_sample, Free.has_poles, _PROOF_SHARE),
         Strategy("pricing", Free, Free.price, lambda s: s.pricing is not None, _PROOF_SHARE),
         Strategy("witnesses", Free, lambda s: s.witness(_prove), Free.has_witnesses, _PROOF_SHARE),
     ),

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..camera import Camera
 from ..covering.limits import COST
-from ..covering.poles import NO_POLE, Poles
+from ..covering.poles import Poles
 from ..covering.separation import Separation
 from ..limits import Limit, on_candidates
 from ..places import SAME_POSITION, apart, company, group
@@ -61,20 +61,26 @@ class Candidates:
         is_paid = (price > 0) & (free_up_to < height.max(initial=0))
         if not is_paid.any():
             return None
-        places, number = np.unique(self.places[is_paid], return_inverse=True)
-        numbers, prices = np.full(len(price), NO_POLE), np.zeros(len(places) + 1)
-        numbers[is_paid] = number
-        np.maximum.at(prices, number, price[is_paid])
+        prices = np.zeros(len(price) + 1)
+        np.maximum.at(prices, self.places[is_paid], price[is_paid])
         beside_installed = self.places[company(settings.installed, self.positions.xy) > 0]
-        self.left_out |= is_paid & (
-            (price < prices[numbers]) | np.isin(self.places, beside_installed)
-        )
-        return Poles(numbers, free_up_to, height, prices, np.zeros(len(prices), np.int64))
+        disagrees = (price < prices[self.places]) | np.isin(self.places, beside_installed)
+        self.left_out |= is_paid & disagrees
+        free_up_to[~is_paid] = np.inf
+        return Poles(self.places, free_up_to, height, prices, np.zeros(len(prices), np.int64))
 
     def offered(self, candidates: NDArray[np.int64]) -> NDArray[np.bool_]:
         """Which of these the limits leave room for at all, whatever they cost."""
         position, pose = np.divmod(candidates, len(self.poses))
         return self._offered[self._kind[position], pose]
+
+    def can_replace(self, pose: int, other: int) -> bool:
+        """Whether a pose is on offer wherever the other is, and needs no more poles."""
+        if poles := self.limits.poles:
+            is_free = poles.height[[pose, other], None] <= poles.free_up_to
+            if (is_free[0] < is_free[1]).any():
+                return False
+        return bool((self._offered[:, pose] >= self._offered[:, other]).all())
 
     @property
     def are_all_offered(self) -> bool:

@@ -77,7 +77,7 @@ class Annealer:
                 yield from chain.load(greedy_rows(chain.instance, guided_cost=core.guided_cost))
             sweeps = max(sweeps, parameters.core_moves / (chain.totals.cameras + 1))
             yield from chain.cool(sweeps, parameters.hot * heat)
-            cameras = from_candidates(self._problem, chain.instance.candidates[chain.rows])
+            cameras = from_candidates(self._problem, core.candidates(chain.rows))
             yield from self._polish(cameras, sweeps * parameters.core_polish_share)
             sweeps *= parameters.core_sweeps_growth
             self.cooled, self.has_used_core = self._fine.cameras, True

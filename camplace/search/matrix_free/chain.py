@@ -49,8 +49,11 @@ class Chain:
             Reach(*(each.copy() for each in raster.sight.reach(mountings))),
             raster.grid.cells / problem.grid.cells,
             Limits(
-                limits.row[1:], limits.amount[1:, :: len(problem.poses.pans)].copy(), limits.most
+                np.c_[limits.row[1:], limits.row[1:, self._mounts.like]].copy(),
+                limits.amount[1:, :: len(problem.poses.pans)].copy(),
+                limits.most,
             ),
+            not problem.candidates.are_all_offered,
             demand.need,
             demand.weight,
             demand.required,
@@ -83,11 +86,12 @@ class Chain:
             self._raster.need.astype(np.int16),
             self._penalty,
             self._unseen,
-            np.zeros((2, CAMERA_SIZE)),
+            np.zeros((2 + kernels.MOST_SHIFTED, CAMERA_SIZE)),
             self._lists,
             np.zeros(kernels.LISTS, np.int64),
             *self._cache,
             np.zeros((2, CROWD), np.int64),
+            np.zeros(kernels.MOST_SHIFTED, np.int64),
             movable,
         )
         for camera in np.ascontiguousarray(cameras):

@@ -28,12 +28,20 @@ from .moves_kernels import (
     Y,
     aim,
     aim_from,
+    needs_pole,
+    position_of,
+    share_pole,
+    shift,
+    stand_with,
+    turn,
     vary,
 )
 from .separation_kernels import views_apart
 
 FRESH, LOST, WON, OLD, NEW, SPARE, LISTS = 0, 1, 2, 3, 4, 5, 6  # the lists of runs of one move
 JUMP_SHARE, TRIES = 0.03, 24  # of moves that go to a blind spot; cameras tried for each one added
+# Of the moves of a camera on a priced pole: those that shift the pole, and that turn the camera.
+SHIFT_SHARE, TURN_SHARE, MOST_SHIFTED = 0.25, 0.6, 16
 FEW = 40  # cameras: each more makes a blind spot smaller beside a camera's view, and jumps rarer
 
 
@@ -47,7 +55,10 @@ class TargetGrid(NamedTuple):
     facings: NDArray[np.float64]  # of each group: the pan of a view head-on and its leeway, or 0s
     reach: Reach
     zoom: float
-    limits: Limits  # but for that on cost, and with a mounting for each pose
+    limits: (
+        Limits  # but for that on cost, with a mounting for each pose; position -1 is off the grid
+    )
+    is_choosy: bool  # some positions do not take every mounting
     need: NDArray[np.int32]
     weight: NDArray[np.float64]
     required: NDArray[np.bool_]
@@ -68,12 +79,13 @@ class State(NamedTuple):
     lacking: NDArray[np.int16]
     penalty: NDArray[np.float32]
     unseen: NDArray[np.int32]  # as of the start of this call
-    trial: NDArray[np.float64]  # two cameras: the one being tried, and the best of several tries
+    trial: NDArray[np.float64]  # the camera being tried, the best of several, and those shifted
     lists: NDArray[np.int32]
     counts: NDArray[np.int64]
     keys: NDArray[np.float64]  # of the candidates in the cache
     cache: NDArray[np.int32]  # [key]: the number of its runs, and then those
     crowd: NDArray[np.int64]  # working memory of `views_apart`
+    shifted: NDArray[np.int64]  # and of `_shift_pole`
     movable: int  # if only so many of the first cameras may change; else 0
 
 
@@ -138,7 +150,6 @@ def _worth(raster: TargetGrid, state: State, runs: NDArray, count: int, held: in
 
 @kernel
 def _fits(limits: Limits, state: State, slot: int, camera: NDArray) -> bool:
-    """Cameras leave the grid only if all positions are alike, so position -1 does for them."""
     old = state.cameras[slot]
     for rule in range(len(limits.row)):
         row = limits.row[rule, int(camera[POSITION])]
@@ -209,6 +220,26 @@ def _try(raster: TargetGrid, state: State, slot: int, camera: NDArray, present: 
 
 
 @kernel
+def _pole_due(mounts: MountingArea, state: State, camera: NDArray, slot: int) -> float:
+    """The price of a camera's pole, unless another than number `slot` stands on it."""
+    if not needs_pole(mounts, camera):
+        return 0.0
+    state.totals.work += READ * state.totals.cameras
+    for other in range(int(state.totals.cameras)):
+        if other != slot and share_pole(mounts, camera, state.cameras[other]):
+            return 0.0
+    return mounts.pole_price[position_of(mounts, camera)]
+
+
+@kernel
+def _more_for_poles(
+    mounts: MountingArea, state: State, slot: int, camera: NDArray, present: bool
+) -> float:
+    more = _pole_due(mounts, state, camera, slot) if present else 0.0
+    return more - _pole_due(mounts, state, state.cameras[slot], slot) if slot >= 0 else more
+
+
+@kernel
 def _commit(
     raster: TargetGrid,
     mounts: MountingArea,
@@ -230,6 +261,7 @@ def _commit(
             totals.work += 2 * READ * (runs[i, 1] - runs[i, 0]) + LOOP
     totals.seen += seen
     totals.missing += missing
+    totals.cost += _more_for_poles(mounts, state, slot, camera, present)
     if slot >= 0:
         _update_totals(raster.limits, mounts, state, state.cameras[slot], -1)
     else:
@@ -268,7 +300,8 @@ def _drop_weakest(raster: TargetGrid, mounts: MountingArea, state: State) -> Non
     weakest, least, absent = 0, math.inf, False
     for slot in range(int(state.totals.cameras)):
         camera = state.cameras[slot]
-        value = -_try(raster, state, slot, camera, absent) / mounts.cost[int(camera[MOUNTING])]
+        saved = mounts.cost[int(camera[MOUNTING])] + _pole_due(mounts, state, camera, slot)
+        value = -_try(raster, state, slot, camera, absent) / saved
         if value < least:
             weakest, least = slot, value
     _try(raster, state, weakest, state.cameras[weakest], absent)
@@ -285,6 +318,16 @@ def _aim_at_unseen(raster: TargetGrid, mounts: MountingArea, state: State, mount
     x, y = raster.cells[target, 0], raster.cells[target, 1]
     x, y = (x + 0.5) / raster.zoom - 0.5, (y + 0.5) / raster.zoom - 0.5
     rng, group = state.rng, raster.group[target]
+    if len(mounts.height) and state.totals.cameras and uniform(rng) < 0.6:  # from a standing pole
+        host, least = state.cameras[0], math.inf
+        for slot in range(int(state.totals.cameras)):
+            away = (state.cameras[slot, X] - x) ** 2 + (state.cameras[slot, Y] - y) ** 2
+            if away * (1 + uniform(rng)) < least:
+                host, least = state.cameras[slot], away
+        pan = math.degrees(math.atan2(y - host[Y], x - host[X])) + 60 * (uniform(rng) - 0.5)
+        state.trial[0, MOUNTING] = mounting
+        stand_with(mounts, host, pan, state.trial[0])
+        return
     nearest, furthest = raster.reach
     head_on, leeway = raster.facings[group, 0], raster.facings[group, 1]
     if leeway == 0 and nearest[mounting, group] == 0 and furthest[mounting, group] > 0:
@@ -300,6 +343,45 @@ def _aim_at_unseen(raster: TargetGrid, mounts: MountingArea, state: State, mount
     back = (near + (far - near) * uniform(rng)) / raster.zoom
     state.trial[0, MOUNTING] = mounting
     aim_from(mounts, rng, x, y, math.degrees(pan), back, state.trial[0])
+
+
+@kernel
+def _make_fit(
+    raster: TargetGrid, mounts: MountingArea, state: State, slot: int, camera: NDArray
+) -> None:
+    """Try other mountings, as when a camera has come to a mount with heights of its own."""
+    for _ in range(TRIES if raster.is_choosy else 0):
+        if _fits(raster.limits, state, slot, camera):
+            return
+        camera[MOUNTING] = below(state.rng, len(mounts.cost))
+
+
+@kernel
+def _shift_pole(
+    raster: TargetGrid, mounts: MountingArea, state: State, slot: int, step_share: float,
+    rate: float, least_gain: float,
+) -> None:  # fmt: skip
+    """Move a camera's pole with all that is on it, and undo that if it loses too much."""
+    totals, trial, goal, before = state.totals, state.trial[0], state.trial[1], state.trial[2:]
+    turned = shift(mounts, state.rng, state.cameras[slot], step_share, goal)
+    slots, count, gain, cost, present = state.shifted, 0, 0.0, totals.cost, True
+    for other in range(int(totals.cameras)):
+        if count < MOST_SHIFTED and share_pole(mounts, state.cameras[slot], state.cameras[other]):
+            slots[count], count = other, count + 1
+    for done in range(count):
+        for entry in range(CAMERA_SIZE):
+            before[done, entry] = trial[entry] = state.cameras[slots[done], entry]
+        stand_with(mounts, goal, trial[PAN] + turned, trial)
+        _make_fit(raster, mounts, state, slots[done], trial)
+        gain += _try(raster, state, slots[done], trial, present)
+        if gain == -math.inf:
+            count = done
+            break
+        _commit(raster, mounts, state, slots[done], trial, present)
+    if gain - rate * (totals.cost - cost) < least_gain or totals.cost > totals.budget:
+        for done in range(count - 1, -1, -1):
+            if _try(raster, state, slots[done], before[done], present) > -math.inf:
+                _commit(raster, mounts, state, slots[done], before[done], present)
 
 
 @kernel
@@ -325,7 +407,8 @@ def _add_one(raster: TargetGrid, mounts: MountingArea, state: State) -> None:
         if totals.cost + mounts.cost[mounting] > totals.budget:
             continue
         _aim_at_unseen(raster, mounts, state, mounting)
-        cost = mounts.cost[int(trial[0, MOUNTING])]
+        _make_fit(raster, mounts, state, -1, trial[0])
+        cost = mounts.cost[int(trial[0, MOUNTING])] + _pole_due(mounts, state, trial[0], -1)
         value = _try(raster, state, -1, trial[0], True) / cost
         if value > most and totals.cost + cost <= totals.budget and _is_needed(raster, state):
             most = value
@@ -383,12 +466,21 @@ def anneal(
             continue
         slot = below(rng, min(state.movable or math.inf, totals.cameras))
         old = state.cameras[slot]
+        totals.moves += 1
+        kind = uniform(rng) if needs_pole(mounts, old) else 1.0
+        if kind < SHIFT_SHARE:
+            least_gain = temperature * math.log(uniform(rng))
+            _shift_pole(raster, mounts, state, slot, step_share, rate, least_gain)
+            continue
         if totals.unseen and uniform(rng) < JUMP_SHARE * min(1.0, FEW / totals.cameras):
             _aim_at_unseen(raster, mounts, state, int(old[MOUNTING]))
+        elif kind < SHIFT_SHARE + TURN_SHARE:
+            turn(mounts, rng, old, step_share, trial)
         else:
             vary(mounts, rng, old, step_share, trial)
-        totals.moves += 1
+        _make_fit(raster, mounts, state, slot, trial)
         dearer = mounts.cost[int(trial[MOUNTING])] - mounts.cost[int(old[MOUNTING])]
+        dearer += _more_for_poles(mounts, state, slot, trial, present)
         same = trial[X] == old[X] and trial[Y] == old[Y] and trial[PAN] == old[PAN]
         if (same and trial[MOUNTING] == old[MOUNTING]) or totals.cost + dearer > totals.budget:
             continue

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
 from ...camera import Camera
+from ...places import SAME_POSITION
 from ...problem import Problem
 from ...sight.shadows import barriers
 from ...site import Walls
@@ -31,8 +32,8 @@ def mounting_area(problem: Problem) -> MountingArea:
 
     # Off the grid, two cameras a hair apart would pass for different positions.
     off_grid = settings.area and not settings.walls_only and (problem.targets.views == 1).all()
-    off_grid = off_grid and not any(limit.is_local for limit in problem.limits)
-    mountable = [(problem.site.mount & shapely.box(*grid.bbox), None)] if off_grid else []
+    free, like = _free_area(problem) if off_grid else (None, 0)
+    mountable, poles = [] if free is None else [(free, None)], problem.candidates.limits.poles
     span = np.sqrt(shapely.area(poses.outlines)) / grid.size
     ahead = shapely.get_x(shapely.centroid(poses.outlines)) / grid.size
     is_wide = np.array([camera.hfov > 180 for camera in poses.mountings])
@@ -48,8 +49,29 @@ def mounting_area(problem: Problem) -> MountingArea:
         ahead=ahead,
         back=np.where(is_wide, span / 4, ahead),
         span=span,
-        finest=float(span.max() / 100 if off_grid else 1.5),
+        finest=float(span.max() / 100 if mountable else 1.5),
+        like=like,
+        pole_price=poles.price[poles.place] if poles else np.empty(0),
+        free_up_to=poles.free_up_to if poles else np.empty(0),
+        height=poles.height[:: len(poses.pans)].copy() if poles else np.empty(0),
     )
+
+
+def _free_area(problem: Problem) -> tuple[shapely.Geometry | None, int]:
+    """The mountable area that has no rules of its own, if any, and a position that stands for it."""
+    site, xy = problem.site, problem.positions.xy
+    area = site.mount & shapely.box(*problem.grid.bbox)
+    if any(limit.per_position for limit in problem.limits):
+        return None, 0
+    ruled = [each.geometry for each in site.features if each.has_terms]
+    ruled += [each.within for each in problem.limits if isinstance(each.within, shapely.Geometry)]
+    if not ruled and not problem.candidates.limits.poles:
+        return area, 0
+    area -= shapely.union_all(shapely.buffer(ruled, 2 * SAME_POSITION))
+    inside = np.flatnonzero(shapely.contains_xy(area, *xy.T))
+    if poles := problem.candidates.limits.poles:  # rather none that has a wall or a pole already
+        inside = inside[np.argsort(poles.free_up_to[inside], kind="stable")]
+    return (area, int(inside[0])) if len(inside) else (None, 0)
 
 
 def from_candidates(problem: Problem, candidates: ArrayLike) -> CameraRows:
@@ -64,10 +86,11 @@ def from_cameras(problem: Problem, mounts: MountingArea, cameras: Sequence[Camer
     """The cameras as they are where that is allowed, and otherwise the nearest candidates."""
     placed = from_candidates(problem, problem.snap(cameras))
     if problem.settings.area and len(placed) == len(cameras):
+        free = _free_area(problem)[0] if mounts.leaves_grid else None
         for row, camera in zip(placed, cameras, strict=True):
             row[PAN] = camera.pan
             point = np.array([camera.x, camera.y])
-            if mounts.leaves_grid and shapely.Point(point).within(problem.site.mount):
+            if free is not None and shapely.Point(point).within(free):
                 row[[X, Y]], row[[POSITION, PLACE]] = problem.grid.to_cells(point), -1
     return placed
 

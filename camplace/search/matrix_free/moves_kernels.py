@@ -32,6 +32,12 @@ class MountingArea(NamedTuple):
     back: NDArray[np.float64]  # from a typical target; for a fisheye, that is not the middle
     span: NDArray[np.float64]  # the footprint's rough width
     finest: float  # the smallest step worth taking
+    like: int  # a position whose limits and price of a pole hold off the grid too
+    # Where poles have a price: that of each position, the height up to which a camera needs none
+    # there, and the height of each mounting. Otherwise they are empty.
+    pole_price: NDArray[np.float64]
+    free_up_to: NDArray[np.float64]
+    height: NDArray[np.float64]
 
     @property
     def leaves_grid(self) -> bool:
@@ -98,6 +104,60 @@ def vary(mounts: MountingArea, rng: NDArray, old: NDArray, step_share: float, ne
         x = old[X] + ahead * math.cos(pan) + _jitter(rng, step)
         y = old[Y] + ahead * math.sin(pan) + _jitter(rng, step)
         _look_at(mounts, rng, x, y, mounts.ahead[int(new[MOUNTING])], new)
+
+
+@kernel
+def turn(mounts: MountingArea, rng: NDArray, old: NDArray, step_share: float, new: NDArray) -> None:
+    """A camera on the same pole as `old`."""
+    for field in range(CAMERA_SIZE):
+        new[field] = old[field]
+    if len(mounts.cost) > 1 and uniform(rng) < 0.3:
+        new[MOUNTING] = below(rng, len(mounts.cost))
+    if new[MOUNTING] == old[MOUNTING] or uniform(rng) < 0.3:
+        step = mounts.pans[1] if len(mounts.pans) > 1 else 0.0
+        widest = 2 * step + math.degrees(2 * step_share) if uniform(rng) < 0.9 else 360.0
+        new[PAN] = _allowed_pan(mounts, old[PAN] + _jitter(rng, widest))
+
+
+@kernel
+def shift(
+    mounts: MountingArea, rng: NDArray, old: NDArray, step_share: float, new: NDArray
+) -> float:
+    """Another place for the pole of `old`; and by how much all its cameras turn."""
+    span = mounts.span[int(old[MOUNTING])]
+    widest = max(span * step_share, 2 * mounts.finest)
+    step = mounts.finest * (widest / mounts.finest) ** uniform(rng)
+    _stand(mounts, rng, old[X] + _jitter(rng, step), old[Y] + _jitter(rng, step), new)
+    kind = uniform(rng)
+    if kind < 0.1:
+        return 360 * uniform(rng)
+    return math.degrees(_jitter(rng, 2 * step / span)) if kind < 0.5 else 0.0
+
+
+@kernel
+def stand_with(mounts: MountingArea, other: NDArray, pan: float, new: NDArray) -> None:
+    for field in (X, Y, POSITION, PLACE):
+        new[field] = other[field]
+    new[PAN] = _allowed_pan(mounts, pan)
+
+
+@kernel
+def position_of(mounts: MountingArea, camera: NDArray) -> int:
+    return mounts.like if camera[POSITION] < 0 else int(camera[POSITION])
+
+
+@kernel
+def needs_pole(mounts: MountingArea, camera: NDArray) -> bool:
+    if not len(mounts.height):
+        return False
+    return mounts.height[int(camera[MOUNTING])] > mounts.free_up_to[position_of(mounts, camera)]
+
+
+@kernel
+def share_pole(mounts: MountingArea, one: NDArray, other: NDArray) -> bool:
+    if one[PLACE] != other[PLACE] or (one[PLACE] < 0 and (one[X], one[Y]) != (other[X], other[Y])):
+        return False
+    return needs_pole(mounts, one) and needs_pole(mounts, other)
 
 
 @kernel

@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 
 from ...covering.bound import SLACK, Certificate, tighter
 from ...covering.instance import Instance, round_bound
+from ...covering.presolve import presolve
+from ...covering.rig_sifting import RigSifting, sifting_of
+from ...covering.rigs import best_rigs
 from ...covering.sifting import Sifting
 from ...covering.spans import Spans
 from ...parameters import Parameters
@@ -47,7 +50,7 @@ class Pricing:
     def steps(self) -> Job:
         """Solve the relaxation on the pool, then price every candidate; and again, more finely."""
         parameters, is_whole = self._parameters, False
-        sifting = Sifting((yield from self._first_pool()), parameters)
+        sifting = sifting_of((yield from self._first_pool()), parameters)
         for stage, precision in enumerate(parameters.pricing_precisions):
             if precision == parameters.pricing_precisions[-1]:
                 self.share = parameters.last_pricing_share
@@ -58,12 +61,14 @@ class Pricing:
             if not is_whole:
                 # The first bound is urgent, and needs only the rows that earn more than they cost.
                 pool = yield from self._price(sifting, least=0.0 if stage or self._fits else 1.0)
-                sifting, is_whole = Sifting(pool, parameters, sifting), self._fits
+                sifting, is_whole = sifting_of(pool, parameters, sifting), self._fits
 
     def _core(self, sifting: Sifting) -> Job:
         entries = sifting.pool.spans.rows(sifting.core).sizes.sum()
         self.gives_cores = 0 < entries <= self._parameters.core_entries
-        if self.gives_cores:
+        if self.gives_cores and isinstance(sifting, RigSifting):
+            yield from core_of_rigs(sifting, self._parameters)
+        elif self.gives_cores:
             core, guided_cost = sifting.guided()
             yield from (Found(core=Subproblem.of(core, guided_cost=guided_cost)), TEST * entries)
 
@@ -95,7 +100,7 @@ class Pricing:
         for candidates, block in self._blocks(
             offer.open_positions, every, screen if least else None
         ):
-            share = certificate.add(block, offer.pose_cost[candidates % len(every)])
+            share = yield from self._add(certificate, candidates, block)
             if self._fits:
                 pool.add(candidates, block)
             elif pool.run_count < 2 * parameters.pool_runs:
@@ -110,13 +115,25 @@ class Pricing:
         offer, certificate, shares, runs = self._problem.candidates, prices.afresh(), [], []
         probed = scattered(offer.open_positions, PROBED_POSITIONS)
         for candidates, block in self._blocks(probed, np.arange(len(offer.poses))):
-            shares.append(certificate.add(block, offer.pose_cost[candidates % len(offer.poses)]))
+            shares.append((yield from self._add(certificate, candidates, block)))
             runs.append(np.diff(block.ranges).ravel() + ROW_RUNS)
             yield CHUNK
         order = np.argsort(-(share := np.concatenate([[0.0], *shares])))
         total = np.cumsum(np.concatenate([[0], *runs])[order]) * len(offer.open_positions)
         fitting = (total <= self._parameters.pool_runs * len(probed)).sum()
         return float(share[order[min(fitting, len(order) - 1)]])
+
+    def _add(
+        self, prices: Certificate, candidates: NDArray[np.int64], block: Spans
+    ) -> Generator[float, None, NDArray[np.float64]]:
+        """What each row earns for its cost, with its share of a pole, as a share of the rate."""
+        problem, parameters = self._problem, self._parameters
+        rows = problem.matrix.instance(candidates, block, problem.demand)
+        if not rows.poles:
+            return prices.add(block, rows.cost)
+        level = parameters.rig_level * prices.rate
+        _, burdened = yield from best_rigs(rows, prices, level, parameters.rig_effort)
+        return prices.add(block, burdened)
 
     def _blocks(
         self, positions: NDArray[np.intp], poses: NDArray[np.intp], screen: Screen | None = None
@@ -127,6 +144,10 @@ class Pricing:
         work = (DRAWING if screen is None else SCREENING) * runs + problem.sight.look_work
         count = math.ceil(len(positions) * work / ROUND)
         chunks = np.array_split(positions, max(min(count, len(positions)), 1))
+        if poles := problem.candidates.limits.poles:  # a pole's positions must come together
+            positions = positions[np.argsort(poles.place[positions], kind="stable")]
+            places, ends = poles.place[positions], np.cumsum([*map(len, chunks[:-1])], dtype=int)
+            chunks = np.split(positions, np.searchsorted(places, places[ends]))
 
         def draw(chunk: NDArray[np.intp]) -> tuple[NDArray[np.int64], Spans]:
             blocks = list(problem.matrix.blocks(chunk, poses, screen))
@@ -139,7 +160,17 @@ class Pricing:
             yield from blocks
 
     def _rounded(self, raw: float) -> float:
-        return round_bound(raw, self._problem.demand, self._problem.candidates.pose_cost, SLACK)
+        return round_bound(
+            raw, self._problem.demand, self._problem.candidates.limits.price_list, SLACK
+        )
+
+
+def core_of_rigs(sifting: RigSifting, parameters: Parameters) -> Job:
+    """The least wasteful rigs. On them, a move opens, closes or shifts a whole pole."""
+    waste = sifting.certificate.rate * sifting.pool.price_list.max()
+    rigs, _ = yield from sifting.listed(waste, parameters.core_rig_entries)
+    instance = presolve(rigs.instance(sifting.pool))
+    yield from (Found(core=Subproblem.of(instance)._replace(rigs=rigs)), ROUND)
 
 
 class _Pool:

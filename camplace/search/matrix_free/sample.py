@@ -68,7 +68,7 @@ def sample(
 
 def leading_poses(problem: Problem) -> NDArray[np.intp]:
     poses, prices = problem.poses, problem.candidates.pose_cost[:: len(problem.poses.pans)]
-    outlines = poses.outlines
+    outlines, offer = poses.outlines, problem.candidates
     graded, leading = problem.targets.is_graded, list[int]()
 
     serves = [set(np.flatnonzero(each)) for each in problem.sight.reach(poses.mountings).serves]
@@ -78,6 +78,7 @@ def leading_poses(problem: Problem) -> NDArray[np.intp]:
         shared = (outlines[other] & outlines[own]).area
         return (
             sharp
+            and offer.can_replace(other * len(poses.pans), own * len(poses.pans))
             and serves[other] >= serves[own]
             and prices[other] <= prices[own]
             and shared >= NESTED * outlines[own].area

@@ -12,6 +12,8 @@ import numpy as np
 
 from ...covering.greedy import greedy_starts
 from ...covering.instance import Score
+from ...covering.presolve import presolve
+from ...covering.rig_sifting import RigSifting
 from ...parameters import Parameters
 from ...problem import Problem
 from ...support.stopping import Stop
@@ -22,7 +24,7 @@ from . import area_check
 from .annealer import Annealer
 from .halves import Halves
 from .moves import from_cameras, from_candidates, mounting_area
-from .pricing import Pricing
+from .pricing import Pricing, core_of_rigs
 from .sample import cells_for, coarser, leading_poses, sample
 from .witnesses import MOST_WITNESSED, Witnesses
 
@@ -37,6 +39,7 @@ class MatrixFreeSearch(Search):
         problem, leading = self.problem, leading_poses(self.problem)
         instance = sample(problem, leading, self.parameters, self.stop.check)
         self.mounts = mounting_area(problem)
+        self._sample = instance if instance.poles else None
         greedy = greedy_starts(instance, self.stop)
         self._starts = [from_candidates(problem, instance.candidates[rows]) for rows in greedy]
         if problem.start:
@@ -75,6 +78,8 @@ class MatrixFreeSearch(Search):
         """Among walls, a start from a core pays. With prices, only a core changes the types."""
         if len(self.plan) < self.parameters.fewest_halved or self.demand.required.any():
             return False
+        if self.has_poles():  # a half would end in the middle of one
+            return False
         if self.pricing and self.pricing.gives_cores:
             return self._annealers[0].has_used_core and not self.core.instance.priced
         return self.is_feasible
@@ -98,6 +103,16 @@ class MatrixFreeSearch(Search):
         if self.is_halved(1) and self.pricing.share < 1:
             return self.parameters.halved_pricing_share
         return self.pricing.share if self.is_feasible or self._annealers[1].has_tried else 0.0
+
+    def has_poles(self) -> bool:
+        return self._sample is not None
+
+    def rig_sample(self) -> Job:
+        """Moves of single cameras seldom change how many share a pole, so a core must."""
+        assert self._sample is not None
+        sifting = RigSifting(presolve(self._sample, self.stop.check), self.parameters)
+        yield from sifting.steps(self.parameters.pricing_precisions[1])
+        yield from core_of_rigs(sifting, self.parameters)
 
     def price(self) -> Job:
         assert self.pricing is not None

@@ -31,6 +31,7 @@ class Chain(LocalSearch):
             np.zeros(len(spans) + 1, np.int64),
             np.zeros(len(spans) + 1, np.int64),
             instance.limits.most.copy(),
+            np.zeros(len(matrix.pole_price), np.int64),
             np.zeros(instance.position.max(initial=0) + 1 if demand.several_views else 0, np.int64),
             demand.need.copy(),
             matrix.base.copy(),

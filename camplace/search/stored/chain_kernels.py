@@ -31,6 +31,8 @@ class Matrix(NamedTuple):
     cost: NDArray[np.float64]
     position: NDArray[np.int64]
     binding: Entries  # of the limits, but for that on cost
+    pole: NDArray[np.intp]
+    pole_price: NDArray[np.float64]
     need: NDArray[np.int32]
     weight: NDArray[np.float64]
     required: NDArray[np.bool_]
@@ -47,6 +49,7 @@ class State(NamedTuple):
     chosen: NDArray[np.int64]
     best: NDArray[np.int64]
     left: NDArray[np.float64]  # of each limit
+    load: NDArray[np.int64]  # cameras on each pole
     crowd: NDArray[np.int64]  # cameras at each position, where targets need several views
     lacking: NDArray[np.int32]  # views
     penalty: NDArray[np.int32]
@@ -102,6 +105,13 @@ def _marginal_gain(matrix: Matrix, state: State, row: int, slot: int) -> float:
 
 
 @kernel
+def _price(matrix: Matrix, state: State, row: int, held: int) -> float:
+    """What a row would add to the cost; with `held` 1, what would be saved without it."""
+    pole = matrix.pole[row]
+    return matrix.cost[row] + matrix.pole_price[pole] * (state.load[pole] == held)
+
+
+@kernel
 def _count(matrix: Matrix, state: State, row: int, sign: int) -> None:
     totals, stamp = state.totals, _stamp_shared(matrix, state, row, -1)
     for run in range(matrix.ranges[row, 0], matrix.ranges[row, 1]):
@@ -120,7 +130,9 @@ def _count(matrix: Matrix, state: State, row: int, sign: int) -> None:
                 state.unseen[state.place[moved]] = moved
             if most >= 1:
                 _set_worth(matrix, state, target)
-    totals.cost += sign * matrix.cost[row]
+    state.load[matrix.pole[row]] -= sign < 0
+    totals.cost += sign * _price(matrix, state, row, 0)
+    state.load[matrix.pole[row]] += sign > 0
     for rule in range(len(matrix.binding.row)):
         state.left[matrix.binding.row[rule, row]] -= sign * matrix.binding.amount[rule, row]
     if matrix.several_views:
@@ -151,9 +163,10 @@ def _score(matrix: Matrix, state: State, row: int, rate: float) -> float:
     gain = float(state.gain[row])
     if matrix.several_views and state.crowd[matrix.position[row]]:
         gain = _marginal_gain(matrix, state, row, -1)
-    if gain <= 0 or state.totals.cost + matrix.cost[row] > state.totals.budget:
+    price = _price(matrix, state, row, 0)
+    if gain <= 0 or state.totals.cost + price > state.totals.budget:
         return -math.inf
-    return gain - rate * matrix.cost[row]
+    return gain - rate * price
 
 
 @kernel
@@ -269,10 +282,8 @@ def _drop_weakest(matrix: Matrix, state: State) -> None:
     first = below(state.rng, size)
     for step in range(size):
         slot = (first + step) % size
-        value = (
-            _marginal_gain(matrix, state, state.chosen[slot], slot)
-            / matrix.cost[state.chosen[slot]]
-        )
+        row = state.chosen[slot]
+        value = _marginal_gain(matrix, state, row, slot) / _price(matrix, state, row, 1)
         if value < least:
             weakest, least = slot, value
     take(matrix, state, weakest)

@@ -14,7 +14,7 @@ from .weighting import Weighting
 
 def anneal(search: StoredSearch, worker: int) -> Job:
     chain = Chain(_subproblem(search, worker), search.parameters, search.seed, worker)
-    return _follow(search, chain, chain.forever(_start(search, worker)))
+    return _follow(search, worker, chain, chain.forever(_start(search, worker)))
 
 
 def suits_weighting(search: StoredSearch, worker: int) -> bool:
@@ -25,7 +25,7 @@ def suits_weighting(search: StoredSearch, worker: int) -> bool:
 
 def weigh(search: StoredSearch, worker: int) -> Job:
     chain = Weighting(_subproblem(search, worker), search.seed, worker)
-    return _follow(search, chain, chain.forever(_start(search, worker)))
+    return _follow(search, worker, chain, chain.forever(_start(search, worker)))
 
 
 def can_tile(search: StoredSearch, worker: int) -> bool:
@@ -36,7 +36,7 @@ def tile(search: StoredSearch, worker: int) -> Job:
     assert search.lattice is not None
     chain = Weighting(search.everything, search.seed, worker)
     borders = Borders(chain, search.everything.matrix, search.parameters, search.seed, worker)
-    return _follow(search, chain, borders.forever(search.lattice, _start(search, worker)))
+    return _follow(search, worker, chain, borders.forever(search.lattice, _start(search, worker)))
 
 
 def _subproblem(search: StoredSearch, worker: int) -> Subproblem:
@@ -49,13 +49,14 @@ def _start(search: StoredSearch, worker: int) -> list[int]:
     return search.instance.rows_of(search.starts[worker])
 
 
-def _follow(search: StoredSearch, chain: LocalSearch, job: Work) -> Job:
+def _follow(search: StoredSearch, worker: int, chain: LocalSearch, job: Work) -> Job:
     """Tell of the chain's better plans, and tell it of the others'."""
-    rank, told, heard = search.demand.rank, None, None
+    own, rank, told, heard = _subproblem(search, worker), search.demand.rank, None, None
     for work in job:
         if (score := best_score(chain.totals)) != told and rank(score) < rank(search.score):
             told = score
-            yield search.recounted(chain.instance.candidates[chain.best])
+            yield search.recounted(own.candidates(chain.best))
         yield work
         if search.plan is not heard and search.is_feasible:
-            chain.learn(heard := search.plan, search.budget)
+            heard = search.plan
+            chain.learn(heard[:0] if own.rigs else heard, search.budget)

@@ -15,7 +15,7 @@ def relax(search: StoredSearch) -> Job:
     """A rough relaxation: a bound and, if that is near, a core."""
     prover = search.prover
     yield from _follow(search, prover.sifting.steps(search.parameters.rough))
-    if prover.has_small_gap:
+    if prover.has_small_gap and not search.instance.poles:
         core, guided_cost = prover.sifting.guided(also=prover.rows)
         yield Found(core=Subproblem.of(core, search.stop.check, guided_cost))
     search.relaxed_at = search.rounds

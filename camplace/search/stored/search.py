@@ -66,7 +66,8 @@ class StoredSearch(Search):
         """The first worker keeps all candidates, unless the core proves to be the better place."""
         if worker == 0:
             return self.core if self._is_overtaken else None
-        return self.core if self._rounds_past_easy_proof >= self._annealing_first else None
+        is_due = self.instance.poles or self._rounds_past_easy_proof >= self._annealing_first
+        return self.core if is_due else None
 
     def adopt(self, plan: NDArray[np.int64], score: Score, worker: int) -> None:
         is_ahead = worker == 1 and self.demand.rank(score)[:3] < self.demand.rank(self.score)[:3]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...covering.instance import Instance
+from ...covering.rigs import Rigs
 from ...support.stopping import Checkpoint, no_checkpoint
 from ..shared_kernels import first_penalties
 from .chain_kernels import UNIT, Matrix
@@ -19,6 +20,7 @@ class Subproblem(NamedTuple):
     matrix: Matrix
     lists: Lists | None  # if every target must and can be seen once, with no limits
     guided_cost: NDArray[np.float64] | None = None  # of a core, for greedy
+    rigs: Rigs | None = None  # if those are its rows
 
     @classmethod
     def of(
@@ -29,12 +31,17 @@ class Subproblem(NamedTuple):
     ) -> Subproblem:
         matrix, demand, lists = _matrix(instance, check), instance.demand, None
         is_plain = demand.is_min and not (demand.several_views or instance.is_limited)
+        is_plain &= not instance.poles
         if is_plain and demand.required.all() and np.diff(matrix.starts).all():
             by_row = instance.matrix
             both = (by_row.indptr, by_row.indices, matrix.starts.astype(np.int32), matrix.covering)
             unsigned = [each.view(np.uint32) for each in both]
             lists = Lists._make([*unsigned, instance.cost, demand.weight, instance.priced])
         return cls(instance, matrix, lists, guided_cost)
+
+    def candidates(self, rows: list[int]) -> NDArray[np.int64]:
+        names = self.instance.candidates[rows]
+        return self.rigs.cameras(names) if self.rigs else names
 
 
 def _matrix(instance: Instance, check: Checkpoint) -> Matrix:
@@ -48,6 +55,8 @@ def _matrix(instance: Instance, check: Checkpoint) -> Matrix:
         cost,
         instance.position,
         instance.binding,
+        instance.pole,
+        instance.poles.price if instance.poles else np.zeros(1),
         demand.need,
         demand.weight,
         demand.required,
