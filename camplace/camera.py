@@ -148,6 +148,11 @@ class Camera:
         )
 
     @property
+    def down(self) -> float | None:
+        """Degrees from the horizon down to the middle of the view. A fisheye has none."""
+        return None if self.footprint == "fisheye" else round(90 - self.tilt - self.vfov / 2, 12)
+
+    @property
     def focal(self) -> float:
         """Focal length in pixels: at a distance d the image has focal / d pixels per metre."""
         if self.pixels is None:

@@ -3,9 +3,12 @@
 import math
 import textwrap
 
+from .places import standing
 from .result import Placement, meets
 from .settings import ONE_POSITION
+from .site import Feature, Site
 from .support.words import amount, counted, listed, percent, printable, rounded
+from .supports import MOUNT, mounts_at
 
 _ENDINGS = {
     "time limit": "ended by the time limit",
@@ -66,7 +69,7 @@ def facts(plan: Placement, of_prices: str = "") -> list[tuple[str, str]]:
         "Goal": goal_words(plan),
         "A view counts": view_words(plan),
         "Cameras": installed and f"{len(plan.cameras) - installed} new, {installed} installed",
-        "Cost": plan.is_priced and amount(plan.cost) + of_prices,
+        "Cost": plan.is_priced and cost_words(plan, of_prices),
         "Mounting": mounting_words(plan),
         "Grid coverage": f"{coverage_words(plan, plan.coverage)} on {cells}"
         + (", by weight" if weighted else ""),
@@ -128,16 +131,58 @@ def view_words(plan: Placement) -> str:
     return ", ".join(words for words, holds in demands.items() if holds) + task
 
 
+def cost_words(plan: Placement, of_prices: str = "") -> str:
+    """The cost and, if not all of it is for cameras, its parts."""
+    parts = [("cameras", plan.cost - plan.pole_cost)]
+    parts += [(counted(len(each), noun), sum(each)) for noun, each in pole_bill(plan).items()]
+    split = ", ".join(f"{amount(cost)} for {what}" for what, cost in parts)
+    return amount(plan.cost) + of_prices + f": {split}" * (len(parts) > 1)
+
+
+def pole_bill(plan: Placement) -> dict[str, list[float]]:
+    """The price of each "pole" and of each "mount", if the plan pays for any."""
+    bill: dict[str, list[float]] = {"pole": [], "mount": []}
+    for pole in plan.poles if plan.pole_cost else ():
+        bill["mount" if pole.support == MOUNT else "pole"].append(pole.price)
+    return {noun: prices for noun, prices in bill.items() if prices}
+
+
+def mount_names(plan: Placement) -> list[str]:
+    """For each camera, the name of the mount where it stands, or nothing."""
+    if not any(each.name for each in plan.site.having("mount", "ground")):
+        return [""] * len(plan.cameras)
+    return [mount.name if mount else "" for mount in mounts_at(plan.site, standing(plan.cameras))]
+
+
+def site_rules(site: Site) -> list[tuple[Feature, str, str]]:
+    """Each feature with heights, a price or a cap, with its name and those rules in words."""
+    found = []
+    for number, each in enumerate(site.features, 1):
+        if each.has_terms or each.most_cameras is not None:
+            heights = " or ".join(f"{height:.4g}" for height in each.mount_heights)
+            rules = {
+                f"cameras hang at {heights} m": heights,
+                f"{amount(each.price or 0)} for each position in use": each.price is not None,
+                f"at most {counted(each.most_cameras or 0, 'camera')}": each.most_cameras,
+                "no cameras": each.most_cameras == 0,
+            }
+            words = "; ".join(words for words, holds in rules.items() if holds)
+            found.append((each, printable(each.name, 40) or f"feature {number}", words))
+    return found
+
+
 def mounting_words(plan: Placement) -> str:
-    """What the new cameras hang on; nothing on open ground, where each has a pole."""
-    if not (plan.site.having("obstacle") or plan.settings.ceiling):
+    """What the new cameras hang on; nothing on open ground, where each has a free pole."""
+    has_terms = plan.settings.pole_price or any(each.has_terms for each in plan.site.features)
+    if not (plan.site.having("obstacle") or plan.settings.ceiling or has_terms):
         return ""
     numbers: dict[str, list[int]] = {support: [] for support in _SUPPORTS}
     for number, (camera, support) in enumerate(zip(plan.cameras, plan.supports, strict=True), 1):
         numbers[support] += [] if camera.installed else [number]
-    return "; ".join(
-        f"{_SUPPORTS[support]}: {listed(which)}" for support, which in numbers.items() if which
-    )
+    rows = [f"{_SUPPORTS[each]}: {listed(which)}" for each, which in numbers.items() if which]
+    if has_terms:
+        rows.append(counted(sum(pole.support != MOUNT for pole in plan.poles), "new pole"))
+    return "; ".join(rows)
 
 
 def bound_words(plan: Placement) -> str:

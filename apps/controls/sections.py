@@ -19,7 +19,7 @@ def sections(controls: Controls, optics: Any) -> Any:
         controls.catalogue_upload,
         controls.catalogue_note,
         *richer,
-        _hint("With a catalogue, the goal can be a budget."),
+        _hint("With a catalogue or a pole price, the goal can be a budget."),
     ]
     task, target_height, steepest, walls_only, ceiling, *more = controls.section(PEOPLE)
     fine, coarse, pan_step, tilt_step, *others = controls.section(GRID)

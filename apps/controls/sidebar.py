@@ -1,7 +1,7 @@
 """The controls, and the request that they spell."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,6 +11,7 @@ import param
 from bokeh.models import CustomJSTickFormatter
 
 from camplace.camera import Camera, CameraType
+from camplace.errors import InputError
 from camplace.grid import Grid
 from camplace.messages import joined
 from camplace.methods import METHODS as LIBRARY_METHODS
@@ -19,6 +20,7 @@ from camplace.settings import CONTROLS, GOALS, MOST_DRAWN_CELLS, OPTICS, SETTING
 from camplace.sight.poses import TILT_STEP
 from camplace.sight.resolution import coarse_cells
 from camplace.site import Site
+from camplace.support.words import amount
 
 from .. import widgets
 from ..maps.figures import METHODS
@@ -30,6 +32,7 @@ from ..state.bundled import (
     catalogue_name,
     site_titles,
 )
+from ..state.outlay import LEAST_BUDGET, price
 from ..state.solver import Request
 from ..state.visit import Newest, Visit
 from ..widgets import choice, widget
@@ -108,12 +111,22 @@ class Controls:
         idle = [*GOALS, "footprint", "catalogue"]
         idle += ["coarse"] * (self["method"] != "two-phase")
         idle += OPTICS * (self["catalogue"] != "paper")
+        goal = self[self["goal"]] or 0  # an empty budget is refused, not skipped
+        if self["goal"] == "budget" and goal and self.locked:
+            goal = max(round(goal - self._locked_price(), 6), LEAST_BUDGET)
         return Request(self.site, {name: self[name] for name in CONTROLS if name not in idle}).but(
             footprint=self["footprint"] or None,
             catalogue=self.catalogue() or None,
             installed=self.locked or None,
-            **{self["goal"]: self[self["goal"]] or 0},  # an empty budget is refused, not skipped
+            **{self["goal"]: goal},
         )
+
+    def _locked_price(self) -> float:
+        """What the locked cameras and their poles take of the budget."""
+        with suppress(InputError):  # the solve will explain
+            asked = Settings(pole_price=self["pole_price"] or 0, ceiling=self["ceiling"])
+            return price(self.site, asked, self.locked)
+        return 0.0
 
     @contextmanager
     def together(self, tell: bool = True) -> Iterator[None]:
@@ -167,6 +180,8 @@ class Controls:
                     value = getattr(asked, name)
                     self.set(**{name: control.initial if value is None else value})
             self.locked = asked.installed
+            if asked.budget:
+                self.set(budget=asked.budget + self._locked_price())
 
     def snapshot(self) -> Callable[[], None]:
         """A function that puts every control back as it is now, and leaves the listener be."""
@@ -203,7 +218,10 @@ class Controls:
     def refresh(self) -> None:
         """Show and enable the controls that have a say."""
         control, paper = self.widgets, self["catalogue"] == "paper"
-        control["goal"].options = _goals(budget=not paper or self["goal"] == "budget")
+        is_priced = not paper or self["pole_price"] or any(f.price for f in self.site.features)
+        control["goal"].options = _goals(budget=is_priced or self["goal"] == "budget")
+        spent = f", of which {amount(self._locked_price())} is locked" if self.locked else ""
+        control["budget"].label = CONTROLS["budget"].label + spent
         for goal in GOALS:
             control[goal].visible = self["goal"] == goal
         control["cameras"].label = "New cameras" if self.locked else "Cameras"

@@ -12,7 +12,17 @@ from camplace.pictures.palette import COUNTS, ZONE
 
 from .. import widgets
 from ..widgets import script
-from .drawing import ALONE, CLEAR, FOOTPRINT, TOOLTIPS, Artist, Columns, Drawing, legend_html
+from .drawing import (
+    ALONE,
+    CLEAR,
+    FOOTPRINT,
+    RULE_TIPS,
+    TOOLTIPS,
+    Artist,
+    Columns,
+    Drawing,
+    legend_html,
+)
 
 _STYLE = ("x", "y", "fill", "line", "alpha", "width", "dash", "marker", "size", "text")
 _EDGE: dict[str, Any] = {"line_color": "line", "line_width": "width", "line_join": "round"}
@@ -135,7 +145,15 @@ class Map(Canvas):
             visible=False,
         )
         self.hover = hover
-        plot.add_tools(hover)
+        rules = self.source("rules", ("x", "y", *RULE_TIPS))
+        on_rules = models.HoverTool(
+            renderers=[plot.scatter("x", "y", source=rules, size=20, alpha=0)],
+            tooltips=[(name, f"@{name}") for name in RULE_TIPS],
+            attachment="horizontal",
+            limit=2,
+            visible=False,
+        )
+        plot.add_tools(hover, on_rules)
 
 
 def link(maps: Sequence[Map]) -> None:

@@ -21,9 +21,10 @@ from camplace.site import Site
 from ..widgets import safe
 
 Columns = dict[str, list[Any]]
-_TO_SCALE = ("unseen", "zone", "zone name")  # the marks that are not cameras
+_TO_SCALE = ("unseen", "zone", "zone name", "cap", "rule")  # the marks that are not cameras
 CLEAR = "#00000000"
-TOOLTIPS = ("Camera", "Position", "Height", "Pan", "Bearing", "Tilt", "Targets only it sees")
+TOOLTIPS = ("Camera", "Position", "Height", "Hangs on", "Bearing", "Down", "Targets only it sees")
+RULE_TIPS = ("Place", "Rule")
 FOOTPRINT = replace(STYLES["footprint"], alpha=0.10, width=0.9)
 ALONE = Style(INSTALLED, ZONE, alpha=0.8)
 _TARGET_ON_GROUND = Style("#c2410c", "#c2410c", alpha=0.12, width=1.6)
@@ -44,6 +45,9 @@ class Drawing:
 
     def adding(self, sheet: str, layers: Sequence[MapLayer]) -> Drawing:
         sources = self.sources | {f"{sheet} {k}": v for k, v in columns(layers).items()}
+        for layer in (each for each in layers if each.key == "rule"):
+            xs, ys = layer.points().T.tolist()
+            sources["rules"] = {"x": xs, "y": ys, **layer.table}
         labelled = [(each.label, each.kind, each.style) for each in layers if each.label]
         return replace(self, sources=sources, legend=labelled[::-1] + self.legend)
 

@@ -10,6 +10,7 @@ from camplace.settings import CONTROLS
 from camplace.summary import (
     WEAK_GAP,
     bound_words,
+    cost_words,
     coverage_words,
     least_seen_zones,
     mounting_words,
@@ -18,6 +19,7 @@ from camplace.summary import (
 )
 from camplace.support.words import amount, counted, percent
 
+from ..state.outlay import locked_outlay, outlay
 from ..state.solver import Request, State
 from ..widgets import asset, safe
 
@@ -45,7 +47,7 @@ def figures(plan: Plan | None) -> dict[str, str]:
     proved = _without_weak_bound(plan)
     return {
         "cameras": f"{len(plan.cameras):,}",
-        **({"cost": amount(plan.cost)} if plan.is_priced else {}),
+        **({"cost": amount(outlay(plan))} if plan.is_priced else {}),
         "time": f"{plan.seconds:.2f} s",
         "coverage": coverage_words(plan, plan.coverage),
         "area": coverage_words(plan, plan.area_coverage),
@@ -59,6 +61,7 @@ def figures_html(state: State) -> str:
     labels = dict(LABELS)
     if plan is not None and (locked := sum(camera.installed for camera in plan.cameras)):
         labels["cameras"] = f"Cameras, {locked} locked"
+        labels["cost"] = "Cost, with locked"
     if plan is not None and _phase(plan):
         values["time"] = _clock(state.request, plan)
     order = ["cameras", "cost" if "cost" in values else "time", "coverage", "area", "bound", "gap"]
@@ -79,6 +82,10 @@ def status_html(state: State) -> str:
             state.error
         )
     rows = {"A view counts": view_words(plan), "Mounted": mounting_words(plan)}
+    locked = locked_outlay(plan) if plan.is_priced else 0
+    if plan.pole_cost or locked:
+        rows["The new cameras cost" if locked else "The cost is"] = cost_words(plan)
+        rows["The locked ones, with any poles, cost"] = amount(locked) if locked else ""
     facts = [f"{opening} {words}." for opening, words in rows.items() if words]
     lines = [state.remark or _activity(state, plan), *facts, *plan.notes]
     if not state.busy and bound_words(plan) and _without_weak_bound(plan) is not plan:
@@ -145,9 +152,9 @@ def _bound(plan: Plan) -> str:
         return NONE
     if plan.settings.coverage is None:
         return f"≤ {percent(plan.bound, 2, math.floor if plan.status == 'optimal' else math.ceil)}"
-    if plan.is_priced:
-        return f"≥ {amount(math.floor(plan.bound * 100 + 1e-6) / 100)}"
     # The library's bound counts the new cameras, and the figure above it all of them.
+    if plan.is_priced:
+        return f"≥ {amount(math.floor((plan.bound + locked_outlay(plan)) * 100 + 1e-6) / 100)}"
     return f"≥ {math.ceil(plan.bound - 1e-6) + sum(each.installed for each in plan.cameras):,}"
 
 

@@ -18,6 +18,7 @@ from camplace.site import Site
 from camplace.summary import coverage_words
 from camplace.support.stored_notes import CONTINUED
 
+from .outlay import LEAST_BUDGET, price
 from .scheduler import SCHEDULER, Job, step_back
 from .visit import CHORES, Newest, Visit, explain
 
@@ -215,9 +216,12 @@ def scored(request: Request, cameras: tuple[Camera, ...]) -> Plan:
     asked = Settings.from_dict(request.settings)
     kept = [name for name, each in SETTINGS.items() if each.scoring]
     settings: dict[str, Any] = {name: getattr(asked, name) for name in kept}
+    locked = [camera for camera in cameras if camera.installed]
+    if asked.budget is not None:
+        freed = price(request.site, asked, asked.installed) - price(request.site, asked, locked)
+        settings["budget"] = max(asked.budget + freed, LEAST_BUDGET)
     if asked.cameras is not None:
-        locked = sum(camera.installed for camera in cameras)
-        settings["cameras"] = max(asked.cameras + len(asked.installed) - locked, 1)
+        settings["cameras"] = max(asked.cameras + len(asked.installed) - len(locked), 1)
     return camplace.evaluate(request.site, cameras, **settings)
 
 

@@ -7,8 +7,11 @@ from typing import Any
 
 import panel as pn
 
+from camplace import projection
 from camplace.camera import Camera, CameraType
-from camplace.errors import InputError
+from camplace.errors import InputError, number
+from camplace.pictures.plan_layers import aim, aim_phrase
+from camplace.site import Site
 from camplace.support.words import printable
 
 from .. import widgets
@@ -17,12 +20,13 @@ from . import editing
 
 _FIELDS = {
     "height": ("Height, m", 0.5),
-    "tilt": ("Tilt, °", 1),
-    "pan": ("Pan, °", 5),
+    "down": ("Down, °", 1),
+    "bearing": ("Bearing, °", 5),
     "x": ("East, m", 1),
     "y": ("North, m", 1),
 }
 _KEYS = (
+    "Down is from the horizon, and the bearing clockwise from north. "
     "In the list, Shift and an arrow key move the camera, L and R turn it, and Delete removes it."
 )
 
@@ -35,6 +39,7 @@ class CameraList:
         refuse: Callable[[str], None],
     ) -> None:
         self._choose, self._change, self._refuse = choose, change, refuse
+        self._site: Site | None = None
         self._camera: Camera | None = None
         self._index: int | None = None
         self._lenses: dict[str, Camera] = {}
@@ -55,13 +60,15 @@ class CameraList:
             widgets.text(f'<p class="hint">{_KEYS}</p>'),
         )
 
-    def show_all(self, cameras: Sequence[Camera]) -> None:
-        rows = {_row(index, camera): index for index, camera in enumerate(cameras)}
+    def show_all(self, site: Site, cameras: Sequence[Camera]) -> None:
+        rows = {_row(site, index, camera): index for index, camera in enumerate(cameras)}
         self._list.param.update(options=rows, value=self._index)
 
-    def show(self, index: int | None, camera: Camera | None, types: Sequence[CameraType]) -> None:
+    def show(
+        self, site: Site, index: int | None, camera: Camera | None, types: Sequence[CameraType]
+    ) -> None:
         """Put one camera in the form, with the types that it can become."""
-        self._index, self._camera = index, camera
+        self._site, self._index, self._camera = site, index, camera
         if index in self._list.values:
             self._list.value = index
         for field in self._fields.values():
@@ -75,11 +82,12 @@ class CameraList:
             name += ", as it is" * (name in self._lenses)
             self._lenses[name] = camera
         self._fields["type"].param.update(options=list(self._lenses), value=name)
-        self._shown = {"type": name} | {each: round(getattr(camera, each), 2) for each in _FIELDS}
+        bearing, down = aim(site, camera)
+        self._shown = {"type": name, "bearing": bearing, "down": down}
+        self._shown |= {each: round(getattr(camera, each), 2) for each in ("height", "x", "y")}
         for each in _FIELDS:
-            self._fields[each].value = self._shown[each]
-        self._fields["tilt"].disabled = camera.footprint == "fisheye"
-        self._fields["pan"].disabled = camera.hfov == 360
+            value = self._shown[each]
+            self._fields[each].param.update(value=value, disabled=value is None)
 
     def _chosen(self) -> None:
         if self._list.value not in (None, self._index):
@@ -87,22 +95,31 @@ class CameraList:
 
     def _edited(self, name: str) -> None:
         value, camera = self._fields[name].value, self._camera
-        if camera is None or value == self._shown[name]:
+        if self._site is None or camera is None or value == self._shown[name]:
             return
         try:
             if name == "type":
                 self._change(editing.retyped(camera, self._lenses[value]))
             elif value is not None:
-                self._change(replace(camera, **{name: value}))
+                self._change(_with(self._site, camera, name, value))
         except InputError as error:
             self._refuse(explain(error))
             self._fields[name].value = self._shown[name]
+
+
+def _with(site: Site, camera: Camera, name: str, value: Any) -> Camera:
+    if name == "bearing":
+        name, value = "pan", projection.pan(site, camera.x, camera.y, value)
+    elif name == "down":
+        level = 90 - camera.vfov / 2
+        name, value = "tilt", level - number("down", value, level - 90, level + 90)
+    return replace(camera, **{name: value})
 
 
 def _lens_name(camera: Camera) -> str:
     return printable(camera.type, 40) + (f", {camera.lens:g} mm" if camera.lens else "")
 
 
-def _row(index: int, camera: Camera) -> str:
-    pose = f"{camera.height:g} m, tilt {camera.tilt:g}°, pan {camera.pan:g}°"
+def _row(site: Site, index: int, camera: Camera) -> str:
+    pose = f"{camera.height:.4g} m, {aim_phrase(site, camera)}"
     return f"{index + 1}. {_lens_name(camera)}: {pose}{', locked' * camera.installed}"

@@ -17,6 +17,7 @@ from camplace.support.words import amount, counted
 
 from .. import widgets
 from ..maps.handles import Gesture, Point
+from ..state.outlay import locked_outlay, outlay
 from ..state.solver import MANY, Request, Solver, State
 from ..state.visit import Newest, Soon, explain
 from . import editing
@@ -97,7 +98,7 @@ class CamerasTab(Tab):
         self._person = self._person if self._camera == before else None
         if self._held is None:
             self._refresh()
-            self._list.show_all(self._cameras)
+            self._list.show_all(state.request.site, self._cameras)
             self._judge()
             self._repaint()
 
@@ -144,7 +145,8 @@ class CamerasTab(Tab):
         size = 15 if len(feet) <= MANY else 0  # so many rings would hide the plan
         self._handles.show(feet, knobs, lines, size, chosen=self._chosen, spot=self._person)
         if self._held is None:
-            self._list.show(self._chosen if camera else None, camera, self._settings.types)
+            site = self._request.site if self._request else self.shared.controls.site
+            self._list.show(site, self._chosen if camera else None, camera, self._settings.types)
             self._rest.disabled = not any(each.installed for each in self._cameras)
 
     def _choose(self, index: int) -> None:
@@ -202,7 +204,7 @@ class CamerasTab(Tab):
     def _mounted(self, camera: Camera, point: Point) -> Camera:
         if self._mounts is None:
             self._mounts = editing.mounts(self.shared.controls.site, self._settings)
-        return editing.moved(camera, point, self._mounts)
+        return editing.hung(editing.moved(camera, point, self._mounts), self.shared.controls.site)
 
     def _change(self, camera: Camera, continues: bool = False) -> None:
         """Put this camera in the chosen one's place."""
@@ -266,13 +268,13 @@ def verdict(yours: Plan, rival: Plan) -> str:
         return plan.area_coverage if plan.settings.area else plan.coverage
 
     def rank(plan: Plan) -> tuple[bool, float, float]:
-        price = round(sum(camera.price for camera in plan.cameras), 6)
+        price = outlay(plan)
         minimised = plan.settings.coverage is not None and plan.status != "short"
-        within = plan.settings.budget is None or price <= spent + plan.settings.budget
+        within = plan.settings.budget is None or price <= spent + (rival.settings.budget or 0)
         return plan.status != "short" and within, -price if minimised else 0, round(seen(plan), 9)
 
-    spent = sum(camera.price for camera in rival.settings.installed)
-    cost = f" for {amount(rival.cost)}" if rival.is_priced else ""
+    spent = locked_outlay(rival) + 1e-6
+    cost = f" for {amount(outlay(rival))}" if rival.is_priced else ""
     score = (
         f"The solver sees {coverage_words(rival, seen(rival))} with "
         f"{counted(len(rival.cameras), 'camera')}{cost}."

@@ -14,6 +14,7 @@ from ..maps.canvas import link
 from ..maps.figures import LABELS, NONE, caption_html, figures, status_sentence
 from ..maps.plan_view import LiveMap
 from ..state.bundled import title
+from ..state.outlay import outlay
 from ..state.solver import State
 from ..widgets import safe
 from .recipe import arguments
@@ -91,9 +92,10 @@ def comparison(pinned: Plan | None, current: Plan | None) -> str:
         status = safe(status_sentence(plan)) if plan else ""
         rows.append(f'<th>{name}</th>{cells}<td class="words">{status}</td>')
     if pinned is not None and current is not None:
+        dearer = outlay(current) - outlay(pinned)
         change = {
             "cameras": f"{len(current.cameras) - len(pinned.cameras):+}",
-            "cost": "+" * (current.cost >= pinned.cost) + amount(current.cost - pinned.cost),
+            "cost": "+" * (dearer >= 0) + amount(dearer),
             "coverage": f"{100 * (current.coverage - pinned.coverage):+.2f}",
             "area": f"{100 * (current.area_coverage - pinned.area_coverage):+.2f}",
         }

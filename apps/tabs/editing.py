@@ -10,9 +10,11 @@ import shapely
 
 from camplace.camera import Camera
 from camplace.errors import InputError
+from camplace.places import standing
 from camplace.settings import Settings
 from camplace.sight.poses import Poses
 from camplace.site import Site
+from camplace.supports import mounts_at
 
 Point = tuple[float, float]
 CLEAR_OF_WALLS = 0.05  # metres; a camera on the very face of an obstacle may count as inside it
@@ -38,6 +40,13 @@ def moved(camera: Camera, point: Point, allowed: shapely.Geometry) -> Camera:
     return replace(camera, x=point[0], y=point[1])
 
 
+def hung(camera: Camera, site: Site) -> Camera:
+    """The camera at the nearest height that its mount offers."""
+    mount = mounts_at(site, standing([camera]))[0] if site.mount_heights else None
+    heights = (mount and mount.mount_heights) or [camera.height]
+    return replace(camera, height=min(heights, key=lambda each: abs(each - camera.height)))
+
+
 def turned(camera: Camera, towards: Point) -> Camera:
     angle = math.atan2(towards[1] - camera.y, towards[0] - camera.x)
     return replace(camera, pan=round(math.degrees(angle)))
@@ -54,9 +63,12 @@ def another(cameras: Sequence[Camera], point: Point, settings: Settings) -> Came
 
 
 def retyped(camera: Camera, lens: Camera) -> Camera:
-    """A camera with the optics and the price of another, in the same place and pose."""
-    pose = ("x", "y", "pan", "tilt", "height", "installed")
-    return replace(lens, **{name: getattr(camera, name) for name in pose})
+    """A camera with the optics and the price of another, in the same place and aimed alike."""
+    pose = ("x", "y", "pan", "height", "installed")
+    wider = 0 if None in (camera.down, lens.down) else lens.vfov - camera.vfov
+    return replace(
+        lens, tilt=camera.tilt - wider / 2, **{name: getattr(camera, name) for name in pose}
+    )
 
 
 def paths(shape: shapely.Geometry) -> list[list[Point]]:

@@ -14,6 +14,8 @@ from .options import with_flags
 from .outputs import check_outputs, save_scene, write
 from .terminal import say
 
+_RULES_LISTED = 12
+
 
 @with_flags(reading=OPTIONS)
 def site(
@@ -39,6 +41,7 @@ def site(
     """Read a site, say what was assumed, and save or draw it."""
     from ..readers.previews import overlay
     from ..readers.sites import gather, read_files
+    from ..summary import site_rules
 
     if out and out.suffix.lower() not in (".geojson", ".json"):
         raise InputError(f"a site is saved as .geojson, not as {out.name}")
@@ -54,6 +57,11 @@ def site(
         f"{result.target.area:,.0f} m² to watch, {result.mount.area:,.0f} m² to stand on; "
         f"obstacles: {len(result.having('obstacle'))}, zones: {len(result.zones)}"
     )
+    rules = site_rules(result)
+    for _, name, words in rules[:_RULES_LISTED]:
+        say(f"  {name}: {words}")
+    if rules[_RULES_LISTED:]:
+        say(f"  and {len(rules) - _RULES_LISTED:,} more with heights, a price or most_cameras")
     for note in result.notes:
         say(printable(note))
 

@@ -25,6 +25,7 @@ from ..support.words import printable
 from . import painting
 from .palette import DORI, INK, MUTED, PAPER, UNSEEN
 from .person import FACE_HEIGHT, FACE_WIDTH
+from .plan_layers import aim_phrase
 from .rays import Floats, Lens
 from .sighting import Sighting, demands, sighting, telling_place, zones_at
 from .stills import Still, house_style
@@ -73,6 +74,7 @@ class CameraView(Still):
         place = f"Camera {self.number} looks at a person at x {x:.1f}, y {y:.1f} m{zone}."
         verdict = "; ".join(fault + self._limit(fault) for fault in self.faults)
         verdict = f"does not count: {verdict}" if verdict else "counts"
+        place += f" Its aim: {aim_phrase(self.site, self.camera)}."
         words = f"{place} {self._figures} {self._face_words}. The view {verdict}."
         watched = [self.site.target, self.site.thin("target", 0), self.site.thin("target", 1)]
         if not shapely.dwithin(watched, shapely.Point(x, y), ON_WALL).any():

@@ -16,6 +16,7 @@ TARGET = "#fffefa"
 MOUNT = "#00786b"
 OBSTACLE = "#aab0b8"
 ZONE = "#0b4fa8"
+CAP = "#a3262a"
 SEEN = "#ffc928"
 SEEN_EDGE = "#a87400"
 UNSEEN = "#8f1a96"
@@ -61,6 +62,8 @@ STYLES = {
     "low obstacle": Style("#d6d9dd", MUTED, width=0.6, marker="square", size=5),
     "wall": Style(line="#3d434b", width=2.2),
     "zone": Style(line=ZONE, width=1.8, dash="dotted", size=14),
+    "cap": Style(CAP, CAP, alpha=0.08, width=1.6, dash="dashed"),
+    "rule": Style(line=CAP, width=1.2, size=15),
     "facing": Style(line=ZONE, width=2.2),
     "zone name": Style(ZONE, size=11),
     "direction": Style(line=INK, width=1.5),

@@ -1,5 +1,6 @@
 """The layers of a plan: what its cameras see, what they miss, and the cameras themselves."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +15,9 @@ from ..plan import Plan
 from ..projection import bearing
 from ..sight.criteria import Criteria
 from ..site import Site, parts
+from ..summary import mount_names
 from ..support.words import amount, printable
+from ..supports import ABOVE_WALL, MOUNT
 from .layers import Box, MapLayer, arrows, cell_outline, layers_of
 from .palette import STYLES
 
@@ -171,15 +174,37 @@ def _number_spots(shafts: NDArray[np.float64], bbox: Box, shrink: float) -> NDAr
     return np.c_[spots.real, spots.imag]
 
 
-def aim_words(site: Site, camera: Camera, places: int = 0) -> dict[str, str]:
-    """A camera's bearing, pan and tilt. A fisheye has no tilt, and one of 360° no direction."""
-    compass = round(bearing(site, camera.x, camera.y, camera.pan), places) % 360
-    is_aimed = camera.hfov < 360
+def aim(site: Site, camera: Camera) -> tuple[float | None, float | None]:
+    """Bearing and down, to a tenth of a degree. A fisheye has no down, one of 360° no bearing."""
+    compass = round(bearing(site, camera.x, camera.y, camera.pan), 1) % 360
+    if (down := camera.down) is not None:
+        # Aimed any higher, the paper's trapezoid might pass its range, and so vanish.
+        down = (math.ceil if camera.footprint == "paper" else round)(round(10 * down, 6)) / 10
+    return compass if camera.hfov < 360 else None, down
+
+
+def aim_words(site: Site, camera: Camera) -> dict[str, str]:
+    compass, down = aim(site, camera)
     return {
-        "Bearing": f"{compass:g}°" if is_aimed else "all round",
-        "Pan": f"{camera.pan:.4g}°" if is_aimed else "all round",
-        "Tilt": "none" if camera.footprint == "fisheye" else f"{camera.tilt:.4g}°",
+        "Bearing": "all round" if compass is None else f"{compass:g}°",
+        "Down": "none" if down is None else f"{down:g}°",
     }
+
+
+def aim_phrase(site: Site, camera: Camera) -> str:
+    """Such as "bearing 90°, 8.9° down"."""
+    compass, down = aim(site, camera)
+    across = "all round" if compass is None else f"bearing {compass:g}°"
+    return across if down is None else f"{across}, {abs(down):g}° {'up' if down < 0 else 'down'}"
+
+
+def hung_words(plan: Plan) -> list[str]:
+    """What each camera hangs on, with the name of its mount."""
+    found = []
+    for support, name in zip(plan.supports, mount_names(plan), strict=True):
+        kind, name = "mast above wall" if support == ABOVE_WALL else support, printable(name, 40)
+        found.append((name if support == MOUNT else f"{kind}, {name}") if name else kind)
+    return found
 
 
 def zoom_words(camera: Camera) -> str:
@@ -193,8 +218,9 @@ def camera_table(plan: Plan) -> dict[str, list[str]]:
     table = {
         "Camera": [f"{index + 1} ({printable(each.type, 40)})" for index, each in enumerate(every)],
         "Position": [f"{each.x:.1f}, {each.y:.1f} m" for each in every],
-        "Height": [f"{each.height:g} m" for each in every],
-        **{name: [aim[name] for aim in aims] for name in ("Pan", "Bearing", "Tilt")},
+        "Height": [f"{each.height:.4g} m" for each in every],
+        "Hangs on": hung_words(plan),
+        **{name: [each[name] for each in aims] for name in ("Bearing", "Down")},
         "Targets only it sees": [f"{count:,}" for count in plan.recount.alone],
     }
     if any(each.lens for each in every):

@@ -34,7 +34,8 @@ class Sheets(NamedTuple):
     @classmethod
     def of_site(cls, site: Site, cameras: Sequence[Camera] = ()) -> Sheets:
         over = site_layers.over(site, lowest_height(cameras))
-        return cls(site_layers.under(site), [], over, site_layers.zones(site))
+        marks = [*site_layers.rules(site), *site_layers.zones(site)]
+        return cls(site_layers.under(site), [], over, marks)
 
     def with_plan(self, plan: Plan, numbers: bool, footprints: bool = True) -> Sheets:
         marks = [*plan_layers.unseen(plan), *self.marks, *plan_layers.cameras(plan, numbers)]

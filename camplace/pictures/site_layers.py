@@ -9,6 +9,7 @@ import shapely
 
 from ..grid import Grid
 from ..site import Feature, Site, parts
+from ..summary import site_rules
 from ..support.words import printable
 from .layers import Box, Heading, MapLayer, arrows, cell_outline, layers_of
 from .palette import STYLES
@@ -47,7 +48,8 @@ def under(site: Site) -> list[MapLayer]:
     extent = shapely.box(*site.bbox)
     backdrops = site.having("backdrop")
     water = [each.geometry & extent for each in backdrops if _is_water(each)]
-    others = [each.geometry & extent for each in backdrops if not _is_water(each)]
+    uncapped = [each for each in backdrops if each.most_cameras is None]
+    others = [each.geometry & extent for each in uncapped if not _is_water(each)]
     watched = parts(site.target & extent, 2)
     afloat = parts(watched & shapely.union_all(water), 2) if water else shapely.Polygon()
     if afloat.area < 0.01 * watched.area:  # two outlines of one shore seldom agree exactly
@@ -115,6 +117,25 @@ def zones(site: Site) -> list[MapLayer]:
         names = {"text": [name for name, _ in named]}
         found.append(MapLayer("zone name", "text", spots, STYLES["zone name"], table=names))
     return found
+
+
+def rules(site: Site) -> list[MapLayer]:
+    """The zones with a cap, and a ring that tells each feature's rules on hovering."""
+    extent = shapely.box(*site.bbox)
+    shown = [
+        (each, shape, name, words)
+        for each, name, words in site_rules(site)
+        if not (shape := each.geometry & extent).is_empty
+    ]
+    if not shown:
+        return []
+    _, shapes, names, words = map(list, zip(*shown, strict=True))
+    capped = [shape for each, shape, *_ in shown if each.most_cameras is not None]
+    spots, table = list(shapely.point_on_surface(shapes)), {"Place": names, "Rule": words}
+    return [
+        *layers_of("cap", capped, "Zone with a limit on cameras", "21"),
+        MapLayer("rule", "point", spots, STYLES["rule"], "Own heights, price or limit", table),
+    ]
 
 
 def grid_layers(site: Site, grid: Grid) -> list[MapLayer]:

@@ -13,6 +13,7 @@ from .coordinates import to_metres
 from .drawing import Drawing, fill, floor
 from .layer import Box, Layer, Shape
 from .limits import MAX_FEATURES, MAX_SIDE, MAX_VERTICES, NEAR, within
+from .mounts import cap
 from .options import ANY_ROLE, Reading
 from .properties import FeatureMaker
 from .rasters.picture import INDOORS
@@ -77,7 +78,7 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
 
     maker = FeatureMaker(reading.obstacle_height)
     features = [feature for layer in layers for feature in _features(layer, maker, frame, notes)]
-    notes += maker.notes()
+    notes += [note for note in maker.notes() if note not in notes]  # a saved site has its own
     if any(shape.basis == "assumed" and shape.meaning for shape in shapes):
         notes.append(Message(ANY_ROLE, " changes a role.", is_hint=True))
     about: dict[str, Any] = focus.about | place
@@ -123,13 +124,18 @@ def _frame(layers: list[Layer], focus: Layer, reading: Reading) -> shapely.Geome
         return focus.frame
     outlines = []
     for layer in deciding:
-        kept = [s.geometry for s in layer.shapes if s.meaning not in (None, "ignore")]
+        kept = [s.geometry for s in layer.shapes if _gives_extent(s)]
         outlines += kept if layer.frame is None else [layer.frame]
     if all(outline.is_empty for outline in outlines):
         raise InputError(f"{focus.name} has no shapes, so the site has no targets")
     west, south, east, north = shapely.total_bounds(outlines)
     margin = MARGIN if min(east - west, north - south) < 0.1 else 0.0
     return shapely.box(west - margin, south - margin, east + margin, north + margin)
+
+
+def _gives_extent(shape: Shape) -> bool:
+    is_bare_cap = shape.meaning == "backdrop" and cap(shape.properties) is not None
+    return shape.meaning not in (None, "ignore") and not is_bare_cap
 
 
 def _bbox(frame: shapely.Geometry, is_projected: bool) -> Box:

@@ -1,4 +1,4 @@
-"""A shape's properties as the fields of a Feature: name, height and the demands of a zone."""
+"""A shape's properties as the fields of a Feature: name, height, demands and rules."""
 
 import re
 from collections import Counter
@@ -11,6 +11,7 @@ from ..errors import InputError, number
 from ..messages import Mention, Message, joined
 from ..site import Feature
 from .layer import Shape
+from .mounts import rules
 from .source import encodable
 from .text import folded, is_blank
 from .values import METRES, PLAIN, quantity
@@ -43,6 +44,7 @@ class FeatureMaker:
         self.counts: Counter[str] = Counter()
         self.unreadable: list[str] = []
         self.ignored: list[str] = []  # properties that are only named like a zone's
+        self.not_terms: list[str] = []  # or like a mount's
         self.unused: Counter[str] = Counter()  # properties that may hold the heights
 
     def feature(self, shape: Shape) -> Feature:
@@ -52,8 +54,11 @@ class FeatureMaker:
             self.counts["repaired"] += 1
             if shape.basis != "file":  # parts that overlap are one area, and not a hole
                 geometry = shapely.make_valid(geometry, method="structure")
+        terms, ignored = rules(shape)
+        self.not_terms += [f"{shape.place}: {reason}" for reason in ignored]
+        self.counts.update(f"with {key}" for key in terms if shape.basis != "file")
         if shape.meaning == "water":
-            return Feature(geometry, "backdrop", "water")
+            return Feature(geometry, "backdrop", "water", **terms)
         name = properties.get("name")
         is_unnamed = name is None or name != name  # pandas writes NaN
         fields: dict[str, Any] = {"name": "" if is_unnamed else encodable(str(name))}
@@ -66,7 +71,7 @@ class FeatureMaker:
             fields |= asked
             self.counts["facing"] += asked.keys() == {"facing"} and shape.meaning in _AREAS
             self.ignored += [f"{shape.place}: {reason}" for reason in ignored]
-        feature = Feature(geometry, shape.meaning, **fields)
+        feature = Feature(geometry, shape.meaning, **fields | terms)
         self.counts["zones"] += feature.is_zone and shape.basis != "file"
         return feature
 
@@ -135,11 +140,16 @@ class FeatureMaker:
             notes.append(f"Zones, by properties such as weight, task or facing: {counts['zones']}.")
         if counts["facing"]:
             notes.append(f"Zones by a facing alone, seen only from the front: {counts['facing']}.")
-        if self.ignored:
-            notes.append(
-                f"Properties that are named like a zone's, but were ignored: {len(self.ignored)}, "
-                f"such as {self.ignored[0].rstrip('?')}."
-            )
+        if count := counts["with height"] + counts["with heights"]:
+            notes.append(f"Mounts where cameras hang only at the height that they state: {count}.")
+        if count := counts["with price"]:
+            notes.append(f"Mounts whose price is paid for each position in use: {count}.")
+        notes += [
+            f"Properties that are named like a {whose}'s, but were ignored: {len(ignored)}, "
+            f"such as {ignored[0].rstrip('?')}."
+            for whose, ignored in (("zone", self.ignored), ("mount", self.not_terms))
+            if ignored
+        ]
         if counts["repaired"]:
             notes.append(f"Shapes that crossed themselves were repaired: {counts['repaired']}.")
         return notes

@@ -13,6 +13,7 @@ from ..site import ROLES
 from . import tags
 from .drawing import Drawing, stands
 from .layer import Layer, Shape
+from .mounts import cap
 from .options import ANY_ROLE
 from .selectors import Selectors, examples, has
 from .source import base_name
@@ -76,6 +77,8 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
         elif not has_roles and (guess := _guess(shape.properties, layer)):
             word, reason = guess
             shape.meaning, shape.is_land = WORDS[word], word in LAND
+        elif cap(shape.properties) is not None:
+            shape.meaning, reason = "backdrop", "most_cameras without a role, whose limit holds"
         else:
             if not has_roles and (kind := tags.barrier(shape.properties)):
                 # A fenced area may still be the ground.

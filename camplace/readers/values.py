@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError, number
 from .text import folded
 
@@ -70,6 +72,24 @@ def quantity(
         raise InputError(f"{name} has a unit that does not fit it: {value!r:.60} ({unit:.20})")
     plain = _without_marks(name, digits, decimal, thousands)
     return number(name, float(sign + plain + exponent) * units[unit])
+
+
+def lengths(name: str, value: Any, unit: str = "") -> list[float]:
+    """Metres from a number, a list, or text such as "0;1.8", "50-180 cm" and GDAL's "(2:0,1.8)"."""
+    if not isinstance(value, str):
+        items = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
+        return [
+            quantity(name, item, unit=unit) * (1 if isinstance(item, str) else METRES[unit])
+            for item in items
+        ]
+    text = re.sub(r"^(\(\d+:|[(\[])|[)\]]$", "", value[:200].strip())
+    is_list = text != value.strip()
+    text = re.sub(r'"([^",]*)"', r"\1", text) if is_list else text
+    comma = "," if "." in text or is_list else r",\s"
+    items = re.split(rf";|{comma}|(?<=\d)\s*[-–]|(?<![\s'])\s+(?=\d)", text)
+    items = [item.strip() for item in items if item.strip()] or [value]
+    last = re.sub(r"^[\d\s.,]*", "", items[-1])
+    return [quantity(name, item, unit=last if last and last in METRES else unit) for item in items]
 
 
 def _without_marks(name: str, digits: str, decimal: str | None, thousands: bool) -> str:

@@ -1,15 +1,12 @@
 """The properties that make a shape a zone, as the fields of a Feature."""
 
 import difflib
-import re
 from typing import Any
-
-import numpy as np
 
 from ..errors import InputError, number
 from ..tasks import TASKS, target_heights, task_name
 from .text import folded, is_blank
-from .values import DEGREES, METRES, PLAIN, compass_point, quantity, yes_or_no
+from .values import DEGREES, PLAIN, compass_point, lengths, quantity, yes_or_no
 
 _OTHER_NAMES = {"dori": "density"}
 _OTHER_NAMES |= {"target_hei": "target_height", "facing_wit": "facing_within"}  # in a Shapefile
@@ -54,20 +51,6 @@ def _is_nearly_a_task(value: Any) -> bool:
     return bool(difflib.get_close_matches(folded(value)[:100], TASKS, cutoff=0.75))
 
 
-def _heights(value: Any) -> tuple[float, ...]:
-    """A number, a list, or text such as "0;1.8", "50-180 cm" and GDAL's "(2:0,1.8)"."""
-    if not isinstance(value, str):
-        items = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-        return target_heights([quantity("target_height", item) for item in items])
-    text = re.sub(r"^(\(\d+:|[(\[])|[)\]]$", "", value[:200].strip())
-    comma = "," if "." in text or text != value.strip() else r",\s"
-    items = re.split(rf";|{comma}|(?<=\d)\s*[-–]|(?<![\s'])\s+(?=\d)", text)
-    items = [item.strip() for item in items if item.strip()] or [value]
-    last = re.sub(r"^[\d\s.,]*", "", items[-1])
-    unit = last if last in METRES else ""
-    return target_heights([quantity("target_height", item, unit=unit) for item in items])
-
-
 def _bearing(value: Any) -> float:
     if (point := compass_point(folded(value))) is not None:
         return point
@@ -85,7 +68,7 @@ def _angle(name: str, value: Any, most: float) -> float:
 
 _VIEWING: dict[str, Any] = {
     "task": task_name,
-    "target_height": _heights,
+    "target_height": lambda value: target_heights(lengths("target_height", value)),
     "steepest": lambda value: _angle("steepest", value, 90),
     "facing_within": lambda value: _angle("facing_within", value, 180),
     "facing": _bearing,

@@ -41,7 +41,8 @@ def plan_to_kml(plan: Plan) -> bytes:
                 properties["tilt_from_down"] = properties.pop("tilt")
                 del properties["longitude"], properties["latitude"]
                 # Google Earth shows a value as HTML.
-                properties["type"] = printable(properties["type"]).replace("<", "&lt;")
+                for text in ("type", "mount"):
+                    properties[text] = printable(properties[text]).replace("<", "&lt;")
     written = _written("plan.kml", "LIBKML", kinds, LONLAT)
     return re.sub(rb' *<Simple\w+ name="OGR_STYLE".*\n', b"", written)
 

@@ -15,12 +15,12 @@ from ..messages import is_hint
 from ..pictures import camera_view, plan_scene
 from ..pictures.layers import Scene, with_foot
 from ..pictures.live import figure
-from ..pictures.plan_layers import MOST_NUMBERS, aim_words, camera_numbers, zoom_words
+from ..pictures.plan_layers import MOST_NUMBERS, aim_words, camera_numbers, hung_words, zoom_words
 from ..plan import Plan
 from ..readers import load_catalogue
 from ..site import Feature
 from ..support.words import amount, printable
-from ..supports import ABOVE_WALL
+from ..supports import has_pole_prices
 from .controls import with_controls
 from .schedule import schedule
 
@@ -41,8 +41,9 @@ def plan_report(plan: Plan) -> str:
         facts=facts + [("Note", with_controls(note)) for note in plan.notes],
         tables={
             "Camera schedule": _cameras(plan),
+            "Poles and mounts": _poles(plan),
             "Zones": _zones(plan),
-            f"Cameras to buy{invented}": _order(plan),
+            f"{'What' if plan.pole_cost else 'Cameras'} to buy{invented}": _order(plan),
         },
         views=_views(plan),
         cameras=len(plan.cameras),
@@ -74,18 +75,16 @@ def _bokeh_script() -> str:
 def _cameras(plan: Plan) -> list[dict[str, str]]:
     rows = []
     has_zoom = any(camera.lens for camera in plan.cameras)
-    listed = zip(schedule(plan), plan.cameras, plan.supports, plan.recount.alone, strict=True)
+    listed = zip(schedule(plan), plan.cameras, hung_words(plan), plan.recount.alone, strict=True)
     for row, camera, support, alone in listed:
         tall = "" if camera.footprint == "fisheye" else f" × {camera.vfov:.3g}°"
-        shown = {"No.": str(row["camera"]), "Type": row["type"]}
-        if "longitude" in row:
-            shown |= {"Longitude": f"{row['longitude']:.6f}", "Latitude": f"{row['latitude']:.6f}"}
-        else:
-            shown |= {"x (m)": f"{row['x']:.2f}", "y (m)": f"{row['y']:.2f}"}
-        shown |= {
-            "Height (m)": f"{row['height']:g}",
-            "Hangs on": "mast above wall" if support == ABOVE_WALL else support,
-            **aim_words(plan.site, camera, places=1),
+        shown = {
+            "No.": str(row["camera"]),
+            "Type": row["type"],
+            **_place(row),
+            "Height (m)": f"{row['height']:.4g}",
+            "Hangs on": support,
+            **aim_words(plan.site, camera),
             **({"Zoom": zoom_words(camera)} if has_zoom else {}),
             "View": f"{camera.hfov:.3g}°{tall}",
             "Range (m)": f"{row['range']:g}",
@@ -95,6 +94,28 @@ def _cameras(plan: Plan) -> list[dict[str, str]]:
             shown["Price"] = "installed" if row["installed"] else amount(row["price"])
         rows.append(shown)
     return rows
+
+
+def _place(row: dict[str, Any]) -> dict[str, str]:
+    if "longitude" in row:
+        return {"Longitude": f"{row['longitude']:.6f}", "Latitude": f"{row['latitude']:.6f}"}
+    return {"x (m)": f"{row['x']:.2f}", "y (m)": f"{row['y']:.2f}"}
+
+
+def _poles(plan: Plan) -> list[dict[str, str]]:
+    rows, hung = schedule(plan), hung_words(plan)
+    is_priced = has_pole_prices(plan.site, plan.settings)
+    return [
+        {
+            "No.": f"P{number}",
+            "Support": hung[pole.cameras[0]],
+            **_place(rows[pole.cameras[0]]),
+            "Height needed (m)": f"{max(rows[each]['height'] for each in pole.cameras):.4g}",
+            "Cameras": ", ".join(str(each + 1) for each in pole.cameras),
+            **({"Price": amount(pole.price)} if is_priced else {}),
+        }
+        for number, pole in enumerate(plan.poles, 1)
+    ]
 
 
 def _views(plan: Plan) -> list[dict[str, str]]:
@@ -118,20 +139,21 @@ def _is_invented(plan: Plan) -> bool:
 
 
 def _order(plan: Plan) -> list[dict[str, str]]:
-    """The new cameras by type, when they have prices."""
+    """The new cameras by type, the poles and the mounts, when they have prices."""
     prices: dict[str, list[float]] = {}
     for camera in plan.cameras:
         if not camera.installed:
             prices.setdefault(camera.type, []).append(camera.price)
-    rows = [
-        *sorted(prices.items()),
-        ("Total", [price for each in prices.values() for price in each]),
-    ]
+    rows = sorted(prices.items())
+    cameras = [price for each in prices.values() for price in each]
+    bill = [(f"{noun.title()}s", each) for noun, each in summary.pole_bill(plan).items()]
+    rows += [("All cameras", cameras), *bill] if bill else [("Total", cameras)]
+    total = [{"Type": "Total", "Number": "", "Cost": amount(plan.cost)}] * bool(bill)
     return [
         {"Type": name, "Number": f"{len(each):,}", "Cost": amount(sum(each))}
         for name, each in rows
         if plan.is_priced and prices
-    ]
+    ] + total
 
 
 def _zones(plan: Plan) -> list[dict[str, str]]:
@@ -173,8 +195,8 @@ def _assumptions(plan: Plan) -> list[str]:
         "The ground is flat. Only mapped obstacles block a view; light and weather play no part.",
         "Grid coverage counts a cell as seen when its centre is. "
         "Area coverage is measured on the outlines.",
-        "Bearing runs clockwise from north, and pan counter-clockwise from east. "
-        "Tilt runs from straight down to the near edge of the view.",
+        "Bearing runs clockwise from north. Down runs from the horizon to the middle of the "
+        "picture: 0° is level, and 90° straight down.",
     ]
     unless = ", unless its zone gives a height" * any(z.target_height for z in plan.site.zones)
     is_raised = any(asked.target_height)
@@ -202,7 +224,10 @@ def _assumptions(plan: Plan) -> list[str]:
         f"Several views of a target count only from places over {asked.separation:g} m apart.": any(
             zone.views > 1 for zone in plan.site.zones
         ),
+        f"A new pole costs {amount(asked.pole_price)}, whatever hangs on it.": asked.pole_price,
         "New cameras hang only on walls.": asked.walls_only,
         f"No new camera hangs above the ceiling, at {asked.ceiling or 0:g} m.": asked.ceiling,
     }
-    return found + [words for words, holds in further.items() if holds]
+    rules = summary.site_rules(plan.site)
+    caps = [f"{name}: {words}." for each, name, words in rules if each.most_cameras is not None]
+    return found + [words for words, holds in further.items() if holds] + caps

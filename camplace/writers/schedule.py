@@ -8,6 +8,7 @@ import shapely
 
 from ..plan import Plan
 from ..projection import bearing, to_lonlat
+from ..summary import mount_names
 from ..support.words import printable
 
 _PLACE = ("camera", "type", "x", "y")
@@ -22,16 +23,18 @@ def columns(plan: Plan) -> list[str]:
         names.append("lens")
     if plan.site.having("obstacle") or plan.settings.ceiling is not None:
         names.append("support")
-    return names
+    return [*names, "down", "mount"]
 
 
 def schedule(plan: Plan) -> list[dict[str, Any]]:
     """The rows, numbered from 1 as on the map. x and y are the site's metres."""
     site, names, rows = plan.site, columns(plan), []
-    for index, camera in enumerate(plan.cameras):
+    for index, (camera, mount) in enumerate(zip(plan.cameras, mount_names(plan), strict=True)):
         values = vars(camera) | {
             "camera": index + 1,
             "bearing": round(bearing(site, camera.x, camera.y, camera.pan), 4) % 360,
+            "down": camera.down,
+            "mount": mount,
         }
         if "support" in names:
             values["support"] = plan.supports[index]

@@ -1,5 +1,6 @@
-"""The fields of one shape of a site: its role, and its height or its demands."""
+"""The fields of one shape of a site: its role, its height, its demands and its rules."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -21,6 +22,12 @@ _HINT = (
     '<p class="hint">A face is at 1.6 m; for a whole body, write 0 1.8. The subject faces a '
     "compass bearing, such as 90 for east, and is seen only from that side.</p>"
 )
+_ONLY_FOR = {
+    "height": ("obstacle",),
+    "heights": ("mount", "ground"),
+    "price": ("mount", "ground"),
+    "most_cameras": ("mount", "ground", "target", "backdrop"),
+}
 
 
 class ShapeForm:
@@ -35,6 +42,13 @@ class ShapeForm:
             "name": widget(pn.widgets.TextInput, "shape-name", label="Name"),
             "role": widget(pn.widgets.Select, "shape-role", label="Role", options=list(ROLES)),
             "height": number("shape-height", label="Height, m", placeholder="Blocks every view"),
+            "heights": widget(
+                pn.widgets.TextInput, "shape-heights", label="Camera heights, m", placeholder="Any"
+            ),
+            "price": number("shape-price", label="Price a position", placeholder="A pole's"),
+            "most_cameras": number(
+                "shape-most_cameras", label="Most cameras", placeholder="No limit", step=1
+            ),
             "weight": number("shape-weight", label="Weight", placeholder="1"),
             "views": widget(pn.widgets.IntInput, "shape-views", label="Views", value=1, start=1),
             "density": number("shape-density", label="Pixels per metre", step=12.5),
@@ -64,7 +78,10 @@ class ShapeForm:
             widgets.text(_HINT),
         )
         self.view = widgets.column(
-            widgets.row(fields["name"], fields["role"]), fields["height"], self._demands
+            widgets.row(fields["name"], fields["role"]),
+            fields["height"],
+            widgets.row(fields["heights"], fields["price"], fields["most_cameras"]),
+            self._demands,
         )
 
     def show(self, feature: Feature | None) -> None:
@@ -74,7 +91,8 @@ class ShapeForm:
             for name, field in self._fields.items():
                 field.value = _shown(feature, name)
             self._fields["facing_within"].disabled = feature.facing is None
-            self._fields["height"].visible = feature.role == "obstacle"
+            for name, roles in _ONLY_FOR.items():
+                self._fields[name].visible = feature.role in roles
             self._demands.visible = feature.role in ("ground", "target")
 
     def _changed(self, name: str) -> None:
@@ -88,20 +106,25 @@ class ShapeForm:
 
 def changes(feature: Feature, name: str, value: Any) -> dict[str, Any]:
     """What a field's new value changes of a shape."""
-    if name == "target_height":
-        heights = value.replace(", ", " ").split()  # "1,6" is refused, not read as two heights
-        return {name: [typed_number("target height", each) for each in heights] or None}
+    if name in ("target_height", "heights"):
+        heights = re.sub(", |;", " ", value).split()  # "1,6" is refused, not read as two heights
+        typed = [typed_number(name.replace("_", " "), each) for each in heights]
+        return {name: typed or None} | ({"height": None} if name == "heights" else {})
     changed = {name: getattr(Feature, name) if value is None else value}
     if name == "task":  # what the last task filled in makes way
         changed |= {"target_height": None, "steepest": None, "density": 0.0}
         usual = TASKS[feature.task].facing_within if feature.task else FACING_WITHIN
         if feature.facing_within == usual:
             changed["facing_within"] = None
+    elif name == "role":  # an obstacle's height is not that of a mount's cameras
+        changed |= {each: None for each, roles in _ONLY_FOR.items() if value not in roles}
+        if feature.role == "mount" and value == "ground":
+            changed["heights"] = feature.mount_heights or None
     elif name == "facing" and value is None:
         changed["facing_within"] = None
     return changed
 
 
 def _shown(feature: Feature, name: str) -> Any:
-    value = getattr(feature, name)
-    return spelt(value or (), " ") if name == "target_height" else value
+    value = getattr(feature, "mount_heights" if name == "heights" else name)
+    return spelt(value or (), " ") if name in ("target_height", "heights") else value

@@ -51,8 +51,13 @@ def tilt(row: Row, vfov: float) -> float:
         return 90 - down - vfov / 2
     stated, title = row.number("tilt", DEGREES), row.table.title("tilt")
     if "down" in row:
-        if abs(90 - down - vfov / 2 - stated) > 1:
-            raise InputError(f"tilt {stated:g} and down {down:g} disagree: delete one of them")
+        implied = 90 - stated - vfov / 2
+        both = f"tilt {stated:g} and down {down:g} disagree"
+        why = f"with a vfov of {vfov:g}°, that tilt is {implied:.4g}° down"
+        if abs(implied - down) > 1:
+            raise InputError(f"{both}: delete one of them ({why})")
+        if abs(implied - down) > 0.05 + 1e-6:  # more than rounding, so one of them was edited
+            row.doubt("both", f"{both} a little, and tilt was read; to use down, delete tilt")
     elif "pan" not in row and not title.told:
         row.table.doubt(
             "tilt",
