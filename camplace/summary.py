@@ -159,7 +159,7 @@ def site_rules(site: Site) -> list[tuple[Feature, str, str]]:
     found = []
     for number, each in enumerate(site.features, 1):
         if each.has_terms or each.most_cameras is not None:
-            heights = " or ".join(f"{height:.4g}" for height in each.mount_heights)
+            heights = " or ".join(f"{round(height, 2):g}" for height in each.mount_heights)
             rules = {
                 f"cameras hang at {heights} m": heights,
                 f"{amount(each.price or 0)} for each position in use": each.price is not None,
@@ -181,7 +181,8 @@ def mounting_words(plan: Placement) -> str:
         numbers[support] += [] if camera.installed else [number]
     rows = [f"{_SUPPORTS[each]}: {listed(which)}" for each, which in numbers.items() if which]
     if has_terms:
-        rows.append(counted(sum(pole.support != MOUNT for pole in plan.poles), "new pole"))
+        poles = sum(pole.support != MOUNT for pole in plan.poles)
+        rows.append(f"{counted(poles, 'new pole')} in all" if poles else "no new pole")
     return "; ".join(rows)
 
 

@@ -131,7 +131,8 @@ def describe(settings: Settings) -> tuple[str, str, tuple[float, ...], dict[str,
         layers += _far_edges(like[::-1], SEEN_EDGE, frame) + _far_edges(lost, UNSEEN, frame)
     why = reason(lost[0] if lost else camera)
     if camera.footprint != "fisheye":
-        why = f"Tilt {(lost[0] if lost else camera).tilt:g}°: {why[0].lower()}{why[1:]}"
+        shown = lost[0] if lost else camera
+        why = f"Tilt {shown.tilt:g}° ({shown.down or 0:.1f}° down): {why[0].lower()}{why[1:]}"
     if level:
         why += f" The ground here is the target height, {level:g} m up."
     if settings.catalogue:

@@ -121,5 +121,5 @@ def _lens_name(camera: Camera) -> str:
 
 
 def _row(site: Site, index: int, camera: Camera) -> str:
-    pose = f"{camera.height:.4g} m, {aim_phrase(site, camera)}"
-    return f"{index + 1}. {_lens_name(camera)}: {pose}{', locked' * camera.installed}"
+    pose = f"{round(camera.height, 2):g} m, {aim_phrase(site, camera)}"
+    return f"{index + 1}. {_lens_name(camera)}{', locked' * camera.installed}: {pose}"

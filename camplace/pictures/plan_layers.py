@@ -218,7 +218,7 @@ def camera_table(plan: Plan) -> dict[str, list[str]]:
     table = {
         "Camera": [f"{index + 1} ({printable(each.type, 40)})" for index, each in enumerate(every)],
         "Position": [f"{each.x:.1f}, {each.y:.1f} m" for each in every],
-        "Height": [f"{each.height:.4g} m" for each in every],
+        "Height": [f"{round(each.height, 2):g} m" for each in every],
         "Hangs on": hung_words(plan),
         **{name: [each[name] for each in aims] for name in ("Bearing", "Down")},
         "Targets only it sees": [f"{count:,}" for count in plan.recount.alone],

@@ -51,6 +51,7 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
     """Give a meaning to each shape that has one, and note all that the file did not state."""
     has_roles = any(folded(shape.properties.get("role")) in ROLES for shape in layer.shapes)
     tally: Counter[tuple[str, str, str]] = Counter()
+    caps = 0
     for shape in list(layer.shapes):
         shape.properties = tags.flattened(shape.properties)
         role = shape.properties.get("role")
@@ -78,7 +79,8 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
             word, reason = guess
             shape.meaning, shape.is_land = WORDS[word], word in LAND
         elif cap(shape.properties) is not None:
-            shape.meaning, reason = "backdrop", "most_cameras without a role, whose limit holds"
+            shape.meaning, caps = "backdrop", caps + 1
+            continue
         else:
             if not has_roles and (kind := tags.barrier(shape.properties)):
                 # A fenced area may still be the ground.
@@ -94,6 +96,8 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
     for (basis, meaning, reason), count in tally.items():
         reasons.setdefault((basis, meaning), []).append(f"{reason:.80} ({count})")
     layer.notes += [meaning_note(*key, listed) for key, listed in reasons.items()]
+    if caps:
+        layer.notes.append(f"Features with most_cameras and no role only limit cameras: {caps}.")
 
 
 def meaning_note(basis: str, meaning: str, things: list[str]) -> str:

@@ -82,7 +82,7 @@ def _cameras(plan: Plan) -> list[dict[str, str]]:
             "No.": str(row["camera"]),
             "Type": row["type"],
             **_place(row),
-            "Height (m)": f"{row['height']:.4g}",
+            "Height (m)": f"{round(row['height'], 2):g}",
             "Hangs on": support,
             **aim_words(plan.site, camera),
             **({"Zoom": zoom_words(camera)} if has_zoom else {}),
@@ -110,7 +110,7 @@ def _poles(plan: Plan) -> list[dict[str, str]]:
             "No.": f"P{number}",
             "Support": hung[pole.cameras[0]],
             **_place(rows[pole.cameras[0]]),
-            "Height needed (m)": f"{max(rows[each]['height'] for each in pole.cameras):.4g}",
+            "Height needed (m)": f"{round(max(rows[n]['height'] for n in pole.cameras), 2):g}",
             "Cameras": ", ".join(str(each + 1) for each in pole.cameras),
             **({"Price": amount(pole.price)} if is_priced else {}),
         }

@@ -24,27 +24,29 @@ from tests.apps.browsing import (
 )
 
 
-def test_type_height_tilt_and_pan_are_edited_beside_the_cameras_view(visit):
+def test_type_height_down_and_bearing_are_edited_beside_the_cameras_view(visit):
     plan = greedy(cameras=3, catalogue="generic")
     visitor = visit(f"{GREEDY}&cameras=3&catalogue=generic&view=camera")
     visitor.wait(".camera-list select").select_option(index=1)
     until(lambda: visitor.figure("view") == camera_view(plan, 2).caption)
 
     first, camera, last = plan.cameras
-    for name, value in {"height": 5.5, "tilt": 31, "pan": 77}.items():
-        fill(visitor, f"camera-{name}", str(value))
+    edits = [("height", 5.5, "height", 5.5), ("down", 31, "tilt", 59 - camera.vfov / 2)]
+    for field, typed, name, value in [*edits, ("bearing", 13, "pan", 77)]:
+        fill(visitor, f"camera-{field}", str(typed))
         camera = replace(camera, **{name: value})
         shows(visitor, camplace.evaluate("sevit", [first, camera, last], cameras=3))
     kind = next(each for each in plan.settings.types if each.name != camera.type and not each.zoom)
     choose(visitor, "camera-type", kind.name)
-    camera = replace(kind.cameras()[0], x=camera.x, y=camera.y, height=5.5, tilt=31, pan=77)
+    pose = {"height": 5.5, "tilt": 59 - kind.vfov / 2, "pan": 77}
+    camera = replace(kind.cameras()[0], x=camera.x, y=camera.y, **pose)
     edited = camplace.evaluate("sevit", [first, camera, last], cameras=3)
     shows(visitor, edited)
     until(lambda: visitor.figure("view") == camera_view(edited, 2).caption)
-    assert chosen(visitor, "camera-list") == f"2. {kind.name}: 5.5 m, tilt 31°, pan 77°"
+    assert chosen(visitor, "camera-list") == f"2. {kind.name}: 5.5 m, bearing 13°, 31° down"
 
-    fill(visitor, "camera-tilt", "120")
-    visitor.wait("text=/Tilt must be .*90/")
+    fill(visitor, "camera-down", "220")
+    visitor.wait("text=/Down must be .*220/")
     shows(visitor, edited)
 
 
@@ -61,7 +63,7 @@ def test_a_camera_is_chosen_moved_turned_and_deleted_by_keyboard(visit):
     keys.press("Shift+ArrowUp" if step > 0 else "Shift+ArrowDown")
     keys.press("l")
     until(lambda: visitor.cameras()[1] == pytest.approx((x, y + step, pan + 5)))
-    until(lambda: chosen(visitor, "camera-list").endswith(f"pan {pan + 5:g}°"))
+    until(lambda: chosen(visitor, "camera-list").count(f"bearing {(85 - pan) % 360:g}°"))
     keys.press("Delete")  # the list has been built anew, and must still have the keyboard
     until(lambda: visitor.cameras() == [first, last])
     keys.press("Control+z")

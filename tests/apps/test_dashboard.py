@@ -446,6 +446,7 @@ def test_a_zones_task_and_angles_are_edited_and_survive_other_edits(visit):
         ("facing", "0", 0),
         ("facing_within", "45", 45),
         ("name", "gate", "gate"),
+        ("most_cameras", "0", 0),
     ]:
         fill(visitor, f"shape-{name}", text)
         door = becomes(replace(door, **{name: value}))

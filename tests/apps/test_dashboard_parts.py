@@ -316,6 +316,38 @@ def test_the_replay_passes_through_the_climbs_own_coverages():
     assert replayed == pytest.approx([snapped.coverage, *(move.coverage for move in plan.moves)])
 
 
+def test_locked_cameras_and_their_pole_are_paid_for_once():
+    pair = (replace(LOCKED, x=40, y=40), replace(LOCKED, x=40, y=40, pan=200))
+    controls = Controls(ByHand(), lambda: None)
+    controls.load(YARD, {"budget": 20, "pole_price": 5, "method": "greedy", "grid": 20})
+    controls.lock(pair)
+    request = controls.request()
+    assert request.settings["budget"] == 13
+    plan = camplace.solve(YARD, **request.settings)
+    assert 0 < plan.cost <= 13
+    assert f'"cost">{plan.cost + 7:g}<' in figures_html(State(request, plan=plan))
+    assert "--budget 13" in recipe.command(plan) and "--pole-price 5" in recipe.command(plan)
+    unlocked = solver.scored(request, tuple(replace(c, installed=False) for c in plan.cameras))
+    assert (unlocked.cost, unlocked.settings.budget) == (plan.cost + 7, 20)
+    assert "A draw" in verdict(unlocked, plan) and '"cost">+0<' in comparison(unlocked, plan)
+    asked = address.read(address.query(controls) | {"site": "sevit"}, ["plan"])
+    controls.load(YARD, asked.settings)
+    assert (controls["budget"], controls["pole_price"]) == (20, 5)
+
+
+def test_a_mounts_rules_follow_its_role_and_hold_a_dragged_camera():
+    def edited(feature, name, value):
+        return replace(feature, **changes(feature, name, value))
+
+    post = edited(camplace.Feature(shapely.Point(9, 9), "obstacle", height=9), "role", "mount")
+    assert not post.has_terms
+    post = edited(edited(post, "heights", "3; 4.5"), "price", 20)
+    site = replace(YARD, features=(*YARD.features, post))
+    assert [editing.hung(replace(LOCKED, x=x, y=9), site).height for x in (9, 10)] == [4.5, 7]
+    assert Artist().site(site).sources["rules"]["Rule"][0].startswith("cameras hang at 3 or 4.5 m")
+    assert not edited(post, "role", "target").has_terms
+
+
 def test_the_verdict_follows_the_goal():
     rival = camplace.solve(YARD, method="greedy", coverage=0.5)
     wasteful = camplace.evaluate(YARD, rival.cameras * 2, coverage=0.5)

@@ -34,7 +34,7 @@ def turned(visitor, plan, **settings):
     """Turn the first camera by hand, and wait until the browser has kept that."""
     visitor.press("Cameras", ".menu")
     visitor.wait("img.preview")
-    fill(visitor, "camera-pan", "33")
+    fill(visitor, "camera-bearing", "57")
     cameras = [replace(plan.cameras[0], pan=33), *plan.cameras[1:]]
     shows(visitor, mine := camplace.evaluate(plan.site, cameras, **settings))
     until(lambda: kept(visitor).get("placed") and query(visitor).get("view") == "beat")

@@ -249,7 +249,11 @@ def test_a_fisheyes_bands_lie_at_the_target_height_and_it_has_no_arrow():
     assert shape(scene, "identify").area == pytest.approx(math.pi * (reach**2 - 2.4**2), rel=1e-3)
     assert shape(scene, "direction").is_empty
     [dot] = [layer for layer in scene.layers if layer.key == "camera"]
-    assert (dot.label, dot.table["Pan"], dot.table["Tilt"]) == ("Camera", ["all round"], ["none"])
+    assert (dot.label, dot.table["Bearing"], dot.table["Down"]) == (
+        "Camera",
+        ["all round"],
+        ["none"],
+    )
     half = camplace.evaluate(yard(), [FISHEYE, replace(FISHEYE, x=50, hfov=180)])
     assert shape(pictures.plan_scene(half), "direction").bounds[0] == 50
 
