@@ -60,7 +60,7 @@ def test_every_setting_has_a_flag_that_reaches_the_solver(run, monkeypatch):
     placed = two_thirds().save("old.csv")
     values = {"method": "bip", "solver": "SCIP", "footprint": "pinhole", "density": "observe"}
     values |= {"coarse": 9, "pan_step": 30, "tilt_step": 5, "time_limit": 4, "iterations": 3}
-    values |= {"seed": 0, "hfov": 61, "vfov": 41, "range": 70, "per_position": 2}
+    values |= {"seed": 0, "hfov": 61, "vfov": 41, "range": 70, "per_position": 2, "pole_price": 5}
     values |= {"task": "face", "steepest": 40, "separation": 3, "ceiling": 9}
     switches = {"area": True, "literal": True, "wall_mounts": True, "walls_only": True}
     others = f"--height 4 --height 6 --catalogue generic --installed {placed} --start {placed}"
