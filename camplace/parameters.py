@@ -72,7 +72,8 @@ class Parameters:
     first_rig_entries: float = 400_000
     rig_entries_growth: float = 4
     most_rig_entries: float = 7_000_000
-    core_rig_entries: float = 2_000_000  # with no stored matrix
+    core_rigs: float = 40  # that see each target, in a core with no stored matrix
+    rig_sweeps: float = 8  # among all cameras, for each on that core, where a move is far dearer
     rig_patience: float = 2500  # work in vain, for each entry, before the next list
 
     # --- The second worker's time: shares for bounds and proofs, where the rest goes to plans

@@ -112,6 +112,27 @@ def _fewest_more(tree: Branches, depth: int, room: float, lacking: float) -> flo
 
 
 @kernel
+def _branch(
+    offer: Offer, tree: Branches, depth: int, row: int, level: float, slack: float
+) -> float:
+    """List what could follow a row that has just been added. Returns the work that it took."""
+    seen, above, work = tree.seen[depth, : tree.counts[depth, RUNS]], depth - 1, 0.0
+    kept = tree.counts[above, TRIED]
+    for at in range(kept, tree.counts[above, ROWS]):
+        other = tree.rows[above, at]
+        gain = _gain(offer, other, seen)
+        _add_row(tree, depth, other, gain - level * offer.cost[other], slack)
+        work += TEST * (len(seen) + offer.ranges[other, 1] - offer.ranges[other, 0]) + LOOP
+        if (
+            slack or gain > 0 or offer.cost[other] < offer.cost[row]
+        ):  # else it is no better a choice
+            tree.rows[above, kept], tree.surplus[above, kept] = other, tree.surplus[above, at]
+            kept += 1
+    tree.counts[above, ROWS] = kept
+    return work + LOOP * (len(seen) + 4)
+
+
+@kernel
 def _keep(tree: Branches, depth: int, listed: Listed, rig: int) -> None:
     first, count = listed.ranges[rig, 1], tree.counts[depth, RUNS]
     if rig >= len(listed.rows) or first + count > len(listed.runs):
@@ -172,13 +193,8 @@ def _search(
         elif not slack and earned > most * cost:
             most, level = earned / cost, max(level, earned / cost)
             _keep(tree, depth, listed, own_rig)
-        seen = tree.seen[depth, : counts[depth, RUNS]]
-        for at in range(counts[depth - 1, TRIED], counts[depth - 1, ROWS]):
-            other = tree.rows[depth - 1, at]
-            surplus = _gain(offer, other, seen) - level * offer.cost[other]
-            _add_row(tree, depth, other, surplus, slack)
-            tried, work = tried + 1, work + 2 * TEST * (len(seen) + len(own)) + LOOP
-        work += LOOP * (len(seen) + 4)
+        tried += counts[depth - 1, ROWS] - counts[depth - 1, TRIED]
+        work += _branch(offer, tree, depth, row, level, slack)
     listed.ceiling[pole] = level
     return work
 

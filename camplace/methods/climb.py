@@ -1,7 +1,10 @@
 """Phase 2: the paper's hill climber, an alternating variable search on the fine grid."""
 
+from itertools import product
+
 import numpy as np
 
+from ..covering.poles import NO_POLE
 from ..errors import InputError
 from ..plan import Move
 from ..problem import Problem
@@ -41,6 +44,34 @@ def hill_climb(
         tally.remove(candidate)
         return quality
 
+    def put(index: int, candidate: int) -> None:
+        tally.remove(cameras[index])
+        left.take(cameras[index], -1)
+        tally.add(candidate)
+        left.take(candidate)
+        cameras[index] = candidate
+
+    def note_move(index: int, variable: str, seen: float) -> None:
+        camera, number = offer.camera(cameras[index]), len(problem.settings.installed) + index
+        moves.append(Move(sweep, number, variable, camera, problem.coverage(seen)))
+
+    def step_together(shared: list[int], variable: str, direction: int) -> None:
+        """One camera alone could not pay for a new pole, so all on it go, if that sees more."""
+        old, before = [cameras[index] for index in shared], tally.quality
+        new = [problem.step(candidate, variable, direction) for candidate in old]
+        if None in new:
+            return
+        seen = []
+        for index, candidate in zip(shared, new, strict=True):
+            put(index, candidate or 0)
+            seen.append(tally.seen)
+        is_better = tally.quality > before and offer.limits.with_budget(budget).allow(cameras)
+        for index, candidate, then in zip(shared, old, seen, strict=True):
+            if is_better:
+                note_move(index, variable, then)
+            else:
+                put(index, candidate)
+
     def cut_short(sweeps: int) -> Answer:
         note = f"The climb was cut short after {counted(sweeps, 'whole sweep')}, and may gain more."
         return Answer(problem.cameras(cameras), moves=moves, notes=[note])
@@ -63,12 +94,21 @@ def hill_climb(
                 best = max(qualities.values())
                 cameras[index] = int(random.choice([c for c in qualities if qualities[c] == best]))
                 if cameras[index] != here:
-                    camera, coverage = offer.camera(cameras[index]), problem.coverage(best[1])
-                    number = len(problem.settings.installed) + index
-                    moves.append(Move(sweep, number, variable, camera, coverage))
+                    note_move(index, variable, best[1])
             tally.add(cameras[index])
             left.take(cameras[index])
+        for shared, variable, direction in product(_shared_poles(problem, cameras), "xy", (1, -1)):
+            step_together(shared, variable, direction)
         idle_sweeps = 0 if tally.quality > before else idle_sweeps + 1
         if not idle_sweeps:
             progress(Answer(problem.cameras(cameras), moves=tuple(moves)))
     return Answer(problem.cameras(cameras), moves=moves)
+
+
+def _shared_poles(problem: Problem, cameras: list[int]) -> list[list[int]]:
+    """For each pole with a price and several of these cameras, their places in the list."""
+    if not (poles := problem.candidates.limits.poles):
+        return []
+    pole = poles.of(cameras)
+    on_each = (np.flatnonzero(pole == each).tolist() for each in np.unique(pole[pole != NO_POLE]))
+    return [shared for shared in on_each if len(shared) > 1]

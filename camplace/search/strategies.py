@@ -30,7 +30,7 @@ STRATEGIES = Strategies(
         Strategy("relaxation", Stored, proofs.refine, proofs.is_promising, _PROOF_SHARE),
         Strategy("rigs", Stored, lambda s: among_rigs(s, _prove), has_rigs, _PROOF_SHARE),
         Strategy("dive", Stored, proofs.dive, proofs.can_redo_regions, _PROOF_SHARE),
-        Strategy("rigs", Free, Free.rig_sample, Free.has_poles, _PROOF_SHARE),
+        Strategy("rigs", Free, Free.rig_sample, Free.needs_rigs, _PROOF_SHARE),
         Strategy("pricing", Free, Free.price, lambda s: s.pricing is not None, _PROOF_SHARE),
         Strategy("witnesses", Free, lambda s: s.witness(_prove), Free.has_witnesses, _PROOF_SHARE),
     ),

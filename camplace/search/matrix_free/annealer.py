@@ -75,10 +75,15 @@ class Annealer:
                 core = self._search.core
                 chain = stored.Chain(core, parameters, *self._seed)
                 yield from chain.load(greedy_rows(chain.instance, guided_cost=core.guided_cost))
-            sweeps = max(sweeps, parameters.core_moves / (chain.totals.cameras + 1))
+            if not core.rigs:
+                sweeps = max(sweeps, parameters.core_moves / (chain.totals.cameras + 1))
             yield from chain.cool(sweeps, parameters.hot * heat)
             cameras = from_candidates(self._problem, core.candidates(chain.rows))
-            yield from self._polish(cameras, sweeps * parameters.core_polish_share)
+            if core.rigs:
+                again = sweeps * parameters.rig_sweeps, parameters.free_held * heat
+                yield from self._cool(cameras, *again, minimise=False)
+            else:
+                yield from self._polish(cameras, sweeps * parameters.core_polish_share)
             sweeps *= parameters.core_sweeps_growth
             self.cooled, self.has_used_core = self._fine.cameras, True
 

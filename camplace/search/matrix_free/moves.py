@@ -58,7 +58,7 @@ def mounting_area(problem: Problem) -> MountingArea:
 
 
 def _free_area(problem: Problem) -> tuple[shapely.Geometry | None, int]:
-    """The mountable area that has no rules of its own, if any, and a position that stands for it."""
+    """The mountable area that has no rules of its own, if any, and a position like it."""
     site, xy = problem.site, problem.positions.xy
     area = site.mount & shapely.box(*problem.grid.bbox)
     if any(limit.per_position for limit in problem.limits):

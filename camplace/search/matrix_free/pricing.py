@@ -168,7 +168,8 @@ class Pricing:
 def core_of_rigs(sifting: RigSifting, parameters: Parameters) -> Job:
     """The least wasteful rigs. On them, a move opens, closes or shifts a whole pole."""
     waste = sifting.certificate.rate * sifting.pool.price_list.max()
-    rigs, _ = yield from sifting.listed(waste, parameters.core_rig_entries)
+    entries = min(parameters.core_rigs * sifting.pool.spans.width, parameters.core_entries / 2)
+    rigs, _ = yield from sifting.listed(waste, entries)
     instance = presolve(rigs.instance(sifting.pool))
     yield from (Found(core=Subproblem.of(instance)._replace(rigs=rigs)), ROUND)
 

@@ -78,7 +78,7 @@ class MatrixFreeSearch(Search):
         """Among walls, a start from a core pays. With prices, only a core changes the types."""
         if len(self.plan) < self.parameters.fewest_halved or self.demand.required.any():
             return False
-        if self.has_poles():  # a half would end in the middle of one
+        if self.problem.candidates.limits.poles:  # a half would end in the middle of one
             return False
         if self.pricing and self.pricing.gives_cores:
             return self._annealers[0].has_used_core and not self.core.instance.priced
@@ -104,8 +104,8 @@ class MatrixFreeSearch(Search):
             return self.parameters.halved_pricing_share
         return self.pricing.share if self.is_feasible or self._annealers[1].has_tried else 0.0
 
-    def has_poles(self) -> bool:
-        return self._sample is not None
+    def needs_rigs(self) -> bool:
+        return self._sample is not None and not (self.pricing and self.pricing.gives_cores)
 
     def rig_sample(self) -> Job:
         """Moves of single cameras seldom change how many share a pole, so a core must."""
