@@ -83,8 +83,8 @@ def _on_heights(site: Site, settings: Settings) -> list[Limit]:
             return np.array([heights == own for heights in found], bool)
 
         heights = " or ".join(f"{height:g}" for height in own)
-        words = f"mounts that offer only {heights} m" if own else "a mount's height only there"
-        return Limit(f"cameras off their height: {words}", 0, is_off, within)
+        words = f"only {heights} m on some mounts" if own else "a mount's heights only on it"
+        return Limit(words, 0, is_off, within)
 
     offers = dict.fromkeys(feature.mount_heights for feature in site.features) | {(): None}
     if settings.method == "evaluate" or len(offers) == 1:  # elsewhere, any height can be scored

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
@@ -42,7 +43,8 @@ def supports(site: Site, cameras: Sequence[Camera], ceiling: float | None) -> li
             return MOUNT
         return ABOVE_WALL if wall_top else POLE
 
-    return list(map(support, cameras, _wall_tops(site, points), _on_drawn_mount(site, points)))
+    is_drawn = _on_drawn_mount(site, points) | ~np.isnan(_mount_prices(site, points))
+    return list(map(support, cameras, _wall_tops(site, points), is_drawn))
 
 
 def mounts_at(site: Site, points: Points) -> list[Feature | None]:
@@ -65,7 +67,7 @@ def has_pole_prices(site: Site, settings: Settings) -> bool:
 
 def pole_prices(site: Site, settings: Settings, points: Points) -> tuple[Points, Points]:
     """What using each point costs; and the height up to which a camera there needs no pole."""
-    own = np.array([mount and mount.price for mount in mounts_at(site, points)], float)
+    own = _mount_prices(site, points)
     is_free = _on_drawn_mount(site, points) | site.is_indoors | (settings.ceiling is not None)
     free_up_to = np.where(is_free, math.inf, _wall_tops(site, points))
     free_up_to[~np.isnan(own)] = 0.0
@@ -77,19 +79,18 @@ def poles(site: Site, settings: Settings, cameras: Sequence[Camera]) -> list[Pol
     """The positions of these cameras that need a new pole, or are a mount with a price."""
     points = standing(cameras)
     price, free_up_to = pole_prices(site, settings, points)
-    tree = KDTree(points)
-    close = tree.sparse_distance_matrix(tree, SAME_POSITION)
-    close[close.nonzero()] = 1
+    pairs = KDTree(points).query_pairs(SAME_POSITION, output_type="ndarray").T
+    close = csr_array((np.ones(pairs.shape[1]), tuple(pairs)), (len(points), len(points)))
     position = connected_components(close, directed=False)[1]
     is_installed = np.array([camera.installed for camera in cameras], bool)
     is_high = np.array([camera.height for camera in cameras]) > free_up_to
     needs = is_high & ~np.isin(position, position[is_installed])
-    hung, mounts, found = supports(site, cameras, settings.ceiling), mounts_at(site, points), []
+    hung, found = supports(site, cameras, settings.ceiling), []
+    is_mount = ~np.isnan(_mount_prices(site, points))
     for each in dict.fromkeys(position[needs]):
         own = np.flatnonzero(needs & (position == each))
         dearest = own[price[own].argmax()]
-        is_priced_mount = (mount := mounts[dearest]) is not None and mount.price is not None
-        support = MOUNT if is_priced_mount else hung[dearest]
+        support = MOUNT if is_mount[dearest] else hung[dearest]
         found.append(Pole(tuple(own.tolist()), float(price[dearest]), support))
     return found
 
@@ -99,6 +100,13 @@ def off_the_walls(site: Site, cameras: Sequence[Camera]) -> int:
     points = [shapely.Point(camera.x, camera.y) for camera in cameras]
     faces = shapely.boundary(site.solid)
     return len(cameras) - int(shapely.dwithin(faces, points, ON_WALL).sum()) if cameras else 0
+
+
+def _mount_prices(site: Site, points: Points) -> NDArray[np.float64]:
+    """NaN where no mount has one."""
+    if all(feature.price is None for feature in site.features):
+        return np.full(len(points), np.nan)
+    return np.array([mount and mount.price for mount in mounts_at(site, points)], float)
 
 
 def _wall_tops(site: Site, points: Points) -> NDArray[np.float64]:

@@ -29,6 +29,7 @@ def warm() -> None:
         solve(site, method="climb", start=solve(site, method="greedy"), iterations=1)
     for coverage in (0.95, 1):  # long enough to come to a proof
         solve("busan", grid=40, coverage=coverage, iterations=20)
+    solve(walled, pole_price=2, iterations=4)
     line = sparse.diags_array([1.0, 1.0, 1.0], offsets=[-1, 0, 1], shape=(14, 14))
     cover(sparse.kronsum(line, line) > 0, iterations=1)  # plus signs, which repeat like tiles
     if (stamp := cache_stamp()) is not None:

@@ -71,7 +71,7 @@ class Limits(NamedTuple):
         return bool((self.after(candidates).most >= 0).all())
 
     def with_budget(self, budget: float) -> Limits:
-        return self._replace(most=np.r_[budget * TOLERANCE, self.most[1:]])
+        return self._replace(most=np.r_[budget * TOLERANCE, self.most[1:]]).after([])
 
     def closed_at(self, positions: NDArray[np.bool_]) -> Limits:
         """With one more rule, which keeps all cameras from these positions."""

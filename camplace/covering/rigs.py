@@ -109,8 +109,8 @@ class _Search:
     """A row that needs no pole is a rig by itself."""
 
     def __init__(self, rows: Instance, prices: Certificate) -> None:
-        assert rows.poles is not None
         rows, first = _by_pole(rows)
+        assert rows.poles is not None
         self._candidates, spans = rows.candidates, rows.spans
         self.offer = kernels.Offer(
             spans.ranges,
@@ -149,9 +149,9 @@ class _Search:
         while pole < len(self.ceiling):
             pole, work = kernels.search_poles(self.offer, self._tree, listed, pole, *how)
             yield work
-            if listed.count[0] > rigs:
+            if listed.found[0] > rigs:
                 return None
-        rows, ranges = listed.rows[: listed.count[0]], listed.ranges[: listed.count[0] + 1]
+        rows, ranges = listed.rows[: listed.found[0]], listed.ranges[: listed.found[0] + 1]
         spans = Spans(ranges[1:], listed.runs[: ranges[-1, 1]], self._width)
         return Rigs(spans, np.where(rows < 0, -1, self._candidates[rows]))
 

@@ -46,7 +46,7 @@ class Branches(NamedTuple):
 class Listed(NamedTuple):
     """The rigs that were found. The ranges start with a spare one."""
 
-    count: NDArray[np.int64]  # its one entry passes the room for rigs if the search gave up
+    found: NDArray[np.int64]  # its one entry passes the room for rigs if the search gave up
     rows: NDArray[np.int64]  # [rig], filled up with -1
     ranges: NDArray[np.int64]
     runs: NDArray[np.int32]
@@ -136,11 +136,11 @@ def _branch(
 def _keep(tree: Branches, depth: int, listed: Listed, rig: int) -> None:
     first, count = listed.ranges[rig, 1], tree.counts[depth, RUNS]
     if rig >= len(listed.rows) or first + count > len(listed.runs):
-        listed.count[0] = len(listed.rows) + 1
+        listed.found[0] = len(listed.rows) + 1
         return
     for at in range(MOST_CAMERAS):
         listed.rows[rig, at] = tree.rows[at, tree.counts[at, TRIED] - 1] if at < depth else -1
-    listed.count[0], listed.ranges[rig + 1, 0], listed.ranges[rig + 1, 1] = (
+    listed.found[0], listed.ranges[rig + 1, 0], listed.ranges[rig + 1, 1] = (
         rig + 1,
         first,
         first + count,
@@ -168,8 +168,8 @@ def _search(
     whole, seen = 0.0, tree.seen[2 - counts[0, ROWS] % 2]
     for run in range(count):
         whole += offer.prefix[seen[run, 1]] - offer.prefix[seen[run, 0]]
-    depth, most, tried, own_rig = 0, 0.0, 0, listed.count[0]
-    while depth >= 0 and listed.count[0] <= len(listed.rows):
+    depth, most, tried, own_rig = 0, 0.0, 0, listed.found[0]
+    while depth >= 0 and listed.found[0] <= len(listed.rows):
         due = level * totals[depth, COST] - slack
         more = _fewest_more(tree, depth, offer.room[pole] - depth, due - totals[depth, EARNED])
         if more == np.inf or whole <= due + level * more * cheapest:
@@ -177,7 +177,7 @@ def _search(
             continue
         if depth == MOST_CAMERAS or tried > effort:
             level, tried = level * RISE, 0
-            listed.count[0] += (len(listed.rows) + 1) * (slack > 0)
+            listed.found[0] += (len(listed.rows) + 1) * (slack > 0)
             continue
         row = tree.rows[depth, counts[depth, TRIED]]
         counts[depth, TRIED] += 1
@@ -188,7 +188,7 @@ def _search(
         earned = totals[depth, EARNED] = totals[depth - 1, EARNED] + _gain(offer, row, before)
         cost = totals[depth, COST] = totals[depth - 1, COST] + offer.cost[row]
         if slack and earned + slack > level * cost:
-            _keep(tree, depth, listed, listed.count[0])
+            _keep(tree, depth, listed, listed.found[0])
             tried = 0
         elif not slack and earned > most * cost:
             most, level = earned / cost, max(level, earned / cost)
@@ -206,7 +206,7 @@ def search_poles(
 ) -> tuple[int, float]:  # fmt: skip
     """From this pole on, until `work` is done. Returns the next pole, and the work."""
     done = 0.0
-    while pole < len(offer.price) and done < work and listed.count[0] <= len(listed.rows):
+    while pole < len(offer.price) and done < work and listed.found[0] <= len(listed.rows):
         done += _search(offer, tree, listed, pole, level, slack, effort)
         pole += 1
     return pole, done

@@ -150,7 +150,7 @@ def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
         elif cause := _wrong_angle(problem, point, criteria, sharp):
             causes.append(cause)
         elif not (nearest in offer.open_positions or offer.left_out[nearest]):
-            causes.append("installed cameras take up the positions near it")
+            causes.append(_why_closed(problem, problem.positions.xy[[nearest]]))
         elif views > 1:
             causes.append(f"{views} views are needed, and fewer positions have it in sight")
         elif problem.site.solid.is_empty:
@@ -158,6 +158,13 @@ def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
         else:
             causes.append("obstacles hide it, or no footprint from a position in sight falls on it")
     return max(causes, key=causes.count)
+
+
+def _why_closed(problem: Problem, point: NDArray[np.float64]) -> str:
+    closing = [each.words for each in problem.limits if not each.most and each.applies(point)[0]]
+    if closing:
+        return f"a limit on cameras ({closing[0]}) closes the positions near it"
+    return "installed cameras take up the positions near it"
 
 
 def _wrong_angle(problem: Problem, point: NDArray, criteria: Criteria, reach: float) -> str:

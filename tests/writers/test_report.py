@@ -96,8 +96,10 @@ def test_the_schedule_ends_with_down_and_mount_and_an_edited_down_is_not_lost():
     assert (cameras, cameras.warnings) == (plan.cameras, ())
     [warning] = load_cameras(text.replace(b",18,", b",18.5,"), plan.site).warnings
     assert "tilt was read" in warning
+    edited = load_cameras(text.replace(b",18,", b",25,"), plan.site)
+    assert edited == plan.cameras and "tilt was read" in edited.warnings[0]
     with pytest.raises(camplace.InputError, match=r"disagree.*that tilt is 18° down"):
-        load_cameras(text.replace(b",18,", b",25,"), plan.site)
+        load_cameras(text.replace(b",18,", b",25,").replace(b"footprint", b"other"), plan.site)
 
 
 @pytest.mark.parametrize(

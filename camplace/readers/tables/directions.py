@@ -54,10 +54,11 @@ def tilt(row: Row, vfov: float) -> float:
         implied = 90 - stated - vfov / 2
         both = f"tilt {stated:g} and down {down:g} disagree"
         why = f"with a vfov of {vfov:g}°, that tilt is {implied:.4g}° down"
-        if abs(implied - down) > 1:
+        # In a schedule of ours, programs may change the tilt or the lens and know of no down.
+        if abs(implied - down) > 1 and "footprint" not in row:
             raise InputError(f"{both}: delete one of them ({why})")
         if abs(implied - down) > 0.05 + 1e-6:  # more than rounding, so one of them was edited
-            row.doubt("both", f"{both} a little, and tilt was read; to use down, delete tilt")
+            row.doubt("both", f"{both}, and tilt was read; to use down, delete tilt")
     elif "pan" not in row and not title.told:
         row.table.doubt(
             "tilt",

@@ -29,6 +29,7 @@ from ..stored.subproblem import Subproblem
 
 FIRST_SHARE = 0.03  # of all runs, for the first pool
 ROW_RUNS = 6  # a row's own entries take as much memory as so many runs
+FEW_ENTRIES = 30_000  # of a core: fewer would make no move quicker
 PROBED_POSITIONS = 200
 AHEAD = 4  # chunks of rows that are drawn in advance
 # A chunk of rows is a round's work for one core. It counts for less, so that the other worker waits
@@ -168,8 +169,8 @@ class Pricing:
 def core_of_rigs(sifting: RigSifting, parameters: Parameters) -> Job:
     """The least wasteful rigs. On them, a move opens, closes or shifts a whole pole."""
     waste = sifting.certificate.rate * sifting.pool.price_list.max()
-    entries = min(parameters.core_rigs * sifting.pool.spans.width, parameters.core_entries / 2)
-    rigs, _ = yield from sifting.listed(waste, entries)
+    entries = max(parameters.core_rigs * sifting.pool.spans.width, FEW_ENTRIES)
+    rigs, _ = yield from sifting.listed(waste, min(entries, parameters.core_entries / 2))
     instance = presolve(rigs.instance(sifting.pool))
     yield from (Found(core=Subproblem.of(instance)._replace(rigs=rigs)), ROUND)
 
