@@ -6,6 +6,8 @@ from .errors import InputError as InputError
 from .errors import UnreachableError as UnreachableError
 from .experiments.sweeps.sweep import sweep as sweep
 from .methods.judging import Answer as Answer
+from .model import Model as Model
+from .model import formulate as formulate
 from .plan import Plan as Plan
 from .readers import load_catalogue as load_catalogue
 from .readers import load_plan as load_plan

@@ -71,7 +71,7 @@ class Plan(Placement):
 def _format(plan: Plan) -> int:
     features = plan.site.features
     has_rules = any(each.has_terms or each.most_cameras is not None for each in features)
-    return 2 if has_rules or plan.settings.pole_price else 1
+    return 2 if has_rules or plan.settings.pole_price or plan.constraints or plan.objective else 1
 
 
 def _stored(plan: Plan) -> dict[str, Any]:
@@ -84,6 +84,9 @@ def _stored(plan: Plan) -> dict[str, Any]:
         "cost": plan.cost,
         "bound": plan.bound,
         "gap": plan.gap,
+        "is_bound_claimed": plan.is_bound_claimed,
+        "constraints": plan.constraints,
+        "objective": plan.objective and plan.objective._asdict(),
         "seconds": plan.seconds,
         "iterations": plan.iterations,
         "seed": plan.settings.seed,

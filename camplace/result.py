@@ -47,6 +47,14 @@ class Milestone(_Figures):
         return milestone
 
 
+class Objective(NamedTuple):
+    """A user's own objective, in place of the goal's."""
+
+    sense: str  # minimize or maximize
+    value: float | None  # None if no plan was found
+    bound: float | None  # no choice among the candidates does better
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Placement:
     """The cameras, what they achieve, and how good that is proved to be."""
@@ -65,6 +73,9 @@ class Placement:
     moves: tuple[Move, ...] = ()  # from the last stage to this plan
     trace: tuple[Milestone, ...] = ()
     notes: tuple[str, ...] = ()
+    constraints: tuple[str, ...] = ()  # the labels of a user's own; status and bound assume them
+    objective: Objective | None = None  # with one, it decides the status, and `bound` is None
+    is_bound_claimed: bool = False  # by a user's method, and not checked
     versions: dict[str, str] = field(default_factory=dict)
     measured: TrueArea | None = field(default=None, compare=False)  # slow, so copies share it
 

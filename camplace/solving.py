@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import methods, readers
 from .camera import Camera
@@ -15,6 +15,7 @@ from .methods.validation import check_pixels, check_solvable
 from .plan import Plan
 from .problem import Problem
 from .readers.tables.account import Noted
+from .readers.tables.cameras import of_a_plan
 from .readers.tables.columns import Columns, assigning
 from .settings import ALTERNATIVES, SETTINGS, Settings
 from .sight.criteria import Criteria
@@ -42,32 +43,52 @@ def solve(
     returns true, or at Ctrl-C, the best plan so far is returned. `columns` says what the titles in
     tables of cameras mean, as for `load_catalogue`.
     """
+    request = read_request(site, method, start, columns, settings)
+    asked = request.settings
+    if asked.time_limit is None and not callable(method):
+        # Iterations do not end a MIP solver, so its time limit stays.
+        timed = asked.iterations is None or method in ("bip", "two-phase", "exact")
+        asked = replace(asked, time_limit=methods.METHODS[method].time_limit if timed else None)
+    with interruptible(stop) as told:
+        rule = Stop(asked.time_limit, asked.iterations, told)
+        problem = request._replace(settings=asked).problem()
+        report = None if progress is None else lambda plan: progress(request.warned(plan))
+        return request.warned(run_method(request.method, problem, rule, report))
+
+
+class Request(NamedTuple):
+    """What `solve` or `formulate` was given, read and checked."""
+
+    site: Site
+    settings: Settings
+    method: Method
+    start: tuple[Camera, ...]
+    warnings: list[str]
+
+    def problem(self) -> Problem:
+        problem = Problem(self.site, self.settings, self.start)
+        check_solvable(problem)
+        if self.settings.method == "two-phase" and self.settings.coarse is None:
+            coarse = coarse_cells(self.site, problem.grid.cells)
+            problem.settings = replace(problem.settings, coarse=min(coarse, problem.grid.cells))
+        return problem
+
+    def warned(self, plan: Plan) -> Plan:
+        return replace(plan, notes=(*self.warnings, *plan.notes))
+
+
+def read_request(
+    site: Any, method: str | Method, start: Cameras | None, columns: Columns, values: dict[str, Any]
+) -> Request:
     site = readers.load_site(site)
     name = getattr(method, "__name__", "custom") if callable(method) else method
     with assigning(columns) as assigned:
-        settings = _with_tables(site, settings, assigned)
-        asked = Settings.from_dict(settings | {"method": name})
+        values = _with_tables(site, values, assigned)
+        asked = Settings.from_dict(values | {"method": name})
         begin = read_cameras(() if start is None else start, site, asked.catalogue, assigned)
-    warnings = _warnings(*settings.values(), begin)
     run = method if callable(method) else methods.find(asked.method)
-    if asked.time_limit is None and not callable(method):
-        # Iterations do not end a MIP solver, so its time limit stays.
-        timed = asked.iterations is None or name in ("bip", "two-phase", "exact")
-        asked = replace(asked, time_limit=methods.METHODS[name].time_limit if timed else None)
     versions()  # read from disk before the clock starts
-
-    def warned(plan: Plan) -> Plan:
-        return replace(plan, notes=(*warnings, *plan.notes))
-
-    with interruptible(stop) as told:
-        rule = Stop(asked.time_limit, asked.iterations, told)
-        problem = Problem(site, asked, begin)
-        check_solvable(problem)
-        if name == "two-phase" and asked.coarse is None:
-            coarse = coarse_cells(site, problem.grid.cells)
-            problem.settings = replace(problem.settings, coarse=min(coarse, problem.grid.cells))
-        report = None if progress is None else lambda plan: progress(warned(plan))
-        return warned(run_method(run, problem, rule, report))
+    return Request(site, asked, run, begin, _warnings(*values.values(), begin))
 
 
 def evaluate(site: Any, cameras: Cameras, /, *, columns: Columns = None, **settings: Any) -> Plan:
@@ -116,7 +137,7 @@ def read_cameras(
     if isinstance(source, str | os.PathLike):
         return readers.load_cameras(source, site, catalogue=catalogue or (), columns=columns)
     if isinstance(source, Plan):
-        return source.cameras
+        return of_a_plan(source.cameras, source.constraints)
     cameras = tuple(source) if isinstance(source, Iterable) else (source,)
     if not all(isinstance(camera, Camera) for camera in cameras):
         raise InputError("cameras must be given as a Plan, a file or a list of Camera")
@@ -134,6 +155,6 @@ def _with_tables(site: Site, values: dict[str, Any], columns: Columns) -> dict[s
 
 
 def _warnings(*inputs: Any) -> list[str]:
-    """Those of the inputs that were read from tables."""
+    """Those of the inputs that were read from tables or plans."""
     tables = (each for each in inputs if isinstance(each, Noted))
     return list(dict.fromkeys(warning for table in tables for warning in table.warnings))

@@ -2,12 +2,13 @@
 
 import math
 import textwrap
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from .places import standing
 from .result import Placement, meets
 from .settings import ONE_POSITION
 from .site import Feature, Site
-from .support.words import amount, counted, listed, percent, printable, rounded
+from .support.words import amount, counted, listed, percent, printable, quoted, rounded
 from .supports import MOUNT, mounts_at
 
 _ENDINGS = {
@@ -67,6 +68,8 @@ def facts(plan: Placement, of_prices: str = "") -> list[tuple[str, str]]:
     found = {
         "Status": status_words(plan),
         "Goal": goal_words(plan),
+        "Constraints": _constraint_words(plan),
+        "Objective": _objective_words(plan),
         "A view counts": view_words(plan),
         "Cameras": installed and f"{len(plan.cameras) - installed} new, {installed} installed",
         "Cost": plan.is_priced and cost_words(plan, of_prices),
@@ -88,19 +91,50 @@ def status_words(plan: Placement) -> str:
 
 def _status_on(grid: str, plan: Placement) -> str:
     goal = plan.settings.coverage
+    scope = f"for {grid}'s candidates{_under(plan)}"
+    if plan.status == "short" and (plan.constraints or plan.objective):
+        return f"short of the goal: no plan was found that meets it{_under(plan)}"
     if plan.status == "short":
         reached = plan.area_coverage if plan.settings.area else plan.coverage
         if goal is None or meets(reached, goal):
             return "short of the goal: it misses a zone that must be seen, or passes a limit"
         return f"short of the goal: {coverage_words(plan, reached)} against {_exact(goal)}"
     if plan.status == "optimal":
-        return f"proved optimal for {grid}'s candidates"
+        verdict = "claimed optimal by its method" if plan.is_bound_claimed else "proved optimal"
+        return f"{verdict}{' by your own objective' * bool(plan.objective)} {scope}"
     if _scored_only(plan):
         return "within its limit" if goal is None else "goal met"
     met = "" if goal is None else "goal met, "
     if plan.gap is None or plan.bound == 0:  # a bound of nothing proves nothing
-        return f"{met}not proved optimal"
-    return f"{met}within a proved gap of {percent(plan.gap, 1, math.ceil)} for {grid}'s candidates"
+        return f"{met}not proved optimal{_under(plan)}"
+    gap = percent(plan.gap, 1, math.ceil)
+    if plan.is_bound_claimed:
+        return f"{met}within a gap of {gap}, as its method claims, {scope}"
+    return f"{met}within a proved gap of {gap} {scope}"
+
+
+def _under(plan: Placement) -> str:
+    return " under the added constraints" * bool(plan.constraints)
+
+
+def _constraint_words(plan: Placement) -> str:
+    verdict = "asked for" if plan.status == "short" else "it holds under"
+    return f"{verdict} your own: {quoted(plan.constraints)}" * bool(plan.constraints)
+
+
+def _objective_words(plan: Placement) -> str:
+    if plan.objective is None:
+        return ""
+    sense, value, bound = plan.objective
+    is_min = sense == "minimize"
+    words = f"your own, to {'minimise' if is_min else 'maximise'}"
+    words += "" if value is None else f": {value:,.7g}"
+    if bound is None:
+        return words
+    if bound != value:  # rounded outwards, so that it stays true
+        bound = float(Context(7, ROUND_FLOOR if is_min else ROUND_CEILING).create_decimal(bound))
+    claim = f"reaches {'less' if is_min else 'more'} than {bound:,.7g}"
+    return f"{words}; no choice among this grid's candidates{_under(plan)} {claim}"
 
 
 def goal_words(plan: Placement) -> str:
@@ -108,7 +142,12 @@ def goal_words(plan: Placement) -> str:
     what = "the true target area" if settings.area else "the targets"
     if settings.coverage is not None:
         means = " at the least cost" if plan.is_priced else " with the fewest cameras"
-        return f"see {_exact(settings.coverage)} of {what}{'' if _scored_only(plan) else means}"
+        means = "" if _scored_only(plan) or plan.objective else means
+        return f"see {_exact(settings.coverage)} of {what}{means}"
+    if plan.objective and settings.cameras is not None:
+        return f"use at most {counted(settings.cameras, _new(plan))}"
+    if plan.objective:
+        return f"spend at most {amount(settings.budget or 0)}"
     if settings.cameras is not None:
         return f"see the most of {what} with {counted(settings.cameras, _new(plan))}"
     return f"see the most of {what} for {amount(settings.budget or 0)}"
@@ -200,7 +239,8 @@ def bound_words(plan: Placement) -> str:
         claim = (
             f"meets the goal with fewer than {counted(math.ceil(plan.bound - 1e-6), _new(plan))}"
         )
-    return f"no choice among this grid's candidate positions and poses {claim}"
+    whose = "its method claims, unchecked, that " * plan.is_bound_claimed
+    return f"{whose}no choice among this grid's candidate positions and poses {claim}{_under(plan)}"
 
 
 def zone_shares(plan: Placement) -> list[tuple[float | None, str]]:

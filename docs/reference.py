@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from camplace import InputError, Plan
+from camplace import InputError, Model, Plan
 from camplace.experiments import MOVED
 from camplace.result import Placement
 from camplace.settings import Settings
@@ -24,6 +24,7 @@ PAGE = Path(__file__).with_name("api.md")
 APPENDIX_PAGE = PAGE.with_name("api-appendix.md")
 PUBLIC = {
     "camplace": """solve evaluate cover load_site load_plan load_catalogue sweep dashboard
+        formulate Model Model.within Model.seeing Model.solve
         Plan Plan.summary Plan.save Plan.plot Plan.to_dict Plan.cost Plan.gap Plan.area_coverage
         Plan.footprints Site Site.save Site.to_geojson Site.target Site.mount Feature CameraType
         Camera Answer InputError UnreachableError""",
@@ -103,7 +104,7 @@ def _sections(names: dict[str, str]) -> Iterator[str]:
 
 def _signature(path: str, thing: Any) -> str:
     """As the source has it: a function's parameters, or the fields of a class of data."""
-    if not callable(thing) or thing in (InputError, Settings):  # the command's page has the flags
+    if not callable(thing) or thing in (InputError, Model, Settings):  # made elsewhere, or by flags
         return ""
     if is_dataclass(thing) or hasattr(thing, "_fields"):
         source = inspect.getsource(Placement if thing is Plan else thing)

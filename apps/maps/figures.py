@@ -62,6 +62,8 @@ def figures_html(state: State) -> str:
     if plan is not None and (locked := sum(camera.installed for camera in plan.cameras)):
         labels["cameras"] = f"Cameras, {locked} locked"
         labels["cost"] = "Cost, with locked"
+    if plan is not None and plan.is_bound_claimed:
+        labels["bound"] = "Claimed bound"
     if plan is not None and _phase(plan):
         values["time"] = _clock(state.request, plan)
     order = ["cameras", "cost" if "cost" in values else "time", "coverage", "area", "bound", "gap"]
@@ -89,7 +91,8 @@ def status_html(state: State) -> str:
     facts = [f"{opening} {words}." for opening, words in rows.items() if words]
     lines = [state.remark or _activity(state, plan), *facts, *plan.notes]
     if not state.busy and bound_words(plan) and _without_weak_bound(plan) is not plan:
-        lines.append(f"The proved bound, {_bound(plan)}, is too weak to judge this plan by.")
+        kind = "claimed" if plan.is_bound_claimed else "proved"
+        lines.append(f"The {kind} bound, {_bound(plan)}, is too weak to judge this plan by.")
     shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
     details = "".join(f"<p>{safe(line)}</p>" for line in (*lines, *shares[:_MOST_ZONES]))
     kind, headline = plan.status, safe(status_sentence(plan))

@@ -99,7 +99,8 @@ def content(plan: Plan, name: str) -> bytes:
 
 def _only_scored(plan: Plan) -> bool:
     """Whether no single solve gives these cameras, so that the recipe reads them from a file."""
-    return plan.settings.method == "evaluate" or plan.is_continued
+    is_extended = bool(plan.constraints or plan.objective)
+    return plan.settings.method == "evaluate" or plan.is_continued or is_extended
 
 
 def _site(plan: Plan) -> str:

@@ -10,6 +10,8 @@ x[c] is 1 when candidate c is built, y[t] when target t is seen, and v[c, t] whe
 In the paper every cost, weight and need is 1.
 """
 
+from typing import NamedTuple
+
 import cvxpy as cp
 import numpy as np
 from scipy import sparse
@@ -21,14 +23,28 @@ from .instance import Instance
 MAX_CLOSE_PAIRS = 40_000_000
 
 
+class Variables(NamedTuple):
+    x: cp.Variable
+    y: cp.Variable
+    z: cp.Variable | None = None  # 1 for each pole that is built
+
+
 def build(instance: Instance, literal: bool = False) -> tuple[cp.Problem, cp.Variable]:
     """The program and its x. Unless `literal`, (9) goes and y is relaxed: same optimum, sooner."""
-    v, demand = instance.matrix.astype(float), instance.demand
-    x = cp.Variable(v.shape[0], boolean=True)
-    y = cp.Variable(v.shape[1], boolean=True) if literal else cp.Variable(v.shape[1], bounds=[0, 1])
-    views, constraints = _views_by_position(instance, x) if demand.several_views else (v.T @ x, [])
+    candidates, targets = instance.matrix.shape
+    x = cp.Variable(candidates, boolean=True)
+    y = cp.Variable(targets, boolean=True) if literal else cp.Variable(targets, bounds=[0, 1])
+    z = cp.Variable(len(np.unique(instance.pole)), boolean=True) if instance.poles else None
+    return program_in(Variables(x, y, z), instance, literal), x
 
-    cost, on_poles = _with_poles(instance, x, y) if instance.poles else (instance.cost @ x, [])
+
+def program_in(variables: Variables, instance: Instance, literal: bool) -> cp.Problem:
+    (x, y, z), v, demand = variables, instance.matrix.astype(float), instance.demand
+    views, constraints = _views_by_position(instance, x) if demand.several_views else (v.T @ x, [])
+    cost, poles = instance.cost @ x, []
+    if instance.poles and z is not None:
+        numbers, pole = np.unique(instance.pole, return_inverse=True)
+        cost, poles = cost + instance.poles.due(numbers) @ z, on_poles(instance, pole, variables)
 
     constraints.append(views >= cp.multiply(demand.need, y))  # (8)
     if literal:
@@ -40,19 +56,29 @@ def build(instance: Instance, literal: bool = False) -> tuple[cp.Problem, cp.Var
     else:
         objective = cp.Maximize(demand.open_weight @ y)
         constraints.append(cost <= demand.budget)
-    return cp.Problem(objective, constraints + on_poles + _beyond_the_paper(instance, x, y)), x
+    return cp.Problem(objective, constraints + poles + _beyond_the_paper(instance, x, y))
 
 
-def _with_poles(
-    instance: Instance, x: cp.Variable, y: cp.Variable
-) -> tuple[cp.Expression, list[cp.Constraint]]:
-    """The cost, where z[p] is 1 when pole p is built."""
-    assert instance.poles is not None
-    poles, pole = np.unique(instance.pole, return_inverse=True)
-    z = cp.Variable(len(poles), boolean=True)
-    # The last follows from the rest, but keeps the relaxation from building slivers of poles.
-    in_reach = (_sum_by(pole, len(poles)) @ instance.matrix > 0).astype(float)
-    return instance.cost @ x + instance.poles.due(poles) @ z, [x <= z[pole], in_reach.T @ z >= y]
+def on_poles(instance: Instance, pole: np.ndarray, variables: Variables) -> list[cp.Constraint]:
+    """A camera needs its pole, which is given as an index into z."""
+    x, y, z = variables
+    assert z is not None
+    # The second follows from the rest, but keeps the relaxation from building slivers of poles.
+    in_reach = (sum_by(pole, z.size) @ instance.matrix > 0).astype(float)
+    return [x <= z[pole], in_reach.T @ z >= cp.multiply(instance.demand.need > 0, y)]
+
+
+def seen_implies_y(instance: Instance, x: cp.Variable, y: cp.Variable) -> list[cp.Constraint]:
+    """(9), for any number of views. It leaves out the targets whose views need a separation."""
+    need = instance.demand.need
+    once = instance.matrix.astype(float) * (need == 1)
+    views, most, constraints = once.T @ x, once.sum(axis=0), []
+    pairs, gives = _pairs(instance)
+    if len(pairs) and not instance.separation:
+        given, by_target = cp.Variable(len(pairs), boolean=True), sum_by(pairs % y.size, y.size)
+        constraints.append(gives @ x <= cp.multiply(gives.sum(axis=1), given))
+        views, most = views + by_target @ given, most + by_target.sum(axis=1)
+    return [*constraints, views <= cp.multiply(np.maximum(most, 1), y) + need - 1]
 
 
 def _beyond_the_paper(instance: Instance, x: cp.Variable, y: cp.Variable) -> list[cp.Constraint]:
@@ -76,16 +102,12 @@ def _views_by_position(
     """Each target's views, where a position gives at most one to a target that needs several."""
     v, several = instance.matrix.astype(float), instance.demand.need > 1
     count = len(several)
-    candidate, target = (v * several).nonzero()
-    rule = instance.separation
-    position = instance.candidates // rule.poses if rule else instance.position
-    pairs, pair = np.unique(position[candidate] * count + target, return_inverse=True)
+    rule, (pairs, gives) = instance.separation, _pairs(instance)
     if not len(pairs):
         return v.T @ x, []
     # z is 1 when a position gives a target a view that counts.
     z = cp.Variable(len(pairs), boolean=True) if rule else cp.Variable(len(pairs), bounds=[0, 1])
-    gives = sparse.csr_array((np.ones(len(pair)), (pair, candidate)), (len(pairs), x.size))
-    views = (v * ~several).T @ x + _sum_by(pairs % count, count) @ z
+    views = (v * ~several).T @ x + sum_by(pairs % count, count) @ z
     if not rule:
         return views, [z <= gives @ x]
     # A view that counts shuts out those from near it. Each target gets a plane of its own.
@@ -101,6 +123,16 @@ def _views_by_position(
     return views, [z <= gives @ x, near @ z <= cp.multiply(most, 1 - z)]
 
 
-def _sum_by(group: np.ndarray, groups: int) -> sparse.csr_array:
+def _pairs(instance: Instance) -> tuple[np.ndarray, sparse.csr_array]:
+    """Each position × targets + target, of those that need several views; and who gives it one."""
+    need, rule = instance.demand.need, instance.separation
+    candidate, target = (instance.matrix * (need > 1)).nonzero()
+    position = instance.candidates // rule.poses if rule else instance.position
+    pairs, pair = np.unique(position[candidate] * len(need) + target, return_inverse=True)
+    shape = len(pairs), len(position)
+    return pairs, sparse.csr_array((np.ones(len(pair)), (pair, candidate)), shape)
+
+
+def sum_by(group: np.ndarray, groups: int) -> sparse.csr_array:
     entries = (np.ones(len(group)), (group, np.arange(len(group))))
     return sparse.csr_array(entries, (groups, len(group)))

@@ -22,6 +22,15 @@ class MipJob(NamedTuple):
     literal: bool
     seed: int
     seconds: float = 0.0
+    extension: bytes = b""  # a user's constraints and objective, with starts that may break them
+
+
+class Conflict(NamedTuple):
+    """Parts of an extended model that cannot hold together."""
+
+    labels: tuple[str, ...]
+    has_goal: bool = True  # whether the goal is one of them
+    is_goal_reachable: bool = False  # by itself, as far as is known
 
 
 class Report(NamedTuple):
@@ -30,6 +39,11 @@ class Report(NamedTuple):
     infeasible: bool = False
     failure: str = ""  # its cause
     last: bool = False
+    # Of an extended model:
+    values: dict[int, Any] | None = None  # of the user's own variables, by id
+    is_optimal: bool = False
+    conflict: Conflict | None = None
+    refusal: str = ""  # what is wrong with the model
 
 
 class SolverProcess:

@@ -29,6 +29,9 @@ class Watcher:
     deadline: float
     start: list[int] | None
     best_bound: float = -math.inf
+    offset: float = 0.0  # the objective's constant, which CVXPY keeps from the solver
+    own_values: Callable[[Any], dict[int, Any]] = lambda _: {}  # from all of the solver's
+    is_muted: bool = False  # while the solver works on another question
 
     @property
     def seconds(self) -> float:
@@ -40,12 +43,14 @@ class Watcher:
         return np.isin(rows, self.start or []).astype(float).tolist()
 
     def plan(self, values: Any) -> None:
-        self.send(Report(rows=np.flatnonzero(np.asarray(values)[self.columns] > 0.5).tolist()))
+        if not self.is_muted:
+            rows = np.flatnonzero(np.asarray(values)[self.columns] > 0.5).tolist()
+            self.send(Report(rows=rows, values=self.own_values(np.array(values))))
 
     def bound(self, value: float, least_gain: float = 1e-3) -> None:
-        if abs(value) < NO_BOUND and value > self.best_bound + least_gain:
+        if not self.is_muted and abs(value) < NO_BOUND and value > self.best_bound + least_gain:
             self.best_bound = value
-            self.send(Report(bound=self.factor * value))
+            self.send(Report(bound=self.factor * (value + self.offset)))
 
     @contextmanager
     def failures(self) -> Iterator[None]:

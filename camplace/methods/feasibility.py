@@ -64,16 +64,19 @@ def refuted(problem: Problem, best: Sequence[Camera]) -> list[str]:
     return ["No choice among this grid's candidates meets the goal."]
 
 
-def beyond_the_limits(problem: Problem, best: Sequence[Camera]) -> UnreachableError:
+def beyond_the_limits(
+    problem: Problem, best: Sequence[Camera], is_claim: bool = False
+) -> UnreachableError:
     """The error for a goal that the cameras could reach, were there no limit on them."""
     recount, settings = problem.recount(best), problem.settings
     limits = [limit.words for limit in problem.limits if limit.most < math.inf]
     limits += [f"views {settings.separation:g} m apart"] if problem.candidates.separation else []
     zones = [f"; of {name!r}: {percent(share)}" for name, share in recount.zones() if share < 1]
     return UnreachableError(
-        f"It is proved that the goal cannot be met within the limits on cameras "
+        f"{'The method claims' if is_claim else 'It is proved'} "
+        "that the goal cannot be met within the limits on cameras "
         f"({', '.join(limits)}).\nOn the grid, the best plan found sees {percent(recount.coverage)}"
-        f"{''.join(zones)}.\n{_scope(problem)}",
+        f"{''.join(zones)}.\n{scope(problem)}",
         recount.coverage,
         recount.xy[~recount.seen],
         problem.grid,
@@ -104,10 +107,10 @@ def _explained(problem: Problem, seen: NDArray[np.bool_]) -> UnreachableError:
     if elsewhere.any():
         lines.append(_cause(problem, np.flatnonzero(elsewhere)))
     message = "\n".join(f"{line[0].upper()}{line[1:]}." for line in lines)
-    return UnreachableError(f"{message}\n{_scope(problem)}", most, targets.xy[blind], problem.grid)
+    return UnreachableError(f"{message}\n{scope(problem)}", most, targets.xy[blind], problem.grid)
 
 
-def _scope(problem: Problem) -> str:
+def scope(problem: Problem) -> str:
     """What a refusal rests on."""
     scope = (
         f"This holds for the positions of a grid of {problem.grid.cells}, and its pans and tilts."

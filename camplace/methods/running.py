@@ -17,6 +17,7 @@ def run_method(
 ) -> Plan:
     trace: list[Milestone] = []
     latest: list[tuple[Answer, Plan]] = []
+    is_users = not str(getattr(method, "__module__", "")).startswith(f"{__package__}.")
 
     def record(answer: Answer | Iterable[Camera]) -> Plan:
         stop.enforce()
@@ -25,6 +26,7 @@ def run_method(
         same = latest and latest[0][0] == answer
         plan = latest[0][1] if same else judge(problem, answer, 0.0, "running")
         if not same:
+            plan = replace(plan, is_bound_claimed=is_users and plan.bound is not None)
             figures = stop.elapsed, len(plan.cameras), plan.cost, plan.coverage, plan.bound
             trace.append(Milestone(*figures, strategy=answer.strategy or problem.settings.method))
         latest[:] = [(answer, plan := replace(plan, seconds=stop.elapsed, trace=tuple(trace)))]
@@ -39,7 +41,7 @@ def run_method(
     try:
         with suppress(Abandoned):
             require_reachable(problem, stop.check)
-            if not str(getattr(method, "__module__", "")).startswith(f"{__package__}."):
+            if is_users:
                 stop.enforce()  # a user's method may report nothing until it is stopped
             record(method(problem, problem.settings.seed, stop, report))
     except KeyboardInterrupt:
@@ -50,7 +52,7 @@ def run_method(
         record(Answer(()))
     answer, plan = latest[0]
     if plan.status == "short" and plan.bound is not None and refutes(problem, plan.bound):
-        raise beyond_the_limits(problem, answer.cameras)
+        raise beyond_the_limits(problem, answer.cameras, is_users)
     notes, needless = [], plan.status != "short" and problem.demand.is_min
     if not (answer.cameras or needless) and stop.reason in ("stopped", "time limit"):
         notes = ["It ended before a first plan."]

@@ -15,6 +15,7 @@ from ..camera import Camera, CameraType
 from ..errors import InputError, flag, naming, number, whole
 from ..grid import Grid
 from ..plan import FORMAT, Milestone, Move, Plan
+from ..result import Objective
 from ..settings import MAX_GRID, Settings
 from ..sight.true_area import TrueArea
 from ..site import Feature, Site
@@ -69,9 +70,24 @@ def _plan(data: Mapping[str, Any], site: Site, stages: tuple[Plan, ...]) -> Plan
         trace=_each(data, "trace", _milestone),
         notes=notes + (skipped if unknown else ()),
         is_continued=flag("is_continued", data.get("is_continued", CONTINUED in notes)),
+        constraints=labels_in(data),
+        objective=None if data.get("objective") is None else _part(data, "objective", _objective),
+        is_bound_claimed=flag("is_bound_claimed", data.get("is_bound_claimed", False)),
         versions=versions,
         measured=TrueArea(site, cameras, settings, _share(data, "area_coverage")),
     )
+
+
+def labels_in(data: Mapping[str, Any]) -> tuple[str, ...]:
+    """Of the constraints that a user added."""
+    return _each(data, "constraints", _text)
+
+
+def _objective(data: Mapping[str, Any]) -> Objective:
+    if (sense := _object(data)["sense"]) not in ("minimize", "maximize"):
+        raise InputError(f"sense must be minimize or maximize, not {sense!r:.60}")
+    value = None if data["value"] is None else number("value", data["value"])
+    return Objective(sense, value, _bound(data))
 
 
 def _site(data: Mapping[str, Any]) -> Site:

@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 
 def percent(share: float, places: int = 2, rounding: Callable[[float], int] = math.floor) -> str:
@@ -31,6 +31,12 @@ def printable(text: str, limit: int | None = None) -> str:
     # macOS spells Korean file names letter by letter, which fonts draw apart.
     kept = unicodedata.normalize("NFC", " ".join(kept.split()))
     return kept if limit is None or len(kept) <= limit else kept[: limit - 1] + "…"
+
+
+def quoted(names: Sequence[str], most: int = 12) -> str:
+    """A user's names in a row."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(f"'{printable(name, 100)}'" for name in names[:most]) + more
 
 
 def rounded(share: float, places: int, rounding: Callable[[float], int]) -> float:

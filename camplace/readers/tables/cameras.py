@@ -1,7 +1,7 @@
 """Cameras that exist already: a table of them, points on a map, or a saved plan."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -14,9 +14,10 @@ from ...errors import InputError, naming
 from ...plan import Plan
 from ...settings import MAX_CAMERAS
 from ...site import Site
+from ...support.words import quoted
 from ..coordinates import declared
 from ..limits import within
-from ..plans import plan_from_dict
+from ..plans import labels_in, plan_from_dict
 from ..source import Source, as_json, base_name, open_file
 from ..text import decode, parse_json
 from . import positions
@@ -55,7 +56,7 @@ def load_cameras(
         if file.ending in (".json", ".geojson") or re.match(rb"[^\w\"]*\{", start):
             document = parse_json(decode(file.content, encoding))
             if isinstance(document, dict) and "cameras" in document:
-                return Noted(_of_plan(_plan_document(document), site))
+                return of_a_plan(_of_plan(_plan_document(document), site), labels_in(document))
             table, given = read_points(document, assigned)
             if not given:  # the export of a plan with no cameras
                 return Noted()
@@ -70,6 +71,17 @@ def load_cameras(
     if isinstance(catalogue, Noted):
         cameras.warnings = (*catalogue.warnings, *cameras.warnings)
     return cameras
+
+
+def of_a_plan(cameras: Iterable[Camera], constraints: Sequence[str]) -> Noted[Camera]:
+    """A plan's cameras, with a warning if it had constraints of a user's own."""
+    result = Noted(cameras)
+    if constraints:
+        result.notes = result.warnings = (
+            f"The given plan was made under added constraints ({quoted(constraints)}). It keeps "
+            "only their labels, so this run does not know them, and they may not hold here.",
+        )
+    return result
 
 
 def _set_others_aside(table: Table) -> None:

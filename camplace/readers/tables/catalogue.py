@@ -20,6 +20,8 @@ from .table import read_table
 from .zoom import settings_on_offer, with_own_ranges
 
 MAX_TYPES = 1000
+_PTZ = r"(?<![a-z])(ptz|pan\W*tilt\W*zoom|speed\W*dome)(?![a-z])|회전형"
+_DIGITAL = r"\b(digital|virtual|e|no|non|not)\W+ptz"
 _BUILT_IN = {"generic": ["catalogue.csv"], "generic-360": ["catalogue.csv", "fisheye.csv"]}
 
 
@@ -105,8 +107,27 @@ def _camera_type(row: Row, unnamed: str) -> CameraType:
     ):
         if field not in fields:
             row.table.defaults[column] = default
+    if _is_ptz(row):
+        row.doubt(
+            "ptz",
+            f"{kind.name!r:.60} is a PTZ camera, but is planned as fixed in one direction; the "
+            'notebook "Change the model" plans for its presets',
+        )
     question(row, kind)
     return kind
+
+
+def _is_ptz(row: Row) -> bool:
+    """By its name, or by a column that is otherwise ignored, such as "Form factor" or "PTZ"."""
+    cells = next(each.cells for each in row.table.records if each.place == row.place)
+    for title, cell in zip(row.table.titles, cells, strict=False):
+        text = folded(cell[:200])
+        is_short = title.column == "name" or len(text.split()) <= 3  # not prose on a feature
+        if is_short and re.search(_PTZ, text) and not re.search(_DIGITAL, text):
+            return True
+        if re.fullmatch(_PTZ, folded(title.text)) and text in ("yes", "y", "true", "1", "x"):
+            return True
+    return False
 
 
 def _heights(row: Row) -> tuple[float, ...]:

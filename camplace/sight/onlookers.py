@@ -1,0 +1,45 @@
+"""Which poses, from which positions, have any part of a shape in view. It takes no grid."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.affinity import translate
+
+from ..camera import MAX_LENGTH, Camera
+from ..footprint import EDGE
+from ..site import Site, parts
+from .criteria import Criteria, counted
+from .facades import settle_shape
+from .poses import Poses
+from .shadows import visible_outline
+
+
+def onlookers(
+    site: Site, points: NDArray, poses: Poses, shape: shapely.Geometry, levels: Iterable[float]
+) -> NDArray[np.bool_]:
+    """[point, pose]: whether it shows the shape at any of these heights, however few the pixels."""
+    # An area is not seen by a view that only touches it.
+    pieces = [parts(shape, 2).buffer(-EDGE), *(settle_shape(site, parts(shape, n)) for n in (0, 1))]
+    shape = shapely.union_all(pieces)
+    cameras = [poses.at(pose, 0.0, 0.0) for pose in range(len(poses))]
+    heights = np.array([camera.height for camera in cameras])
+    found = np.zeros((len(points), len(poses)), bool)
+    for level in levels:
+        criteria = Criteria(heights=(level,))
+        outlines = np.array([counted(camera, criteria) for camera in cameras])
+        shapely.prepare(outlines)
+        reach = 1.01 * np.hypot(*shapely.get_coordinates(outlines).T).max(initial=0.0)
+        for index in np.flatnonzero(shapely.dwithin(shape, shapely.points(points), reach)):
+            x, y = points[index]
+            sees = shapely.intersects(outlines, translate(shape, -x, -y))
+            for height in () if site.solid.is_empty else np.unique(heights[sees]):
+                # Shadows depend only on where the lens is, so one fisheye serves all its poses.
+                far = min(math.hypot(reach, height), MAX_LENGTH)
+                eye = Camera(x, y, 0, 0, height, 360, 180, far, footprint="fisheye")
+                lit = translate(visible_outline(site, eye, criteria) & shape, -x, -y)
+                sees &= (heights != height) | shapely.intersects(outlines, lit)
+            found[index] |= sees
+    return found
