@@ -86,7 +86,8 @@ class Model:
                 f"candidates and a matrix of about {entries:,} entries, where the limits are "
                 f"{additions.MAX_SIZE:,} and {MAX_ENTRIES:,}. Use a coarser grid, or fewer poses"
             )
-        self._instance = instance = problem.instance()
+        instance = problem.instance()  # with limits of its own, which no start can use up:
+        self._instance = instance = replace(instance, limits=instance.limits.after([]))
         if not len(instance.spans):
             raise InputError("the model has no candidates: the limits leave no room for a camera")
         self._position, self._pose = np.divmod(instance.candidates, len(problem.poses))

@@ -118,8 +118,8 @@ def _under(plan: Placement) -> str:
 
 
 def _constraint_words(plan: Placement) -> str:
-    verdict = "asked for" if plan.status == "short" else "it holds under"
-    return f"{verdict} your own: {quoted(plan.constraints)}" * bool(plan.constraints)
+    verdict = "your own" if plan.status == "short" else "it holds under your own"
+    return f"{verdict}: {quoted(plan.constraints)}" * bool(plan.constraints)
 
 
 def _objective_words(plan: Placement) -> str:

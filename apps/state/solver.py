@@ -236,7 +236,7 @@ def _longer(request: Request, plan: Plan) -> dict[str, Any]:
     return request.but(
         method="search",
         coarse=None,
-        start=plan.cameras,
+        start=plan,
         seed=plan.settings.seed + 1,
         time_limit=min(seconds, CONTROLS["time_limit"].most or seconds),
     ).settings

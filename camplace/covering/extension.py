@@ -117,14 +117,15 @@ class Extension:
             if others and holds(others, found.has_goal) is False:
                 yield (found := found._replace(labels=others))
 
-    def assign(self, rows: list[int], seen: NDArray[np.bool_], values: Values | None) -> None:
+    def assign(self, rows: list[int], seen: NDArray[np.bool_], values: Values) -> None:
         """Give the variables the values of a plan. Those of the user's own must be supplied."""
         x, y, z = self.variables
         x.value, y.value = np.isin(np.arange(x.size), rows).astype(float), seen.astype(float)
         if z is not None:
             z.value = np.isin(np.arange(z.size), self.pole[rows]).astype(float)
         for each in self.own:
-            each.save_value(None if values is None else each.project(values[each.id]))
+            value = values[each.id]
+            each.save_value(np.round(value) + 0.0 if _is_whole(each) else value)
 
     def clear(self) -> None:
         for each in (*self.variables, *self.own):
@@ -136,8 +137,12 @@ class Extension:
         return [label for label, rules in self.constraints.items() if not all(map(_holds, rules))]
 
 
+def _is_whole(variable: cp.Variable) -> bool:
+    return any(variable.attributes[kind] is True for kind in ("boolean", "integer"))
+
+
 def _holds(rule: cp.Constraint) -> bool:
-    is_whole = all(v.attributes["boolean"] or v.attributes["integer"] for v in rule.variables())
+    is_whole = all(map(_is_whole, rule.variables()))
     sides = [np.abs(side.value) for side in rule.args]
     size = max(np.max(side, initial=1.0, where=np.isfinite(side)) for side in sides)
     return not rule.size or bool(np.all(rule.residual <= (EXACT if is_whole else LOOSE) * size))

@@ -332,3 +332,11 @@ def test_sliders_in_real_jupyterlab_mark_a_stale_picture_and_save_small(page, ju
     page.evaluate("jupyterapp.commands.execute('docmanager:save')")
     until(lambda: "image/png" in (tmp_path / "live.ipynb").read_text("utf-8"))
     assert (tmp_path / "live.ipynb").stat().st_size < MOST_BYTES / 4
+
+
+def test_each_change_to_the_model_takes_ten_lines_or_fewer():
+    cells = nbformat.read(FOLDER / "13-change-the-model.ipynb", 4).cells
+    examples = [cell.source for cell in cells if "example" in cell.metadata.get("tags", ())]
+    assert len(examples) == 5
+    for source in examples:
+        assert len(source.splitlines()) <= 10 and "model.solve(" in source and "._" not in source

@@ -194,3 +194,18 @@ def test_the_notes_travel_with_the_tuple():
     types = catalogue(OPTICS | {"Zasięg": 30})
     for twin in (pickle.loads(pickle.dumps(types)), copy.deepcopy(types)):
         assert twin == tuple(types) and twin.warnings == types.warnings != ()
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "cell", "is_ptz"),
+    [
+        ("Q60 PTZ", "Housing", "metal", True),
+        ("Q60", "Housing", "Speed dome", True),
+        ("Q60", "PTZ", "Yes", True),
+        ("Q60", "PTZ", "No", False),
+        ("Q60", "Features", "Digital PTZ", False),
+    ],
+)
+def test_a_ptz_gets_a_note_that_points_to_the_notebook(name, title, cell, is_ptz):
+    kinds = load_catalogue(f"name,hfov,vfov,range,{title}\n{name},60,40,50,{cell}\n".encode())
+    assert any("Change the model" in note for note in kinds.warnings) == is_ptz
