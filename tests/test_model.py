@@ -43,7 +43,7 @@ def test_a_cap_gives_the_optimum_of_brute_force_or_names_what_is_at_fault(seed):
     case.allow_only((counts[:, 0] == 0) & (counts[:, 1] >= 2))
     rules = {"none": first == 0, "two": second >= 2}
     if case.best is None:
-        with pytest.raises(UnreachableError, match="^The goal" if alone is None else "^The added"):
+        with pytest.raises(UnreachableError, match=r"^The goal" if alone is None else r"^The add"):
             model.solve(rules)
         return
     plan = model.solve(rules)
@@ -94,7 +94,9 @@ def test_y_and_cost_keep_their_meaning_when_the_objective_would_bend_them(settin
     assert 0.02 * plan.cost - plan.coverage - 3 == pytest.approx(best)
 
 
-@pytest.mark.parametrize("solver", ["HIGHS", pytest.param("SCIP", marks=slow)])
+@pytest.mark.parametrize(
+    "solver", ["HIGHS", *(pytest.param(each, marks=slow) for each in ("SCIP", "GUROBI", "CPLEX"))]
+)
 def test_a_users_variables_have_their_values_in_each_plan(solver):
     if solver not in cp.installed_solvers():
         pytest.skip(f"{solver} is not installed")
@@ -163,10 +165,13 @@ def test_an_infeasible_model_names_the_labels_at_fault(model):
     rules = {"off": model.x[0] == 0, "fine": model.x.sum() <= 9, "on": model.x[0] == 1}
     with pytest.raises(UnreachableError, match="keeps 'off', 'on' together, whatever the goal"):
         model.solve(rules)
-    far = Site([Feature(shapely.box(0, 0, 300, 9), "target"), Feature(shapely.Point(1, 1), "mount")],
-               (0, 0, 300, 9))  # fmt: skip
+    strip, post = (
+        Feature(shapely.box(0, 0, 300, 9), "target"),
+        Feature(shapely.Point(1, 1), "mount"),
+    )
+    far = Site([strip, post], (0, 0, 300, 9))
     other = camplace.formulate(far, grid=60)
-    with pytest.raises(UnreachableError, match="^The goal is at fault") as refusal:
+    with pytest.raises(UnreachableError, match=r"^The goal is at fault") as refusal:
         other.solve([other.x.sum() <= 3])
     assert len(refusal.value.blind)
 

@@ -178,6 +178,8 @@ def prose_of(outputs):
 
 
 def marked(name):
+    if name.startswith("13"):  # seven runs of a MIP solver
+        return pytest.param(name, marks=pytest.mark.slow)
     return pytest.param(name, marks=[pytest.mark.other_site] * name.startswith(("03", "04", "05")))
 
 
