@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from .camera import Camera
 from .covering.limits import COST, TOLERANCE, Limits
-from .footprint import EDGE
-from .places import ON_WALL, company, standing
+from .places import company, standing, standing_in
 from .settings import Settings
-from .site import Site, parts
+from .site import Site
 from .supports import mounts_at
 
 SAME_HEIGHT = 0.005  # metres
@@ -63,8 +62,7 @@ def declared(site: Site, settings: Settings) -> list[Limit]:
     for number, zone in enumerate(site.features, 1):
         if (most := zone.most_cameras) is not None:
             name = repr(zone.name) if zone.name else f"feature {number}"
-            reaches = zip(range(3), (ON_WALL, ON_WALL, 10 * EDGE), strict=True)
-            shape = shapely.union_all([parts(zone.geometry, n).buffer(by) for n, by in reaches])
+            shape = standing_in(zone.geometry)
             limits.append(Limit(f"at most {most} in {name}", most, within=shape))
     return limits + _on_heights(site, settings)
 

@@ -17,18 +17,16 @@ from .covering.bip_model import Variables
 from .covering.extension import Extension
 from .covering.poles import Poles
 from .errors import InputError, UnreachableError
-from .footprint import EDGE
 from .methods.extended import ConflictError, Extended
 from .methods.judging import Method
 from .methods.running import run_method
 from .optima import checked
-from .places import ON_WALL, group
+from .places import group, standing_in
 from .plan import Plan
 from .problem import Problem
 from .readers.tables.columns import Columns
 from .sight.candidates import Candidates
 from .sight.onlookers import onlookers
-from .site import parts
 from .solving import Cameras, Request, read_request
 from .support.stopping import Stop, interruptible
 from .support.words import counted
@@ -86,8 +84,7 @@ class Model:
                 f"candidates and a matrix of about {entries:,} entries, where the limits are "
                 f"{additions.MAX_SIZE:,} and {MAX_ENTRIES:,}. Use a coarser grid, or fewer poses"
             )
-        instance = problem.instance()  # with limits of its own, which no start can use up:
-        self._instance = instance = replace(instance, limits=instance.limits.after([]))
+        self._instance = instance = problem.instance()
         if not len(instance.spans):
             raise InputError("the model has no candidates: the limits leave no room for a camera")
         self._position, self._pose = np.divmod(instance.candidates, len(problem.poses))
@@ -122,10 +119,8 @@ class Model:
 
     def within(self, shape: shapely.Geometry) -> NDArray[np.bool_]:
         """Which candidates stand in a Shapely shape, or on it, in the site's metres."""
-        shape, points = _checked(shape), shapely.points(self._problem.positions.xy)
-        reaches = enumerate((ON_WALL, ON_WALL, 10 * EDGE))  # of points, lines and areas
-        is_near = [shapely.dwithin(parts(shape, n), points, reach) for n, reach in reaches]
-        return np.any(is_near, axis=0)[self._position]
+        points = self._problem.positions.xy
+        return shapely.intersects_xy(standing_in(_checked(shape)), *points.T)[self._position]
 
     def seeing(self, shape: shapely.Geometry) -> NDArray[np.bool_]:
         """Which candidates have any of a Shapely shape in view, whether it is a target or not.

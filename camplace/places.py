@@ -4,15 +4,19 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from .camera import Camera
+from .footprint import EDGE
 from .settings import ONE_POSITION, Settings
+from .site import parts
 
 EXCESS = 1e-6  # metres, which keep rounding from deciding at exactly a distance
 SAME_POSITION = ONE_POSITION + EXCESS
 ON_WALL = 0.08  # metres from a wall or a mount: six decimals of a degree are out by less
+REACHES = (ON_WALL, ON_WALL, 10 * EDGE)  # within which a camera is on a point, a line and an area
 
 View = TypeVar("View")
 
@@ -25,6 +29,11 @@ def apart(settings: Settings) -> float:
 def standing(cameras: Sequence[Camera]) -> NDArray[np.float64]:
     """The (x, y) of each camera."""
     return np.array([(camera.x, camera.y) for camera in cameras]).reshape(-1, 2)
+
+
+def standing_in(shape: shapely.Geometry) -> shapely.Geometry:
+    """Where a camera counts as standing in a shape, or on it."""
+    return shapely.union_all([parts(shape, n).buffer(reach) for n, reach in enumerate(REACHES)])
 
 
 def company(cameras: Sequence[Camera], points: ArrayLike) -> NDArray[np.intp]:

@@ -12,8 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from .camera import Camera
-from .footprint import EDGE
-from .places import ON_WALL, SAME_POSITION, company, standing
+from .places import ON_WALL, REACHES, SAME_POSITION, company, standing
 from .settings import Settings
 from .site import Feature, Site, parts
 
@@ -52,7 +51,7 @@ def mounts_at(site: Site, points: Points) -> list[Feature | None]:
     mounts = [*site.having("mount"), *(each for each in site.having("ground") if each.has_terms)]
     mounts.sort(key=lambda mount: not mount.has_terms)
     shapes = [parts(mount.geometry, dimension) for dimension in range(3) for mount in mounts]
-    reach = np.repeat([ON_WALL, ON_WALL, 10 * EDGE], len(mounts))
+    reach = np.repeat(REACHES, len(mounts))
     first = np.full(len(points), len(shapes))
     if mounts:
         shape, point = shapely.STRtree(shapely.points(points)).query(shapes, "dwithin", reach)
