@@ -106,7 +106,8 @@ class Annealer:
                 held += chain.totals.moves / len(cameras)
             cameras, budget = halves.of(worker)[0].copy(), self._search.budget
             yield from self._cool(cameras, parameters.quench_sweeps, parameters.free_held, False)
-            if self._own_budget < budget:  # it met the goal, and has dropped a camera
+            # It met the goal, or the other worker did. Over its budget, a half could not move.
+            if self._own_budget < budget or self._fine.totals.cameras < len(cameras):
                 halves.offered[worker] = self._fine.cameras
 
     def _cool(self, cameras: CameraRows, sweeps: float, hot: float, minimise: bool) -> Job:
