@@ -133,7 +133,7 @@ def rules(site: Site) -> list[MapLayer]:
     capped = [shape for each, shape, *_ in shown if each.most_cameras is not None]
     spots, table = list(shapely.point_on_surface(shapes)), {"Place": names, "Rule": words}
     return [
-        *layers_of("cap", capped, "Zone with a limit on cameras", "21"),
+        *layers_of("cap", capped, "Zone with a cap", "21"),
         MapLayer("rule", "point", spots, STYLES["rule"], "Own heights, price or limit", table),
     ]
 

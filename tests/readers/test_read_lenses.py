@@ -153,9 +153,9 @@ def mixed():
     return camplace.evaluate(site, cameras, grid=30, catalogue=types)
 
 
-def test_the_schedule_ends_with_the_lens_and_the_support_where_they_apply(mixed):
+def test_the_schedule_has_the_lens_and_the_support_where_they_apply(mixed):
     def ends(plan):
-        return [line.split(",")[-2:] for line in render(plan, "csv").decode().splitlines()]
+        return [line.split(",")[-4:-2] for line in render(plan, "csv").decode().splitlines()]
 
     assert ends(mixed) == [["lens", "support"], ["3.4", "wall"], ["", "pole"], ["", "above wall"]]
     fisheye = mixed.cameras[1:2]
@@ -173,8 +173,8 @@ def test_exports_read_back_as_the_same_cameras(mixed, form, with_catalogue):
 
 def test_a_geopackage_has_no_lens_for_a_fixed_camera(mixed, tmp_path):
     about, _, _, columns = raw.read(mixed.save(tmp_path / "plan.gpkg"), layer="cameras")
-    assert list(about["fields"][-2:]) == ["lens", "support"]
-    assert list(columns[-2]) == pytest.approx([3.4, math.nan, math.nan], nan_ok=True)
+    assert list(about["fields"][-4:-2]) == ["lens", "support"]
+    assert list(columns[-4]) == pytest.approx([3.4, math.nan, math.nan], nan_ok=True)
 
 
 def test_a_plan_keeps_its_zoom(mixed):
