@@ -4,7 +4,11 @@ from .camera import Camera as Camera
 from .camera import CameraType as CameraType
 from .errors import InputError as InputError
 from .errors import UnreachableError as UnreachableError
+from .experiments.comparing.compare import compare as compare
+from .experiments.comparing.comparison import Comparison as Comparison
+from .experiments.comparing.suites import suite as suite
 from .experiments.sweeps.sweep import sweep as sweep
+from .methods import tuned as tuned
 from .methods.judging import Answer as Answer
 from .model import Model as Model
 from .model import formulate as formulate

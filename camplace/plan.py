@@ -89,6 +89,7 @@ def _stored(plan: Plan) -> dict[str, Any]:
         "objective": plan.objective and plan.objective._asdict(),
         "seconds": plan.seconds,
         "iterations": plan.iterations,
+        "tried": plan.tried,
         "seed": plan.settings.seed,
         "notes": plan.notes,
         "advice": advice_in(plan.notes),
@@ -102,6 +103,6 @@ def _stored(plan: Plan) -> dict[str, Any]:
         "cameras": [asdict(camera) for camera in plan.cameras],
         "settings": plan.settings.to_dict(),
         "versions": plan.versions,
-        "trace": [each._asdict() | {"strategy": each.strategy} for each in plan.trace],
+        "trace": [each._asdict() | vars(each) for each in plan.trace],
         "moves": [move._asdict() | {"camera": asdict(move.camera)} for move in plan.moves],
     }

@@ -92,6 +92,11 @@ class Problem:
         """Whether what holds for the candidates holds for all that was asked about."""
         return not (self.settings.area or self.candidates.left_out.any())
 
+    def is_small(self, entries: float) -> bool:
+        """Whether a stored matrix of at most so many entries could hold all of the problem."""
+        is_apart = self.candidates.separation and self.demand.several_views
+        return self.matrix.size.entries <= entries and not (self.settings.area or is_apart)
+
     @cached_property
     def demand(self) -> Demand:
         """What the installed cameras leave to be done."""

@@ -36,14 +36,17 @@ class _Figures(NamedTuple):
 class Milestone(_Figures):
     """The best plan and the bound at one moment of a solve, and the strategy that improved them.
 
-    The strategy is no part of the tuple, since programs unpack that into five.
+    That and `is_short` are no part of the tuple, since programs unpack that into five.
     """
 
     strategy = ""
+    is_short: bool | None = None  # older plans do not say
 
-    def __new__(cls, *figures: Any, strategy: str = "", **named: Any) -> "Milestone":
+    def __new__(
+        cls, *figures: Any, strategy: str = "", is_short: bool | None = None, **named: Any
+    ) -> "Milestone":
         milestone = super().__new__(cls, *figures, **named)
-        milestone.strategy = strategy
+        milestone.strategy, milestone.is_short = strategy, is_short
         return milestone
 
 
@@ -69,6 +72,7 @@ class Placement:
     seconds: float
     ended: str = "finished"  # or: time limit, iterations, stopped, solver failed, running
     iterations: int | None = None  # of a search: a rerun with so many gives this plan again
+    tried: int | None = None  # plans that the method looked at
     stages: tuple[Any, ...] = ()  # plans, of two-phase: phase 1, and the start of phase 2
     moves: tuple[Move, ...] = ()  # from the last stage to this plan
     trace: tuple[Milestone, ...] = ()

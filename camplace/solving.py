@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from . import methods, readers
@@ -45,10 +46,10 @@ def solve(
     """
     request = read_request(site, method, start, columns, settings)
     asked = request.settings
-    if asked.time_limit is None and not callable(method):
+    if asked.time_limit is None and (name := methods.built_in(method)):
         # Iterations do not end a MIP solver, so its time limit stays.
-        timed = asked.iterations is None or method in ("bip", "two-phase", "exact")
-        asked = replace(asked, time_limit=methods.METHODS[method].time_limit if timed else None)
+        timed = asked.iterations is None or name in ("bip", "two-phase", "exact")
+        asked = replace(asked, time_limit=methods.METHODS[name].time_limit if timed else None)
     with interruptible(stop) as told:
         rule = Stop(asked.time_limit, asked.iterations, told)
         problem = request._replace(settings=asked).problem()
@@ -81,14 +82,21 @@ def read_request(
     site: Any, method: str | Method, start: Cameras | None, columns: Columns, values: dict[str, Any]
 ) -> Request:
     site = readers.load_site(site)
-    name = getattr(method, "__name__", "custom") if callable(method) else method
     with assigning(columns) as assigned:
         values = _with_tables(site, values, assigned)
-        asked = Settings.from_dict(values | {"method": name})
+        asked = Settings.from_dict(values | {"method": method_name(method)})
         begin = read_cameras(() if start is None else start, site, asked.catalogue, assigned)
     run = method if callable(method) else methods.find(asked.method)
     versions()  # read from disk before the clock starts
     return Request(site, asked, run, begin, _warnings(*values.values(), begin))
+
+
+def method_name(method: Any) -> Any:
+    """As plans and tables call it. A `partial` is named with its arguments."""
+    if isinstance(method, partial):
+        given = [*map(repr, method.args), *(f"{k}={v!r}" for k, v in method.keywords.items())]
+        return f"{method_name(method.func)}({', '.join(given):.60})"
+    return getattr(method, "__name__", "custom") if callable(method) else method
 
 
 def evaluate(site: Any, cameras: Cameras, /, *, columns: Columns = None, **settings: Any) -> Plan:

@@ -24,6 +24,7 @@ PAGE = Path(__file__).with_name("api.md")
 APPENDIX_PAGE = PAGE.with_name("api-appendix.md")
 PUBLIC = {
     "camplace": """solve evaluate cover load_site load_plan load_catalogue sweep dashboard
+        compare suite tuned Comparison Comparison.convergence Comparison.profile Comparison.save
         formulate Model Model.within Model.seeing Model.solve
         Plan Plan.summary Plan.save Plan.plot Plan.to_dict Plan.cost Plan.gap Plan.area_coverage
         Plan.footprints Site Site.save Site.to_geojson Site.target Site.mount Feature CameraType
@@ -59,7 +60,8 @@ APPENDIX = {
     "camplace.experiments.appendix.verdicts": "table by_rate verdict rules movement",
     "camplace.experiments.appendix.views": "site_and_grids four_plans finest_plan story answer",
     "camplace.experiments.appendix.grids": "resolution true_area balance balance_in_words",
-    "camplace.experiments.appendix.phase_two": "race equal_trials starts summary against in_words",
+    "camplace.experiments.appendix.phase_two": """phase_two_cases race equal_trials starts summary
+        against in_words""",
     "camplace.experiments.appendix.charts": "climb anytime rates resolution balance seeds",
 }
 HEAD = """# API reference

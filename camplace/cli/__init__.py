@@ -22,6 +22,7 @@ _ENDED_AT_ONCE = ("solve", "evaluate", "export", "site", "paper")
 def build_app() -> typer.Typer:
     import typer
 
+    from .compare import compare
     from .dashboard import dashboard
     from .experiments import notebooks, paper, reproduce
     from .plans import evaluate, export
@@ -40,6 +41,7 @@ def build_app() -> typer.Typer:
     app.command()(evaluate)
     app.command()(export)
     app.command()(site)
+    app.command()(compare)
     app.command()(paper)
     app.command()(reproduce)
     app.command()(notebooks)

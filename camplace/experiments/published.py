@@ -20,8 +20,9 @@ def published_for(site: str) -> pd.Series:
 
 
 def short_name(site: str) -> str:
-    """The first word of a site's title."""
-    return published_for(site).title.split()[0]
+    """The first word of the title of a site of the paper's; any other site's own name."""
+    table = published()
+    return published_for(site).title.split()[0] if site in {*table.index, *table.close} else site
 
 
 def by_site(runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

@@ -27,7 +27,7 @@ FILE = "runs.json.xz"
 AFRESH_SECONDS = 2.0  # of the stored runs' own time, for those that `origin` solves again
 
 
-class _ShippedFirst(Store):
+class ShippedFirst(Store):
     def key(self, run: Run, code: str) -> str:
         return name if (name := _name(run)) in records() else run.key(code)
 
@@ -40,7 +40,7 @@ def open_lab(redo: bool = False) -> Lab:
 
     With `redo`, it takes none of them. Either way, what is solved here is kept in your store.
     """
-    return Lab() if redo else Lab(store=_ShippedFirst())
+    return Lab() if redo else Lab(store=ShippedFirst())
 
 
 def origin(lab: Lab) -> Words:

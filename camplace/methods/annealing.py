@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from random import Random
 
 from ..problem import Problem
@@ -10,17 +10,24 @@ from ..support.stopping import Stop
 from .improve import Trials, improve
 from .judging import Answer, Progress
 
-# The first and last temperature, as shares of the weight that one camera adds on average.
-HOT, COLD = 0.05, 0.004
-JUMPS = 0.1  # the share of moves that put a camera anywhere at all
-MOST_STEPS = 4  # of the climber's, in one move
+
+def annealing(
+    problem: Problem,
+    seed: int,
+    stop: Stop,
+    progress: Progress,
+    *,
+    hot: float = 0.05,  # the first temperature, as a share of what one camera adds on average
+    cold: float = 0.004,  # and the last
+    jumps: float = 0.1,  # the share of moves that put a camera anywhere at all
+    steps: int = 4,  # the most of the climber's, in one move
+) -> Answer:
+    return improve(partial(anneal, hot, cold, jumps, steps), problem, seed, stop, progress)
 
 
-def annealing(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer:
-    return improve(anneal, problem, seed, stop, progress)
-
-
-def anneal(run: Trials, start: list[int]) -> Iterator[tuple[list[int], float]]:
+def anneal(
+    hot: float, cold: float, jumps: float, steps: int, run: Trials, start: list[int]
+) -> Iterator[tuple[list[int], float]]:
     problem = run.problem
     random = Random(int(run.random.integers(2**63)))  # quicker than NumPy for single numbers
     cameras, tally, step = list(start), run.tally(start), lru_cache(200_000)(problem.step)
@@ -34,9 +41,9 @@ def anneal(run: Trials, start: list[int]) -> Iterator[tuple[list[int], float]]:
     left, best = run.limits(start).after(start), tally.quality
 
     def neighbour(candidate: int) -> int:
-        if random.random() < JUMPS:
+        if random.random() < jumps:
             return random.randrange(len(problem.candidates))
-        for _ in range(random.randint(1, MOST_STEPS)):
+        for _ in range(random.randint(1, steps)):
             moved = step(candidate, random.choice(variables), random.choice((-1, +1)))
             candidate = candidate if moved is None else moved
         return candidate
@@ -53,7 +60,7 @@ def anneal(run: Trials, start: list[int]) -> Iterator[tuple[list[int], float]]:
             before = worth()
             tally.remove(old)
             tally.add(new)
-            temperature = scale * HOT * (COLD / HOT) ** run.share_spent()
+            temperature = scale * hot * (cold / hot) ** run.share_spent()
             if random.random() < math.exp(min(worth() - before, 0) / temperature):
                 cameras[index] = new
             else:

@@ -39,6 +39,7 @@ def hill_climb(
     left = offer.limits.with_budget(budget).after(start)
 
     def quality_with(candidate: int) -> tuple[int, float]:
+        stop.tried += 1
         tally.add(candidate)
         quality = tally.quality
         tally.remove(candidate)

@@ -23,34 +23,52 @@ from ..support.stopping import Stop
 from .improve import Trials, improve
 from .judging import Answer, Progress
 
-SIZE = 20  # plans in the population or the swarm
 PERTURBED = 4  # cameras that differ from the start's, on average, in each first plan
 
 
-def ga(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer:
+def ga(
+    problem: Problem,
+    seed: int,
+    stop: Stop,
+    progress: Progress,
+    *,
+    size: int = 20,  # plans in the population
+    crossover: float = 0.9,  # the share of children that mix two parents
+    mutated: float = 2.0,  # numbers in which a child differs from that mix, on average
+    eta: float = 10.0,  # of the polynomial mutation: more makes smaller changes
+) -> Answer:
     def algorithm(first: NDArray[np.float64]) -> GA:
-        # A child differs from its parents' mix in two numbers, on average.
-        mutation = PM(prob=1.0, prob_var=min(2 / first.shape[1], 0.5), eta=10)
-        return GA(
-            SIZE, first, crossover=UniformCrossover(), mutation=mutation, eliminate_duplicates=False
-        )
+        mutation = PM(prob=1.0, prob_var=min(mutated / first.shape[1], 0.5), eta=eta)
+        mixing = UniformCrossover(prob=crossover)
+        return GA(size, first, crossover=mixing, mutation=mutation, eliminate_duplicates=False)
 
-    return improve(partial(evolve, algorithm), problem, seed, stop, progress)
+    return improve(partial(evolve, algorithm, size), problem, seed, stop, progress)
 
 
-def pso(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer:
+def pso(
+    problem: Problem,
+    seed: int,
+    stop: Stop,
+    progress: Progress,
+    *,
+    size: int = 20,  # plans in the swarm
+    # The usual constriction weights, which did better here than pymoo's adaptive ones.
+    inertia: float = 0.73,
+    cognitive: float = 1.5,
+    social: float = 1.5,
+) -> Answer:
     def algorithm(first: NDArray[np.float64]) -> PSO:
-        # The usual constriction weights, which did better here than pymoo's adaptive ones.
-        return PSO(SIZE, first, w=0.73, c1=1.5, c2=1.5, adaptive=False, initial_velocity="zero")
+        weights = {"w": inertia, "c1": cognitive, "c2": social}
+        return PSO(size, first, **weights, adaptive=False, initial_velocity="zero")
 
-    return improve(partial(evolve, algorithm), problem, seed, stop, progress)
+    return improve(partial(evolve, algorithm, size), problem, seed, stop, progress)
 
 
 def evolve(
-    make: Callable[[NDArray[np.float64]], Any], run: Trials, start: list[int]
+    make: Callable[[NDArray[np.float64]], Any], size: int, run: Trials, start: list[int]
 ) -> Iterator[tuple[list[int], float]]:
     plans, random = Plans(run, start), run.random
-    perturbed = random.random((SIZE, len(start))).repeat(4, axis=1) < PERTURBED / len(start)
+    perturbed = random.random((size, len(start))).repeat(4, axis=1) < PERTURBED / len(start)
     first = (perturbed * random.normal(0, 0.2, perturbed.shape) * plans.xu).clip(plans.xl, plans.xu)
     first[0] = 0
     algorithm = make(first)

@@ -8,6 +8,7 @@ from ..camera import Camera
 from ..plan import Milestone, Plan
 from ..problem import Problem
 from ..support.stopping import Abandoned, Stop
+from . import built_in
 from .feasibility import beyond_the_limits, refutes, require_reachable
 from .judging import Answer, Method, judge
 
@@ -17,7 +18,7 @@ def run_method(
 ) -> Plan:
     trace: list[Milestone] = []
     latest: list[tuple[Answer, Plan]] = []
-    is_users = not str(getattr(method, "__module__", "")).startswith(f"{__package__}.")
+    is_users = is_foreign(method)
 
     def record(answer: Answer | Iterable[Camera]) -> Plan:
         stop.enforce()
@@ -28,7 +29,8 @@ def run_method(
         if not same:
             plan = replace(plan, is_bound_claimed=is_users and plan.bound is not None)
             figures = stop.elapsed, len(plan.cameras), plan.cost, plan.coverage, plan.bound
-            trace.append(Milestone(*figures, strategy=answer.strategy or problem.settings.method))
+            strategy = answer.strategy or problem.settings.method
+            trace.append(Milestone(*figures, strategy=strategy, is_short=plan.status == "short"))
         latest[:] = [(answer, plan := replace(plan, seconds=stop.elapsed, trace=tuple(trace)))]
         return plan
 
@@ -58,4 +60,15 @@ def run_method(
         notes = ["It ended before a first plan."]
     elif stop.overran:
         notes = [f"It overran the time limit of {stop.seconds:g} s to finish a first plan."]
-    return replace(plan, seconds=stop.elapsed, ended=stop.reason, notes=(*notes, *plan.notes))
+    plan = replace(plan, tried=plans_tried(method, stop, len(trace)), notes=(*notes, *plan.notes))
+    return replace(plan, seconds=stop.elapsed, ended=stop.reason)
+
+
+def is_foreign(method: Method) -> bool:
+    is_ours = str(getattr(method, "__module__", "")).startswith(f"{__package__}.")
+    return not (is_ours or built_in(method))
+
+
+def plans_tried(method: Method, stop: Stop, reported: int) -> int:
+    """A user's method that keeps no count is taken to ask `stop` once for each."""
+    return stop.tried or stop.counted or max(stop.asked * is_foreign(method), reported)

@@ -1,5 +1,8 @@
 """The search as a method: on the stored matrix where that is small, and without one elsewhere."""
 
+from dataclasses import replace
+from typing import Any
+
 from ..parameters import DEFAULTS, PROVING, Parameters
 from ..problem import Problem
 from ..search.matrix_free.moves import to_cameras
@@ -19,10 +22,11 @@ def search(
     progress: Progress,
     parameters: Parameters | None = None,
     solver: str | None = None,
+    **tuning: Any,
 ) -> Answer:
     state: Search
-    settings, parameters = problem.settings, parameters or DEFAULTS
-    if is_stored := _is_small(problem, parameters):
+    settings, parameters = problem.settings, replace(parameters or DEFAULTS, **tuning)
+    if is_stored := problem.is_small(parameters.stored_entries):
         instance, start = problem.instance(stop.check), problem.snap(problem.start)
         state = StoredSearch(instance, seed, stop, parameters, start, solver, settings.literal)
     else:
@@ -41,6 +45,7 @@ def search(
             strategy=state.finder,
         )
         progress(answer)
+    stop.tried += state.tried + 1
     return answer
 
 
@@ -48,16 +53,11 @@ def exact(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer
     """Search, then prove. What the search's own proof cannot settle goes to a MIP solver."""
     settings = problem.settings
     answer = search(problem, seed, stop, progress, PROVING, settings.solver)
+    is_small = problem.is_small(PROVING.stored_entries)
     if settings.area and settings.coverage != 1:
         note = "For the true area, only a coverage of 1 can be proved. This is the search's plan."
-    elif stop.reason == "time limit" and not (settings.area or _is_small(problem, PROVING)):
+    elif stop.reason == "time limit" and not (settings.area or is_small):
         note = "This problem is too large for more than a bound: a coarser grid may allow a proof."
     else:
         return answer
     return answer._replace(notes=[note])
-
-
-def _is_small(problem: Problem, parameters: Parameters) -> bool:
-    is_apart = problem.candidates.separation and problem.demand.several_views
-    is_small = problem.matrix.size.entries <= parameters.stored_entries
-    return is_small and not (problem.settings.area or is_apart)

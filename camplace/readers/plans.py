@@ -65,6 +65,7 @@ def _plan(data: Mapping[str, Any], site: Site, stages: tuple[Plan, ...]) -> Plan
         seconds=number("seconds", data["seconds"], 0),
         ended=_text(data.get("ended", "finished"), "ended"),
         iterations=None if iterations is None else whole("iterations", iterations),
+        tried=None if data.get("tried") is None else whole("tried", data["tried"]),
         stages=stages,
         moves=_each(data, "moves", lambda move: _move(move, len(cameras))),
         trace=_each(data, "trace", _milestone),
@@ -162,6 +163,7 @@ def _milestone(data: Mapping[str, Any]) -> Milestone:
         coverage=_share(data, "coverage"),
         bound=_bound(data),
         strategy=str(data.get("strategy", "")),
+        is_short=None if data.get("is_short") is None else flag("is_short", data["is_short"]),
     )
 
 

@@ -49,6 +49,7 @@ class Search(ABC):
         self.core: Any = None
         self.notes: Sequence[str] = ()
         self.rounds, self.has_ended, self.is_infeasible = 0, False, False
+        self.tried = 0  # plans: the moves of the local searches
         self.finder = "greedy"  # the strategy behind the latest improvement
 
     @abstractmethod

@@ -32,6 +32,8 @@ class Stop:
     ) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self.iterations = iterations  # counted by the method, in its own unit
+        self.tried = 0  # plans, for a method that counts them apart from its iterations
+        self.counted = self.asked = 0  # the iterations that it has told of; how often it has asked
         self.reason = "finished"
         self.overran = False  # whether the time ran out while the limit was deferred
         self._told, self._start, self._deferred = told, compiler.now(), False
@@ -59,6 +61,10 @@ class Stop:
         return self.reason == "stopped"
 
     def __call__(self) -> bool:
+        self.asked += 1
+        return self._is_due()
+
+    def _is_due(self) -> bool:
         if self.told():
             return True
         if late := self.remaining == 0 and not self._deferred:
@@ -67,13 +73,14 @@ class Stop:
 
     def spent(self, iterations: int) -> bool:
         """Whether to stop, after so many iterations."""
+        self.counted = max(self.counted, int(iterations))
         if self.iterations is not None and iterations >= self.iterations:
             self.reason = "iterations"
             return True
         return self()
 
     def check(self) -> None:
-        if self():
+        if self._is_due():
             raise Abandoned
 
     @contextmanager

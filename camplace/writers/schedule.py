@@ -50,11 +50,11 @@ def schedule_csv(plan: Plan) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns(plan))
-    writer.writerows([_cell(value) for value in row.values()] for row in schedule(plan))
+    writer.writerows([csv_cell(value) for value in row.values()] for row in schedule(plan))
     return text.getvalue().encode("utf-8-sig")
 
 
-def _cell(value: Any) -> str:
+def csv_cell(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):

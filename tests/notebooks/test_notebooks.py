@@ -137,7 +137,7 @@ def test_each_site_names_the_figures_that_it_mirrors():
 @pytest.mark.slow
 def test_reproduce_writes_the_tables_and_figures(copies, capsys, monkeypatch):
     # Table 3's own runs are solved afresh in test_table_3.py, and need not be here again.
-    monkeypatch.setattr("camplace.experiments.store.Store", shipped._ShippedFirst)
+    monkeypatch.setattr("camplace.experiments.store.Store", shipped.ShippedFirst)
     out = copies / "results"
     assert main(["reproduce", "--quick", "--out", str(out)]) == 0
     written = re.findall(r"Wrote .*/(.*)", capsys.readouterr().out)

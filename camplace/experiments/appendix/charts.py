@@ -12,9 +12,12 @@ from ...pictures.chart import Chart, chart
 from ...pictures.palette import INK, MUTED
 from ...plan import Plan
 from ...support.words import percent
+from ..comparing.comparison import Comparison
+from ..comparing.measures import measured
 from ..published import by_site, short_name
 from ..reproduction.figures import BLUE, GREEN, LOOKS, RED, logarithmic, ratio_panel
 from .grids import NO_PHASE_ONE
+from .phase_two import heading
 from .trials import Trial, figures
 
 
@@ -35,8 +38,10 @@ def climb(plan: Plan) -> Chart:
     return chart("The climb, move by move", 1, 1, 2.9, draw)
 
 
-def anytime(found: Sequence[Trial]) -> Chart:
-    """For each site's first seed, each method's best plan as time passes."""
+def anytime(found: Sequence[Trial] | pd.DataFrame) -> Chart:
+    """Each method's best plan as time passes: in a sweep, or in each site's first trial."""
+    if isinstance(found, pd.DataFrame):
+        return Comparison(found).convergence()
     shown = list({trial.site: trial for trial in reversed(found)}.values())[::-1]
 
     def curve(axes: Axes, points: list[tuple[float, float]], end: float, **style: Any) -> None:
@@ -158,21 +163,22 @@ def balance(table: pd.DataFrame) -> Chart:
 
 
 def seeds(table: pd.DataFrame, by: str, title: str) -> Chart:
-    """A dot for each seed's coverage. By anything but the method, each method has a row."""
-    sites, names = by_site(table), list(table[by].unique())
+    """A dot for each seed that is not short. By anything but the method, each method has a row."""
+    sites, names = by_site(measured(table)), list(table[by].unique())
     methods = [None] if by == "method" else list(table.method.unique())
     dot = {"color": BLUE, "alpha": 0.6, "markersize": 4, "label": "One seed"}
     bar = {"color": RED, "markersize": 15, "markeredgewidth": 1.6, "label": "Median"}
 
     def draw(panels: Any) -> None:
         for column, (site, runs) in zip(panels.T, sites, strict=True):
-            column[0].set_title(f"{site}, {runs.camera_limit.iloc[0]} cameras")
-            column[-1].set_xlabel("Coverage (%)")
+            scale, measure = (1, "Cost") if runs.is_min.iloc[0] else (100, "Coverage (%)")
+            column[0].set_title(heading(site, runs))
+            column[-1].set_xlabel(measure)
             for axes, method in zip(column, methods, strict=True):
                 rows = runs if method is None else runs[runs.method == method]
                 jitter = 0.3 * (rows.seed / max(rows.seed.max(), 1) - 0.5)
-                axes.plot(100 * rows.coverage, rows[by].map(names.index) + jitter, "o", **dot)
-                medians = 100 * rows.groupby(by).coverage.median()[names]
+                axes.plot(scale * rows.value, rows[by].map(names.index) + jitter, "o", **dot)
+                medians = scale * rows.groupby(by).loss.median().abs()[names]
                 axes.plot(medians, range(len(names)), "|", **bar)
                 first = axes in panels[:, 0]
                 axes.set_yticks(range(len(names)), names if first else [""] * len(names))

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...methods.at_random import at_random
+from ..comparing.compare import compare
+from ..comparing.measures import goal_words, measured, spread_words
 from ..lab import Lab
 from ..published import by_site
 from ..sweeps.runs import Run
-from ..tables import share, spread
 from .trials import two_phase_plans
 
 RIVALS = ("climb", "annealing", "ga", "pso", "search")
@@ -20,13 +22,19 @@ COUNTING = ("annealing", "ga", "pso")  # to these an iteration is the same thing
 def race(methods: Sequence[Any] = RIVALS, lab: Lab | None = None) -> pd.DataFrame:
     """Each method from the long table's phase 1 plan, with the same time on one core."""
     lab = lab or Lab()
-    return _from_phase_one(methods, lab.budget.sites, lab, time_limit=lab.budget.rival_seconds)
+    budget = lab.budget
+    return compare(
+        methods, phase_two_cases(lab), budget.rival_seeds, budget.rival_seconds, lab=lab
+    ).runs
 
 
 def equal_trials(lab: Lab | None = None) -> pd.DataFrame:
     """The same on the first site, with as many plans tried in place of as much time."""
     lab = lab or Lab()
-    return _from_phase_one(COUNTING, lab.budget.sites[:1], lab, iterations=lab.budget.rival_trials)
+    budget, first = lab.budget, dict([*phase_two_cases(lab).items()][:1])
+    return compare(
+        COUNTING, first, budget.rival_seeds, iterations=budget.rival_trials, lab=lab
+    ).runs
 
 
 def starts(lab: Lab | None = None) -> pd.DataFrame:
@@ -48,52 +56,63 @@ def starts(lab: Lab | None = None) -> pd.DataFrame:
 
 
 def summary(table: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame:
-    """Coverage in per cent, as median (least–most) over the seeds, with a column for each site."""
+    """The goal's measure as median (least–most) over the seeds, with a column for each site."""
     columns = {
-        f"{name}, {rows.camera_limit.iloc[0]} cameras": (
-            rows.groupby(by, sort=False).coverage.agg(lambda values: spread(values, share))
+        heading(name, rows): rows.groupby(by, sort=False)[["is_min", "value", "loss"]].apply(
+            spread_words
         )
-        for name, rows in by_site(table)
+        for name, rows in by_site(measured(table))
     }
     return pd.DataFrame(columns)
+
+
+def heading(site: str, rows: pd.DataFrame) -> str:
+    return f"{site}, {goal_words(rows).removeprefix('% seen by ')}"
 
 
 def against(table: pd.DataFrame, by: str, baseline: str) -> pd.DataFrame:
     """Each method or start against one of them.
 
-    `points` is the gain in median coverage, averaged over the sites. It is `better` or `worse` on a
-    site only when its range over the seeds lies wholly above or below the baseline's.
+    `points` is the median's gain, averaged over the sites: in coverage or, for a coverage goal, in
+    per cent of the cost. It is `better` or `worse` on a site only when its range over the seeds
+    lies wholly above or below the baseline's. A run that fell short is the worst.
     """
-    ranges = table.groupby([by, "site"], sort=False).coverage.agg(["min", "median", "max"])
-    base = ranges.loc[baseline]
+    runs = measured(table)
+    ranges = runs.groupby([by, "site"], sort=False).loss.agg(["min", "median", "max"])
+    base, is_min = ranges.loc[baseline], runs.groupby("site").is_min.first()
+    unit = base["median"].where(is_min, 1.0)
     rows = {
         name: {
-            "points": round(100 * (own["median"] - base["median"]).mean(), 2),
-            "better": int((own["min"] > base["max"]).sum()),
-            "worse": int((own["max"] < base["min"]).sum()),
+            "points": round(100 * gain.where(np.isfinite(gain)).mean(), 2),
+            "better": int((own["max"] < base["min"]).sum()),
+            "worse": int((own["min"] > base["max"]).sum()),
             "sites": len(base),
         }
         for name in table[by].unique()
         if name != baseline
         for own in [ranges.loc[name].reindex(base.index)]
+        for gain in [(base["median"] - own["median"]) / unit]
     }
-    return pd.DataFrame.from_dict(rows, orient="index").sort_values("points", ascending=False)
+    found = pd.DataFrame.from_dict(rows, orient="index").sort_values("points", ascending=False)
+    found.attrs["unit"] = "% of the cost saved" if is_min.all() else "points"
+    return found
 
 
 def in_words(comparison: pd.DataFrame) -> str:
     """What `against` found, as a Markdown list."""
+    unit = comparison.attrs.get("unit", "points")
     return "\n".join(
-        f"- **{row.Index}**: {row.points:+.2f} points; better on {row.better} of {row.sites} "
-        f"sites, worse on {row.worse}."
-        for row in comparison.itertuples()
+        f"- **{name}**: {gain}; better on {better} of {sites} sites, worse on {worse}."
+        for name, points, better, worse, sites in comparison.itertuples()
+        for gain in ["one of the two falls short" if np.isnan(points) else f"{points:+.2f} {unit}"]
     )
 
 
-def _from_phase_one(
-    methods: Sequence[Any], sites: Sequence[str], lab: Lab, **budget: Any
-) -> pd.DataFrame:
-    runs, seeds = [], range(lab.budget.rival_seeds)
-    for site, plan in zip(sites, two_phase_plans(sites, lab), strict=True):
-        run = partial(Run.of, site, start=plan.stages[0], cameras=len(plan.cameras), cores=1)
-        runs += [run(method, seed=seed, **budget) for method in methods for seed in seeds]
-    return lab.run(runs)
+def phase_two_cases(lab: Lab | None = None) -> dict[str, dict[str, Any]]:
+    """Each wide site with the long table's plan of phase 1 as its start, for `compare`."""
+    lab = lab or Lab()
+    plans = two_phase_plans(lab.budget.sites, lab)
+    return {
+        site: {"site": site, "start": plan.stages[0], "cameras": len(plan.cameras)}
+        for site, plan in zip(lab.budget.sites, plans, strict=True)
+    }

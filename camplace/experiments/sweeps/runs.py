@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial
 from typing import Any, Self
 
 from ... import methods
@@ -17,7 +16,7 @@ from ...plan import Plan
 from ...readers import load_site
 from ...settings import Settings
 from ...site import Site
-from ...solving import evaluate, read_cameras, read_settings, solve
+from ...solving import evaluate, method_name, read_cameras, read_settings, solve
 from .cores import hardware
 from .fingerprint import UNSENDABLE, digest, function_version, libraries
 
@@ -59,11 +58,14 @@ class Run:
         if not callable(method) and method not in methods.METHODS:
             methods.find(method)  # which says what there is to choose from
         if cores is None:
-            cores = _SEARCH_CORES if method == "search" else 1
+            cores = _SEARCH_CORES if methods.built_in(method) == "search" else 1
         labels = {"site": site if isinstance(site, str) else loaded.name, **(labels or {})}
         begin = read_cameras(start or (), loaded, checked.catalogue)
         # A copy of the site, without what it has worked out, is small enough to send.
         return cls(replace(loaded), method, checked, begin, whole("cores", cores, 1), labels)
+
+    def for_seeds(self, seeds: Iterable[int]) -> list[Run]:
+        return [replace(self, settings=replace(self.settings, seed=seed)) for seed in seeds]
 
     def key(self, code: str) -> str:
         """Names the result of this run by this version of the code."""
@@ -96,7 +98,9 @@ class Run:
     def row(self, record: Mapping[str, Any]) -> dict[str, Any]:
         """The table's row for a stored record, or for a failure: {"error": why}."""
         about = {"site": None, "method": self.settings.method, "seed": self.settings.seed}
-        blank = dict.fromkeys([*RESULTS, "ended", "timed"]) | {"status": "failed"}
+        blank = dict.fromkeys([*RESULTS, "tried", "is_bound_claimed", "ended", "timed"]) | {
+            "status": "failed"
+        }
         row = about | dict(self.labels) | _asked(self.settings) | blank
         return row | {"error": record.get("error")} | record.get("row", {}) | dict(self.labels)
 
@@ -140,14 +144,10 @@ def most_coverage(site: Any, cells: int, cameras: int) -> float:
 def _record(plan: Plan, cores: int) -> dict[str, Any]:
     row = _asked(plan.settings) | {name: getattr(plan, name) for name in RESULTS}
     row |= {"cameras": len(plan.cameras), "ended": plan.ended, "timed": is_timed(plan)}
+    row |= {"tried": plan.tried, "is_bound_claimed": plan.is_bound_claimed}
+    if row["iterations"] is None:  # no budget of work was set, so this is what was done
+        row["iterations"] = plan.tried if plan.iterations is None else plan.iterations
     return {"row": row | libraries() | hardware() | {"cores": cores}, "plan": plan.to_dict()}
-
-
-def method_name(method: Any) -> Any:
-    if isinstance(method, partial):
-        given = [*map(repr, method.args), *(f"{k}={v!r}" for k, v in method.keywords.items())]
-        return f"{method_name(method.func)}({', '.join(given):.60})"
-    return getattr(method, "__name__", "custom") if callable(method) else method
 
 
 def is_timed(plan: Plan) -> bool:

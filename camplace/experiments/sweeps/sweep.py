@@ -14,14 +14,15 @@ import cloudpickle
 import numpy as np
 
 from ...camera import Camera, CameraType
-from ...errors import InputError
+from ...errors import InputError, whole
 from ...readers import load_site
+from ...solving import method_name
 from ...support.progress import progress_line
 from ...support.words import printable
 from ..store import Folder, Store
 from .cluster import connect, on_cluster
 from .fingerprint import code_version
-from .runs import RENAMED, SHOWN, Run, method_name
+from .runs import RENAMED, SHOWN, Run
 from .worker import on_this_machine
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 MAX_RUNS = 100_000
 _NUMBERS = ("cost", "coverage", "area_coverage", "bound", "gap", "seconds", "time_limit")
-_COUNTS = ("cameras", "camera_limit", "grid", "coarse", "iterations", "cores")
+_COUNTS = ("cameras", "camera_limit", "grid", "coarse", "iterations", "tried", "cores")
 
 
 def sweep(
@@ -114,7 +115,19 @@ def run_all(
     if failed and progress:
         first = printable(_outcome(failed[0]), 300)
         print(f"{len(failed)} of {len(rows)} runs failed. The first: {first}", file=sys.stderr)
-    return _table(rows)
+    table = _table(rows)
+    table.attrs["store"] = str(store.folder)  # so that a chart of the table can find the plans
+    return table
+
+
+def seeds_in(seeds: Any) -> list[int]:
+    """A count stands for the seeds from 0. Each is taken once."""
+    is_count = isinstance(seeds, str) or not isinstance(seeds, Iterable)
+    listed = range(whole("seeds", seeds, 1, MAX_RUNS)) if is_count else seeds
+    found = [whole("seed", each) for each in itertools.islice(listed, MAX_RUNS + 1)]
+    if not found:
+        raise InputError("there is nothing to run: seeds has no values")
+    return list(dict.fromkeys(found))
 
 
 def _options(name: str, values: Any) -> list[tuple[Any, Any]]:
@@ -122,19 +135,19 @@ def _options(name: str, values: Any) -> list[tuple[Any, Any]]:
     if isinstance(values, Mapping) and not (name == "site" and "type" in values):  # GeoJSON
         options = list(values.items())
     elif isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        options = [(_label(name, values, 0), values)]
+        options = [(label_of(name, values, 0), values)]
     else:
         listed = list(itertools.islice(values, MAX_RUNS + 1))
         parts = any(isinstance(each, Camera | CameraType) for each in listed)
         if parts or (name == "height" and isinstance(values, tuple)):  # one value, of many parts
             listed = [tuple(listed)]
-        options = [(_label(name, each, number), each) for number, each in enumerate(listed)]
+        options = [(label_of(name, each, number), each) for number, each in enumerate(listed)]
     if not options:
         raise InputError(f"there is nothing to sweep: {name} has no values")
     return options
 
 
-def _label(name: str, value: Any, number: int) -> Any:
+def label_of(name: str, value: Any, number: int) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if value is None or isinstance(value, str | Real | np.bool_):
@@ -156,7 +169,7 @@ def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
     table = pd.DataFrame(rows, columns=list(max(rows, key=len) | {k: 0 for r in rows for k in r}))
     kinds = dict.fromkeys((*_NUMBERS, "coverage_goal"), "float64") | dict.fromkeys(_COUNTS, "Int64")
-    for name, kind in (kinds | {"timed": "boolean"}).items():
+    for name, kind in (kinds | {"timed": "boolean", "is_bound_claimed": "boolean"}).items():
         with suppress(KeyError, TypeError, ValueError):  # absent, or given labels by the user
             table[name] = table[name].astype(kind)  # type: ignore[call-overload]
     return table

@@ -43,9 +43,13 @@ class Annealer:
             self._fine.count_on(rasters[-1], area_check.MARGIN * rasters[-1].grid.size)
         self.has_tried = False  # whether it has had a fair try at a first plan
         self.cooled: CameraRows | None = None  # its plan at the end of the latest cooling
-        self.has_used_core = False
+        self.has_used_core, self._core_moves = False, 0
         self._examined: Score | None = None
         self._own_budget = math.inf  # below its own best, of which the search hears a round later
+
+    @property
+    def tried(self) -> int:
+        return self._core_moves + self._fine.tried + (self._rough.tried if self._rough else 0)
 
     @property
     def _budget(self) -> float:
@@ -77,7 +81,9 @@ class Annealer:
                 yield from chain.load(greedy_rows(chain.instance, guided_cost=core.guided_cost))
             if not core.rigs:
                 sweeps = max(sweeps, parameters.core_moves / (chain.totals.cameras + 1))
+            moves = chain.totals.moves
             yield from chain.cool(sweeps, parameters.hot * heat)
+            self._core_moves += int(chain.totals.moves - moves)
             cameras = from_candidates(self._problem, core.candidates(chain.rows))
             if core.rigs:
                 again = sweeps * parameters.rig_sweeps, parameters.free_held * heat

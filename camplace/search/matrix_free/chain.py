@@ -28,6 +28,7 @@ class Chain:
 
     def __init__(self, problem: Problem, mounts: MountingArea, raster: Problem, *seed: int) -> None:
         self._problem, self._mounts, self._rng = problem, mounts, new_rng(*seed)
+        self.tried = 0  # moves, over all its plans
         self.count_on(raster)
 
     def count_on(self, raster: Problem, margin: float = -EDGE) -> None:
@@ -127,8 +128,9 @@ class Chain:
             done += max(self.totals.moves - moves, 100) / (sweeps * (self.totals.cameras + 1))
 
     def _work_of(self, kernel: Callable[..., None], *arguments: object) -> float:
-        before = self.totals.work
+        before, moves = self.totals.work, self.totals.moves
         kernel(self._raster, self._mounts, self._state, *arguments)
+        self.tried += int(self.totals.moves - moves)
         return BRANCHING * (float(self.totals.work - before) + 2 * CALL)
 
 

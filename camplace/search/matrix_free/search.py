@@ -67,6 +67,7 @@ class MatrixFreeSearch(Search):
         return self._halves.cameras is not None
 
     def meet(self) -> None:
+        self.tried = sum(each.tried for each in self._annealers)
         if any(each.has_tried for each in self._annealers):
             self.stop.enforce()  # the time limit waits no longer, though the plan may be short
         if self._suits_halves and not self.is_halved(0):

@@ -52,7 +52,10 @@ def _start(search: StoredSearch, worker: int) -> list[int]:
 def _follow(search: StoredSearch, worker: int, chain: LocalSearch, job: Work) -> Job:
     """Tell of the chain's better plans, and tell it of the others'."""
     own, rank, told, heard = _subproblem(search, worker), search.demand.rank, None, None
+    moves = 0
     for work in job:
+        search.tried += int(chain.totals.moves) - moves
+        moves = int(chain.totals.moves)
         if (score := best_score(chain.totals)) != told and rank(score) < rank(search.score):
             told = score
             yield search.recounted(own.candidates(chain.best))
