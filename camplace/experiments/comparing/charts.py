@@ -46,6 +46,8 @@ def convergence(runs: pd.DataFrame, histories: Sequence[Any], references: pd.Dat
                 axes.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True, min_n_ticks=1))
             axes.set(title=printable(str(case), 36), xlabel="Seconds", ylabel=goal_words(own))
             logarithmic(axes, "x")
+            if np.ptp(np.log10(axes.get_xlim())) < 2.5:  # or it would have a single tick
+                axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
 
     title = "The best plan so far: the median over the seeds, and their range"
     title += f" (the first {MOST_PANELS} cases)" * (runs.case.nunique() > MOST_PANELS)

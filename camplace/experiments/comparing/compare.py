@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, naming
 from ...search import DEFAULT_SECONDS
 from ...settings import ALTERNATIVES
 from ...site import Site
@@ -72,10 +72,8 @@ def _runs(asked: Keywords, labels: Keywords, seeds: list[int]) -> list[Run]:
     if asked.get("iterations") is not None:
         labels = labels | {"iteration_limit": asked["iterations"]}
     kind = MatrixRun if MatrixRun.serves(asked["site"]) else Run
-    try:
+    with naming(f"{labels['method']} on {labels['case']}"):
         return kind.of(labels=labels, **asked).for_seeds(seeds)
-    except InputError as error:
-        raise InputError(f"{labels['method']} on {labels['case']}: ", error) from None
 
 
 def _site_label(given: Any, site: Site) -> str:

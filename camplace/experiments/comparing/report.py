@@ -120,8 +120,9 @@ class Report:
         cases, rows = self._runs.groupby("case", sort=False), {}
         for row in self._of.table.itertuples():
             runs = cases.get_group(row.case)
+            own = runs[runs.method == row.method]
             rows[f"{row.case}: {goal_words(runs)}", row.method] = {
-                "Median (range)": spread_words(runs[runs.method == row.method]),
+                "Median (range)": "failed" if row.failed == row.runs else spread_words(own),
                 "Gap to best": _gap(row.gap_to_best),
                 "Gap to bound": _gap(row.gap_to_bound),
                 "Short": row.short,
