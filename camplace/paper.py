@@ -8,7 +8,7 @@ not its equations, so [R] marks what we reconstructed from the prose, and [A] wh
 import itertools
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -19,7 +19,7 @@ from scipy import sparse
 from .camera import Camera  # a record of x, y, pan, tilt, height, hfov, vfov and range
 from .errors import InputError, UnreachableError, number, whole
 from .optima import break_tie, checked, prove, zeros_and_ones
-from .readers import load_site
+from .readers import climbs, load_site
 
 EDGE = 1e-7  # metres: a point this close to a boundary counts as inside [A]
 VARIABLES = ("x", "y", "pan", "tilt", "height", "type")
@@ -99,10 +99,8 @@ class Grid:
 
     def camera(self, candidate: Candidate) -> Camera:
         """The camera that a candidate stands for."""
-        x, y, pan, tilt, height, optics = (
-            v[i] for v, i in zip(self.values, candidate, strict=True)
-        )
-        return Camera(x, y, pan, tilt, height, *optics)
+        *place_and_pose, optics = (v[i] for v, i in zip(self.values, candidate, strict=True))
+        return Camera(*place_and_pose, *optics)
 
     def allows(self, candidate: Candidate) -> bool:
         """Whether these values exist, the cell is mountable, and the pose has a footprint."""
@@ -118,6 +116,10 @@ class Grid:
         poses = [(p, t, h, k) for k in types for h in heights for t in tilts for p in pans]
         usable = [pose for pose in poses if self.allows(cells[0] + pose)]  # any cell will do
         return [cell + pose for cell in cells for pose in usable]
+
+    def sees(self, candidate: Candidate) -> np.ndarray:
+        """The numbers of the targets whose centres lie in a candidate's footprint."""
+        return self.targets.query(footprint(self.camera(candidate)), "dwithin", EDGE)
 
     def visibility(self, cameras: Sequence[Camera]) -> sparse.csr_array:
         """The matrix v: v[c, t] is 1 when the centre of target t lies in camera c's footprint."""
@@ -186,10 +188,6 @@ def climb(grid: Grid, cameras: Sequence[Camera], seed: int = 0) -> Result:
     """Phase 2, which is FIX by hill climbing: move these cameras to see more of this grid."""
     random = np.random.default_rng(whole("seed", seed))
     plan = [nearest(grid, camera) for camera in cameras]  # step 0
-
-    def sees(candidate: Candidate) -> np.ndarray:
-        return grid.targets.query(footprint(grid.camera(candidate)), "dwithin", EDGE)
-
     start = grid.score([grid.camera(each) for each in plan])
     views = grid.visibility(start.cameras).sum(axis=0)  # how many cameras see each target
     moves, sweep, idle_sweeps = list[Move](), 0, 0
@@ -198,12 +196,12 @@ def climb(grid: Grid, cameras: Sequence[Camera], seed: int = 0) -> Result:
         for index, variable in itertools.product(range(len(plan)), range(len(VARIABLES))):
             # Step 1: keep the best of staying, a step up and a step down; chance breaks a tie.
             here = plan[index]
-            views[sees(here)] -= 1  # take this camera out
+            views[grid.sees(here)] -= 1  # take this camera out
             variants = [step(grid, here, variable, way) for way in (0, +1, -1)]
-            gains = {each: np.count_nonzero(views[sees(each)] == 0) for each in variants}
+            gains = {each: np.count_nonzero(views[grid.sees(each)] == 0) for each in variants}
             best = [each for each in gains if gains[each] == max(gains.values())]
             plan[index] = best[random.integers(len(best))]
-            views[sees(plan[index])] += 1  # and put the best back
+            views[grid.sees(plan[index])] += 1  # and put the best back
             if plan[index] != here:
                 camera, coverage = grid.camera(plan[index]), float((views > 0).mean())
                 moves.append(Move(sweep, index, VARIABLES[variable], camera, coverage))
@@ -236,9 +234,16 @@ def direct(
 def two_phase(
     site: Any, coarse: int, fine: int, coverage: float = 0.95, seed: int = 0,
     options: Options = PAPER, *, tie_break: int | None = None, solver: str = "HIGHS",
+    climb: Callable[[Grid, Sequence[Camera], int], Result] = climb,
 ) -> Result:  # fmt: skip
-    """The paper's algorithm: `direct` on the coarse grid, and then the climb on the fine one."""
+    """The paper's algorithm: `direct` on the coarse grid, and then the climb on the fine one.
+
+    A `climb` of your own may take the paper's place. What it returns is checked and recounted.
+    """
+    climbs.check_climber(climb)
     one = direct(site, coarse, coverage, options, tie_break=tie_break, solver=solver)
     began = time.process_time() - one.seconds
     two = climb(Grid(site, fine, options), one.cameras, seed)
-    return two._replace(stages=(one, *two.stages), seconds=time.process_time() - began)
+    seconds = time.process_time() - began
+    two = climbs.recounted(two, one.cameras, Grid(site, fine, options), nearest)
+    return two._replace(stages=(one, *two.stages), seconds=seconds)

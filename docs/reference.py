@@ -28,8 +28,8 @@ PUBLIC = {
         Plan Plan.summary Plan.save Plan.plot Plan.to_dict Plan.cost Plan.gap Plan.area_coverage
         Plan.footprints Site Site.save Site.to_geojson Site.target Site.mount Feature CameraType
         Camera Answer InputError UnreachableError""",
-    "camplace.paper": """two_phase direct bip climb footprint Grid Grid.candidates Grid.camera
-        Grid.visibility Options Result Move""",
+    "camplace.paper": """two_phase direct bip climb nearest step footprint Grid Grid.candidates
+        Grid.camera Grid.sees Grid.visibility Grid.score Options Result Move""",
     "camplace.pictures": """still interactive plan_scene site_scene stage_scenes blind_scene
         side_scene plan_map site_map stage_maps blind_map side_view camera_view
         notebook_bundle""",
@@ -46,10 +46,10 @@ PUBLIC = {
     "camplace.experiments.store": "Store Store.plan",
     "camplace.experiments.lab": "Lab",
     "camplace.experiments.shipped": "open_lab origin",
-    "camplace.experiments.notebook": "explore say agrees table source camera_views replay",
+    "camplace.experiments.notebook": "explore say agrees check table source camera_views replay",
     "camplace.experiments.reproduction": """compare shifted table caption claims findings
         other_assumptions assumptions_table movement site_and_grids four_plans shifts_chart
-        published_chart assumptions_chart""",
+        published_chart assumptions_chart trails climb_chart""",
 }
 APPENDIX = {
     "camplace.experiments.appendix.exercises": """highest_mount poses_with_narrow_lens

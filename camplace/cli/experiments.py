@@ -85,8 +85,16 @@ def notebooks(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the copies go.")] = Path(
         "notebooks"
     ),
+    without_solutions: Annotated[
+        bool,
+        typer.Option(
+            "--without-solutions", metavar=" ", help="The students' copy: no solutions or outputs."
+        ),
+    ] = False,
 ) -> None:
     """Copy the notebooks into a folder of yours. Files that are there already are kept."""
+    from ..experiments import students
+
     bundled = resources.files("camplace.notebooks").iterdir()
     originals = {each.name: each for each in bundled if each.name.endswith((".ipynb", ".png"))}
     folder = folder.expanduser()
@@ -98,6 +106,10 @@ def notebooks(
     check_outputs(missing, ())
     for path in paths:
         if path in missing:
-            write_whole(path, originals[path.name].read_bytes())
+            content = originals[path.name].read_bytes()
+            strip = without_solutions and path.suffix == ".ipynb"
+            write_whole(path, students.without_solutions(content) if strip else content)
         say(f"{'Wrote' if path in missing else 'Kept your'} {printable(str(path))}")
+    if without_solutions and any(path.suffix == ".ipynb" for path in {*paths} - {*missing}):
+        complain("The notebooks that were kept may hold solutions. Hand out a new folder.")
     say(f"Open them with: jupyter lab {printable(str(folder))}")

@@ -37,6 +37,9 @@ class Words:
         return self.text
 
 
+WAITING = Words("*Not answered yet.* Put your answer in place of `None`, and run this cell again.")
+
+
 @dataclass(frozen=True)
 class Stills:
     """Pictures one below the other, each in its own shape."""
@@ -62,6 +65,22 @@ def agrees(claims: Mapping[str, Any]) -> Words:
         "and stored runs. What it says here is not true of this run:",
         "\n".join(untrue),
     )
+
+
+def check(answer: Any, tests: Mapping[str, Callable[[Any], Any]]) -> Words:
+    """Mark an exercise. Each test is a function of the answer, under the hint for when it fails.
+
+    An answer of None is one that is still to be given.
+    """
+    if answer is None:
+        return WAITING
+    for hint, passes in tests.items():
+        try:
+            if not passes(answer):
+                return Words(f"✘ **Not yet.** {hint}")
+        except Exception as error:  # a wrong answer may be of any type
+            return say(f"✘ **Not yet.** {hint}", f"`{type(error).__name__}: {error}`")
+    return Words("✔ **Right.**")
 
 
 def source(*functions: Callable[..., Any]) -> Words:

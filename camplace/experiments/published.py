@@ -1,9 +1,12 @@
 """What the paper gives for each of its four sites."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib import resources
 
 import pandas as pd
+
+PAPERS_CLIMBER = "the paper's"  # in the column `climber`, which only some tables of runs have
 
 
 @cache
@@ -24,6 +27,20 @@ def short_name(site: str) -> str:
     return published_for(site).title.split()[0]
 
 
-def by_site(runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    """Each site's short name, and its rows."""
-    return [(short_name(str(site)), rows) for site, rows in runs.groupby("site", sort=False)]
+def by_climber(runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Each climber's rows, after words such as " with mine". The paper's has no words."""
+    if "climber" not in runs:
+        return [("", runs)]
+    groups = runs.groupby(runs.climber.fillna(PAPERS_CLIMBER), sort=False)
+    return [("" if name == PAPERS_CLIMBER else f" with {name}", rows) for name, rows in groups]
+
+
+def by_site(
+    runs: pd.DataFrame, name: Callable[[str], str] = short_name
+) -> list[tuple[str, pd.DataFrame]]:
+    """Each site's name, and its rows. Those of a user's climber stand apart."""
+    return [
+        (name(str(site)) + whose, rows)
+        for site, of_site in runs.groupby("site", sort=False)
+        for whose, rows in by_climber(of_site)
+    ]

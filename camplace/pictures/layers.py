@@ -68,6 +68,7 @@ class Scene:
     subtitle: str = ""
     credit: str = ""
     axes: tuple[str, str] | None = None  # their labels; a map has a scale bar instead
+    lettering: float = 1.0  # the size of the words in a still, against that for print
 
     @property
     def aspect(self) -> float:

@@ -50,7 +50,7 @@ STYLES = {
     "mount": Style(MOUNT, MOUNT, alpha=0.10, width=1.2, dash="dashed"),
     "thin mount": Style(MOUNT, MOUNT, width=1.8, dash="dashed", marker="triangle", size=7),
     "grid": Style(line="#aab1ba", width=0.5),
-    "target cells": Style(SEEN, alpha=0.55),
+    "target cells": Style(UNSEEN, alpha=0.4),  # pale, as there is no camera yet to miss them
     "footprint": Style(SEEN, SEEN_EDGE, alpha=0.15, width=0.6),
     "in view": Style(SEEN, alpha=0.38),
     "footprint edge": Style(line=SEEN_EDGE, width=0.6),
@@ -70,6 +70,8 @@ STYLES = {
     "installed direction": Style(line=INSTALLED, width=1.5),
     "camera": Style(INK, PAPER, size=8),
     "installed": Style(INSTALLED, PAPER, marker="square", size=9),
+    "trail": Style(line=ZONE, width=2.6),
+    "trail start": Style(PAPER, ZONE, width=1.6, size=7),
     "number": Style(INK, size=10),
     # The side view.
     "view": Style(SEEN, SEEN_EDGE, alpha=0.33),

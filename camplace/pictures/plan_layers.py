@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -114,11 +115,11 @@ def blind_shapes(
     return cell_outline(grid, mask) & shapely.box(*site.bbox), shapely.MultiPoint(xy[~is_cell])
 
 
-def cameras(plan: Plan, numbers: bool = True) -> list[MapLayer]:
+def cameras(plan: Plan, numbers: bool = True, size: float = 1.0) -> list[MapLayer]:
     """For each camera a dot, an arrow unless it sees all round, and its number in the schedule."""
     if not plan.cameras:
         return []
-    shrink, shafts = _shrink(plan), _arrows(plan)
+    shrink, shafts = size * _shrink(plan), _arrows(plan, size**0.5)
     table = camera_table(plan)
     found = []
     for installed, key, arrow, label in (
@@ -142,6 +143,18 @@ def cameras(plan: Plan, numbers: bool = True) -> list[MapLayer]:
     return found
 
 
+def trails(start: Sequence[Camera], moves: Sequence[Any]) -> list[MapLayer]:
+    """Where each camera of a climb began, and the way that its moves took it."""
+    ways = [[(camera.x, camera.y)] for camera in start]
+    for move in moves:
+        ways[move.index].append((move.camera.x, move.camera.y))
+    lines = [shapely.LineString(way) for way in ways if len(set(way)) > 1]
+    return [
+        *layers_of("trail", lines, "Its trail"),
+        *layers_of("trail start", [shapely.Point(way[0]) for way in ways], "Where a camera began"),
+    ]
+
+
 def camera_numbers(plan: Plan) -> MapLayer:
     """Each camera's number in the schedule, smaller when there are many."""
     shrink = _shrink(plan)
@@ -155,9 +168,9 @@ def _shrink(plan: Plan) -> float:
     return float(np.clip((40 / len(plan.cameras)) ** 0.3, 0.45, 1))
 
 
-def _arrows(plan: Plan) -> NDArray[np.float64]:
+def _arrows(plan: Plan, size: float = 1.0) -> NDArray[np.float64]:
     west, south, east, north = plan.site.bbox
-    return arrows(plan.cameras, 0.034 * max(east - west, north - south) * _shrink(plan))
+    return arrows(plan.cameras, 0.034 * size * max(east - west, north - south) * _shrink(plan))
 
 
 def _number_spots(shafts: NDArray[np.float64], bbox: Box, shrink: float) -> NDArray[np.float64]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -91,11 +91,33 @@ def stage_scenes(plan: Plan, bip: Plan | None = None) -> list[Scene]:
         raise InputError(
             f"only a two-phase plan has the paper's stages; this one is from {plan.settings.method}"
         )
-    return [
-        plan_scene(each, title, numbers=False)
-        for title, each in zip(STAGES, (*plan.stages, plan, bip), strict=True)
-        if each is not None
-    ]
+    plans = zip(STAGES, (*plan.stages, plan, bip), strict=True)
+    return close_ups({title: each for title, each in plans if each is not None})
+
+
+def close_ups(plans: Mapping[str, Plan], beneath: Sequence[MapLayer] = ()) -> list[Scene]:
+    """Plans by title, for a projector: cropped alike to their targets, with large words and marks.
+
+    The layers `beneath` lie just under the cameras.
+    """
+    # A crowd of large dots would hide the ground.
+    most = max(1, *(len(plan.cameras) for plan in plans.values()))
+    size, scenes, shown = float(np.clip(8 / most**0.5, 1, 1.9)), [], []
+    for title, plan in plans.items():
+        scene = plan_scene(plan, title, numbers=False)
+        cameras = plan_layers.cameras(plan, False, size)
+        layers = [*scene.layers[: len(scene.layers) - len(cameras)], *beneath, *cameras]
+        subtitle = scene.subtitle.replace(", ", ",\n")
+        scenes.append(replace(scene, layers=layers, subtitle=subtitle, lettering=1.5))
+        corners = plan.recount.xy[:, None] + plan.grid.size * np.array([[-0.5], [0.5]])
+        shown += [corners.reshape(-1, 2), *(layer.points() for layer in (*beneath, *cameras))]
+    points = np.concatenate(shown)
+    margin = 0.06 * np.ptp(points, axis=0).max()
+    # Beyond the site there is nothing to show but the rest of a dot on its edge.
+    frames = np.array([scene.bbox for scene in scenes]) + 0.2 * margin * np.array([-1, -1, 1, 1])
+    west, south = np.maximum(points.min(axis=0) - margin, frames[:, :2].min(axis=0)).tolist()
+    east, north = np.minimum(points.max(axis=0) + margin, frames[:, 2:].max(axis=0)).tolist()
+    return [replace(scene, bbox=(west, south, east, north)) for scene in scenes]
 
 
 def blind_scene(site: Site, error: UnreachableError) -> Scene:

@@ -107,8 +107,9 @@ def _compose(scenes: Sequence[Scene], width: float, columns: int) -> Figure:
     height = min((room - labels) / aspect, 1.15 * room)
     # A tall map is narrow, but its words still need some width.
     room = max(height * aspect + labels, min(room, 4.2))
-    title_size = _TITLE if len(scenes) == 1 else _TITLE - 1.5
-    small_size = _SMALL if len(scenes) == 1 else _SMALL - 1
+    lettering = max(scene.lettering for scene in scenes)
+    title_size = lettering * (_TITLE if len(scenes) == 1 else _TITLE - 1.5)
+    small_size = lettering * (_SMALL if len(scenes) == 1 else _SMALL - 1)
     words = [
         (_wrap(scene.title, room, title_size * 1.15), _wrap(scene.subtitle, room, small_size))
         for scene in scenes
@@ -136,7 +137,7 @@ def _compose(scenes: Sequence[Scene], width: float, columns: int) -> Figure:
         _draw(scene, axes, min(1.0, (max(box[2], height) / 6) ** 0.5))
         write(title, left, top, size=title_size, weight="bold")
         write(subtitle, left, top - heading + under_title + 0.03, size=small_size, color=MUTED)
-    below = _legend(figure, scenes, width)
+    below = _legend(figure, scenes, width, lettering)
     credits = " ".join(dict.fromkeys(scene.credit for scene in scenes))
     write(_wrap(credits, width, _CREDIT), 0, 0.6 * _GAP - below - 0.06, size=_CREDIT, color=MUTED)
     return figure
@@ -170,14 +171,14 @@ def _draw(scene: Scene, axes: Axes, scale: float) -> None:
         borderpad=1.3 * scale,
         label_top=True,
         size_vertical=max(east - west, north - south) / 300,
-        fontproperties=font_manager.FontProperties(size=_SMALL - 1),
+        fontproperties=font_manager.FontProperties(size=scene.lettering * (_SMALL - 1)),
     )
     bar.patch.set(alpha=0.85, facecolor=PAPER, edgecolor="none")
     bar.set_zorder(len(scene.layers) + 10)
     axes.add_artist(bar)
 
 
-def _legend(figure: Figure, scenes: Sequence[Scene], width: float) -> float:
+def _legend(figure: Figure, scenes: Sequence[Scene], width: float, lettering: float) -> float:
     """One legend under all the panels; returns its height in inches."""
     fullest = sorted(scenes, key=lambda scene: -len(scene.layers))
     entries = {
@@ -197,7 +198,8 @@ def _legend(figure: Figure, scenes: Sequence[Scene], width: float) -> float:
             bbox_to_anchor=(0, 0.6 * _GAP / figure.get_figheight()),
             ncols=columns,
             frameon=False,
-            fontsize=_SMALL - 0.5,
+            fontsize=lettering * (_SMALL - 0.5),
+            markerscale=lettering**0.5,
             borderaxespad=0,
             borderpad=0.2,
             columnspacing=1.3,

@@ -142,6 +142,7 @@ def test_a_site_on_a_grid_shows_its_target_cells():
     scene = pictures.site_scene(yard(), 4)
     assert scene.subtitle == "4 × 2 cells of 15 m, 4 target cells"
     assert shape(scene, "target cells").equals(shapely.box(0, 0, 60, 15))
+    assert palette.SEEN not in {layer.style.fill for layer in scene.layers}  # nothing is seen yet
 
 
 def test_the_blind_part_of_an_unreachable_goal_is_drawn():

@@ -9,30 +9,26 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from ...pictures.chart import Chart, chart
-from ...pictures.palette import INK, MUTED
+from ...pictures.palette import INK
 from ...plan import Plan
 from ...support.words import percent
 from ..published import by_site, short_name
-from ..reproduction.figures import BLUE, GREEN, LOOKS, RED, logarithmic, ratio_panel
+from ..reproduction.figures import (
+    BLUE,
+    GREEN,
+    LOOKS,
+    RED,
+    coverage_by_move,
+    logarithmic,
+    ratio_panel,
+)
 from .grids import NO_PHASE_ONE
 from .trials import Trial, figures
 
 
 def climb(plan: Plan) -> Chart:
     """Coverage move by move, for a two-phase plan."""
-
-    def draw(panels: Any) -> None:
-        axes = panels[0, 0]
-        shares = 100 * np.array([plan.stages[1].coverage, *(move.coverage for move in plan.moves)])
-        axes.step(range(len(shares)), shares, where="post", color=BLUE, label="Coverage")
-        for turn in np.flatnonzero(np.diff([move.sweep for move in plan.moves])):
-            axes.axvline(turn + 1.5, color=MUTED, linewidth=0.6, label="A new sweep begins")
-        if plan.settings.coverage:
-            axes.axhline(100 * plan.settings.coverage, color=INK, linestyle=":", label="Goal")
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-        axes.set(xlabel="Move", ylabel="Coverage of the fine grid (%)")
-
-    return chart("The climb, move by move", 1, 1, 2.9, draw)
+    return coverage_by_move(plan.stages[1].coverage, plan.moves, plan.settings.coverage)
 
 
 def anytime(found: Sequence[Trial]) -> Chart:

@@ -17,12 +17,11 @@ from ...settings import Settings
 from ...sight.poses import Poses
 from ...solving import evaluate
 from ...support.words import percent
-from ..notebook import Words
+from ..notebook import WAITING, Words
 
 _NEAR = 0.05  # metres
 _CLOSE = 0.9  # of the optimum's coverage
 _RATE = 0.8
-_WAITING = Words("*Not answered yet.*")
 
 
 def _right(words: str) -> Words:
@@ -36,7 +35,7 @@ def _wrong(words: str) -> Words:
 def highest_mount(metres: Any) -> Words:
     """Checks the greatest height at which the paper's camera has a footprint."""
     if metres is None:
-        return _WAITING
+        return WAITING
     if not isinstance(metres, Real) or not _NEAR < float(metres) < 1000:
         return _wrong("Give a height in metres.")
     lower, higher = (Camera(0, 0, 0, 1, float(metres) + step) for step in (-_NEAR, _NEAR))
@@ -50,7 +49,7 @@ def highest_mount(metres: Any) -> Words:
 def poses_with_narrow_lens(count: Any) -> Words:
     """Checks the number of poses with a footprint, for a view 60° tall."""
     if count is None:
-        return _WAITING
+        return WAITING
     if count == len(Poses(Settings(vfov=60))):
         return _right("With this lens the tilt step begins to matter.")
     return _wrong("Find the greatest tilt whose far edge is in range, and remember the pans.")
@@ -64,7 +63,7 @@ def coverage_function(function: Callable[[Any, Any], Any]) -> Words:
         x = (np.arange(candidates) % 3 != 2).astype(int)
         seen = {target for row in v[x == 1] for target in np.flatnonzero(row)}
         if (given := function(v.copy(), x.copy())) is None:
-            return _WAITING
+            return WAITING
         if not isinstance(given, Real) or not np.isclose(float(given), len(seen) / targets):
             case = f"`v = {v.tolist()}` and `x = {x.tolist()}`"
             return _wrong(f"For {case}, {len(seen)} of {targets} targets are seen, not `{given}`.")
@@ -74,7 +73,7 @@ def coverage_function(function: Callable[[Any, Any], Any]) -> Words:
 def rival_plan(cameras: Sequence[Camera], best: Plan) -> Words:
     """Whether cameras placed by hand come close to the solver's plan."""
     if not cameras:
-        return _WAITING
+        return WAITING
     plan = evaluate(best.site, cameras, grid=best.grid.cells)
     if len(cameras) > len(best.cameras):
         return _wrong(f"Use at most {len(best.cameras)} cameras.")
@@ -101,7 +100,7 @@ def fix_model(most: Callable[[Any, int], Any]) -> Words:
     for v in _small_matrices():
         for count in (1, 2, 3):
             if (rows := most(v.copy(), count)) is None:
-                return _WAITING
+                return WAITING
             if problem := _not_rows(rows, v):
                 return problem
             best = max(_seen(v, each) for each in combinations(range(len(v)), count))
@@ -118,7 +117,7 @@ def forbidden_position(fewest: Callable[[Any, float, list[int]], Any]) -> Words:
         forbidden = paper.bip(v, _RATE)[:2].tolist()
         try:
             if (rows := fewest(v.copy(), _RATE, list(forbidden))) is None:
-                return _WAITING
+                return WAITING
         except ValueError as error:
             return _wrong(f"At a rate of {_RATE}: {error}. Do you use the `rate` that is given?")
         if problem := _not_rows(rows, v):
@@ -137,7 +136,7 @@ def tight_model(build: Callable[[Any, float], Any]) -> Words:
     """Checks a function from v and a rate to the CVXPY problem without (9) and with y relaxed."""
     for v in _small_matrices():
         if (program := build(v.copy(), _RATE)) is None:
-            return _WAITING
+            return WAITING
         if not isinstance(program, cp.Problem):
             return _wrong("Return the `cp.Problem` itself.")
         if sum(each.size for each in program.variables() if each.attributes["boolean"]) != len(v):
@@ -157,7 +156,7 @@ def larger_steps(steps: Callable[[Camera, str], Any], cell: float, positions: An
     for x, y in positions[::7]:
         for variable, (east, north) in {"x": (cell, 0), "y": (0, cell)}.items():
             if (found := steps(Camera(x, y, 0, 3), variable)) is None:
-                return _WAITING
+                return WAITING
             if not all(isinstance(each, Camera) for each in found):
                 return _wrong("Return a list of cameras.")
             near = {(round(x + way * east, 3), round(y + way * north, 3)) for way in range(-2, 3)}

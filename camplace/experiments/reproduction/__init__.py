@@ -1,6 +1,14 @@
 """Table 3, redone with `camplace.paper` on the close reading, over many shifts of the grid."""
 
-from .figures import assumptions_chart, four_plans, published_chart, shifts_chart, site_and_grids
+from .figures import (
+    assumptions_chart,
+    climb_chart,
+    four_plans,
+    published_chart,
+    shifts_chart,
+    site_and_grids,
+    trails,
+)
 from .judgement import assumptions_table, claims, findings, movement
 from .shifts import compare, other_assumptions, shifted
 from .table_3 import caption, table
@@ -10,6 +18,7 @@ __all__ = [
     "assumptions_table",
     "caption",
     "claims",
+    "climb_chart",
     "compare",
     "findings",
     "four_plans",
@@ -20,4 +29,5 @@ __all__ = [
     "shifts_chart",
     "site_and_grids",
     "table",
+    "trails",
 ]

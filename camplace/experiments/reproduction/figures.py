@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
 
-from ...pictures import plan_scene, site_scene, still
+from ...errors import InputError
+from ...pictures import plan_layers, plan_scene, site_scene, still
 from ...pictures.chart import Chart, chart
-from ...pictures.palette import INK
-from ...pictures.scenes import STAGES
+from ...pictures.palette import INK, MUTED
+from ...pictures.scenes import STAGES, close_ups
 from ...pictures.stills import Still
 from ...plan import Plan
 from ...readers import load_site
 from ...solving import evaluate
-from ..published import by_site, published_for, short_name
+from ..published import by_climber, by_site, published_for, short_name
 from .judgement import ABOUT_98, ABOUT_HALF
 
 if TYPE_CHECKING:
@@ -61,11 +64,45 @@ def site_and_grids(name: str) -> Still:
 def four_plans(site: Any, two_phase: Result, direct: Result | None = None) -> Still:
     """The paper's pictures (a) to (d), from results of `paper.two_phase` and `paper.direct`."""
     results = zip(STAGES, (*two_phase.stages, two_phase, direct), strict=True)
-    return still([
-        plan_scene(evaluate(site, each.cameras, grid=each.cells), title, numbers=False)
-        for title, each in results
-        if each is not None
-    ])  # fmt: skip
+    return still(close_ups({title: _plan(site, each) for title, each in results if each}))
+
+
+def trails(site: Any, climb: Result) -> Still:
+    """The end of a climb, from `paper.climb` or `paper.two_phase`, with each camera's trail."""
+    ways = plan_layers.trails(_start(climb).cameras, climb.moves)
+    return still(close_ups({"After the climb": _plan(site, climb)}, ways), 6.5)
+
+
+def climb_chart(climb: Result, rate: float | None = None) -> Chart:
+    """The coverage after each move of a climb, and the coverage `rate` that is the goal."""
+    start = _start(climb).coverage
+    if not climb.moves and climb.coverage != start:
+        raise InputError("this climber kept no moves that lead from its start to its end")
+    return coverage_by_move(start, climb.moves, rate)
+
+
+def coverage_by_move(start: float, moves: Sequence[Any], goal: float | None) -> Chart:
+    def draw(panels: Any) -> None:
+        axes, shares = panels[0, 0], 100 * np.array([start, *(move.coverage for move in moves)])
+        axes.step(range(len(shares)), shares, where="post", color=BLUE, lw=2, label="Coverage")
+        for turn in np.flatnonzero(np.diff([move.sweep for move in moves])):
+            axes.axvline(turn + 1.5, color=MUTED, linewidth=0.6, label="A new sweep begins")
+        if goal:
+            axes.axhline(100 * goal, color=INK, linestyle=":", label="Goal")
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        axes.set(xlabel="Move", ylabel="Coverage of the fine grid (%)")
+
+    return chart("The climb, move by move", 1, 1, 2.9, draw)
+
+
+def _plan(site: Any, result: Result) -> Plan:
+    return evaluate(site, result.cameras, grid=result.cells)
+
+
+def _start(climb: Result) -> Result:
+    if not getattr(climb, "stages", ()):
+        raise InputError("this is no climb with a start: give a result of paper.two_phase")
+    return climb.stages[-1]
 
 
 def finest_plan(plan: Plan) -> Still:
@@ -87,7 +124,7 @@ def shifts_chart(runs: pd.DataFrame, *columns: str) -> Chart:
                 axes.axvline(100 * runs.rate.iloc[0], color=RED, linestyle=":", label="The goal")
         panels[0, 0].set_ylabel("Shifts")
 
-    title = f"{short_name(runs.site.iloc[0])}, over {len(runs)} shifts of the grid"
+    title = f"{short_name(runs.site.iloc[0])}, over {runs['shift'].nunique()} shifts of the grid"
     return chart(title, 1, len(columns), 2.7, draw)
 
 
@@ -103,9 +140,10 @@ def published_chart(runs: pd.DataFrame) -> Chart:
 
     def draw(panels: Any) -> None:
         for axes, (column, value) in zip(panels.flat, theirs.items(), strict=True):
-            below = (_histogram(axes, rows, column) < value).sum()
+            ours = _histogram(axes, rows, column)
+            below = (ours < value).sum()
             axes.axvline(value, color=RED, linewidth=2, label="Published")
-            axes.set_title(f"Published: {value:.2f}, with {below} of {len(rows)} shifts below it")
+            axes.set_title(f"Published: {value:.2f}, with {below} of {len(ours)} shifts below it")
             axes.set_ylabel("Shifts")
         if "bip_most_coverage" in rows and len(rows):
             span = 100 * rows.rate.iloc[0], 100 * rows.bip_most_coverage.median()
@@ -150,13 +188,18 @@ def logarithmic(axes: Any, which: str) -> None:
 
 
 def _histogram(axes: Any, runs: pd.DataFrame, column: str, bins: Any = 12) -> pd.Series:
-    values = runs[column] * (100 if "%" in LABELS[column] else 1)
+    """Each climber has a colour of its own. The values of the first, the paper's, are returned."""
+    scale = 100 if "%" in LABELS[column] else 1
+    values, climbers = scale * runs[column], by_climber(runs) or [("", runs)]
     if column.endswith(("cameras", "targets")):
         step = np.ptp(values) // 15 + 1
         bins = np.arange(values.min() - 0.5, values.max() + step, step)
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, min_n_ticks=1))
-    axes.hist(values, bins, color=BLUE, alpha=0.55, edgecolor="white")
-    axes.axvline(values.median(), color=INK, linestyle="--", label="Our median")
+    bins = np.histogram_bin_edges(values, bins)
+    for (whose, rows), colour in zip(climbers, cycle((BLUE, GREEN, RED, MUTED))):
+        axes.hist(scale * rows[column], bins, color=colour, alpha=0.55, edgecolor="white")
+        line = {"color": colour if whose else INK, "label": f"Our median{whose}"}
+        axes.axvline(scale * rows[column].median(), linestyle="--", **line)
     axes.yaxis.set_major_locator(ticker.MaxNLocator(4, integer=True))
     axes.set_xlabel(LABELS[column])
-    return values
+    return scale * climbers[0][1][column]

@@ -52,7 +52,7 @@ CLAIMS = {
 
 def findings(runs: pd.DataFrame) -> pd.DataFrame:
     """For the rows of `compare`: each site's outcome for the claims on coverage and on time."""
-    sites = runs.groupby("site", sort=False)
+    sites = by_site(runs, str)
     found = {
         site: {name: each.judge(rows)[0] for name, each in CLAIMS.items()} for site, rows in sites
     }

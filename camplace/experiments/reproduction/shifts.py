@@ -1,6 +1,6 @@
 """Both methods on grids that are shifted by part of a cell, as the authors' may have been."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +14,10 @@ from ...readers import CLOSE_SITES, load_site
 from ...settings import DEFAULT_COVERAGE
 from ...site import Site
 from ..lab import Lab
-from ..published import published_for
+from ..published import PAPERS_CLIMBER, published_for
 from ..sweeps.runs import PaperRun
 from ..tables import describe_machine
+from .climbers import Climber, by_name, climbed
 
 QUAYS = CLOSE_SITES[2:]
 TIE_BREAK = 0  # of Table 3 and the notebooks
@@ -47,16 +48,20 @@ def compare(
     *,
     tie_break: int | None = None,
     solver: str = "HIGHS",
+    climb: Climber | Mapping[str, Climber] | None = None,
 ) -> pd.DataFrame:
     """`paper.two_phase` and `paper.direct` on the paper's grids: a row for each site and shift.
 
     A shift's number also seeds its climb. `depth` is that of the two sites that are quays, in
     metres. With a `tie_break`, as in `paper.bip`, only the times depend on the `solver` and its
     version. Finished runs are stored. docs/experiments.md names the columns.
+
+    `climb` is a function with the signature of `paper.climb`, or a dict of them by name. Each gets
+    rows of its own after the paper's, from the same phase 1; the column `climber` tells them apart.
     """
     from ...optima import checked  # CVXPY takes a second to import
 
-    solver, runs = checked(solver, tie_break), []
+    solver, climbers, lab, runs = checked(solver, tie_break), by_name(climb), lab or Lab(), []
     for name in [sites] if isinstance(sites, str) else sites:
         if name not in CLOSE_SITES:
             raise InputError(f"the close sites are {', '.join(CLOSE_SITES)}, not {name!r:.60}")
@@ -70,8 +75,28 @@ def compare(
             runs.append(PaperRun.of(moved, "two-phase", coarse=site.coarse, seed=shift, **both))
             runs.append(PaperRun.of(moved, "bip", **both))
     seed = None if tie_break is None else int(tie_break)
-    done = (lab or Lab()).run([replace(run, tie_break=seed) for run in runs])
+    runs = [replace(run, tie_break=seed) for run in runs]
+    done = lab.run(runs)
     two, bip = (done[first::2].reset_index(drop=True) for first in (0, 1))
+    table = _side_by_side(two, bip, coverage, depth, describe_machine(done, solver), seed)
+    tables = [table.assign(climber=PAPERS_CLIMBER)]
+    for name, each in climbers.items():
+        ends = climbed(runs[::2], each, lab)
+        own = two.assign(**ends[list(_OF_BOTH)])
+        own["seconds"] += two.phase_one_seconds
+        machine = describe_machine(pd.concat([done, ends]), solver)
+        tables.append(_side_by_side(own, bip, coverage, depth, machine, seed).assign(climber=name))
+    return pd.concat(tables, ignore_index=True) if climbers else table
+
+
+def _side_by_side(
+    two: pd.DataFrame,
+    bip: pd.DataFrame,
+    coverage: float,
+    depth: float,
+    machine: str,
+    seed: int | None,
+) -> pd.DataFrame:
     table = two[["site", "shift", "targets", *_OF_TWO_PHASES]].assign(rate=coverage)
     table["depth"] = np.where(table.site.isin(QUAYS), depth, np.nan)
     for method, rows in (("two_phase", two), ("bip", bip)):
@@ -80,7 +105,7 @@ def compare(
         extra_cameras=table.two_phase_cameras - table.bip_cameras,
         coverage_ratio=two.coverage / bip.coverage,
         time_ratio=two.seconds / bip.seconds,
-        machine=describe_machine(done, solver),
+        machine=machine,
         bip_most_coverage=bip.most_coverage.astype(float),
         tie_break=np.nan if seed is None else seed,
     )

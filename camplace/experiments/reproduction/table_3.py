@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from ..published import by_site, published, published_for, short_name
+from ..published import by_climber, by_site, published, published_for, short_name
 from ..tables import LACKING, ratio, share, spread, times
 
 # Each column's heading, our figure and its style, and the published figure and its unit.
@@ -30,13 +30,21 @@ def table(runs: pd.DataFrame) -> pd.DataFrame:
                 f"{paper[theirs] / unit:.2f}" if theirs else LACKING
                 for _, _, theirs, unit in COLUMNS.values()
             ]
-        lines[name] = [spread(rows[ours], style) for ours, style, _, _ in COLUMNS.values()]
+        for whose, own in by_climber(rows):
+            lines[name + whose] = [spread(own[ours], style) for ours, style, *_ in COLUMNS.values()]
     return pd.DataFrame(lines, pd.MultiIndex.from_tuples(COLUMNS)).T.rename_axis("Site")
 
 
 def caption(runs: pd.DataFrame) -> str:
     """What a reader needs to know to read the table."""
-    return f"{_method(runs)} {_ties(runs)}".rstrip()
+    climbers = by_climber(runs)
+    words = f"{_method(runs)} {_ties(climbers[0][1])}".rstrip()  # all have the same direct BIP
+    if any(whose for whose, _ in climbers):
+        words += (
+            ' A row "with" a name is not the paper\'s method: that climber starts from the same '
+            "phase 1, and its time is added to phase 1's. It may itself depend on a clock."
+        )
+    return words
 
 
 def _ties(runs: pd.DataFrame) -> str:
@@ -60,12 +68,13 @@ def _ties(runs: pd.DataFrame) -> str:
 
 
 def _method(runs: pd.DataFrame) -> str:
+    machines = dict.fromkeys(each for words in runs.machine for each in words.split("; "))
     return (
         f"Median (least–most) over {runs['shift'].nunique()} shifts of the grid, on reconstructed "
         f"sites, with an assumed coverage rate of {100 * runs.rate.iloc[0]:g} %. Every BIP is "
         "proved optimal, and no cameras or coverage depend on a clock. A ratio is two-phase over "
         "the direct BIP, taken shift by shift. Our times are CPU seconds of the whole method, "
-        f"visibility included, on {runs.machine.iloc[0]}. Published figures are from "
+        f"visibility included, on {'; '.join(machines)}. Published figures are from "
         f"{published().source.iloc[0]}, with CPLEX on a Core i5-3337U; our copy gives them for "
         "Sevit alone."
     )

@@ -20,7 +20,10 @@ from ...methods.judging import version, versions
 PACKAGE = Path(__file__).resolve().parents[2]
 # These only ask for runs or show them. A run's site and catalogue are keyed by their content.
 _BYSTANDERS = ("apps", "cli", "data", "experiments", "notebooks", "pictures", "readers")
-_TAKE_PART = ("experiments/sweeps/runs.py", "experiments/sweeps/worker.py")
+_TAKE_PART = (
+    *("experiments/sweeps/runs.py", "experiments/sweeps/worker.py"),
+    *("experiments/reproduction/climbers.py", "readers/climbs.py"),
+)
 
 
 def digest(content: bytes) -> str:

@@ -126,7 +126,9 @@ class PaperRun(Run):
         record["row"]["targets"] = result.targets
         for name, stage in zip(("phase_one", "start"), result.stages, strict=False):
             record["row"] |= {f"{name}_{each}": getattr(stage, each) for each in _OF_A_STAGE}
-        if not asked.coarse:
+        if asked.coarse:  # for other climbers to start from
+            record["phase_one"] = [asdict(camera) for camera in result.stages[0].cameras]
+        else:
             record["row"]["most_coverage"] = most_coverage(site, asked.grid, len(result.cameras))
         return record
 
