@@ -63,7 +63,7 @@ def still(
     columns = min(whole("columns", columns, 1), len(scenes))
     if width is None:
         width = 6.5 if columns == 1 else 7.2 if columns == 2 else 3.2 * columns
-        width *= max(scene.lettering for scene in scenes) ** 0.5  # room for larger words
+        width *= max(scene.lettering for scene in scenes) ** 0.6  # room for larger words
     return Still(scenes, number("width", width, 1.5 * columns, 100), columns)
 
 

@@ -23,7 +23,7 @@ from benchmarks.dashboard_driver import until
 from camplace.cli import main
 from camplace.experiments import shipped
 from camplace.experiments.appendix import exercises
-from camplace.experiments.notebook import replay
+from camplace.experiments.notebook import check, replay
 from camplace.experiments.published import published
 from camplace.readers import CLOSE_SITES, WIDE_SITES
 
@@ -114,17 +114,77 @@ def test_the_first_notebooks_solutions_are_right_and_its_checks_can_fail():
     slips = [
         ("<= count", "<= count + 1"),
         ("== 0", ">= 0"),
-        (", +2, -2", ", +2"),
+        ("range(30)", "range(0)"),
         ("bounds=[0, 1]", "nonneg=True"),
     ]
-    for check, solution, slip in zip(checks, solutions, slips, strict=True):
+    for checking, solution, slip in zip(checks, solutions, slips, strict=True):
         exec(solution, names)
-        assert "Right" in eval(check, names).text
+        assert "Right" in eval(checking, names).text
         exec(solution.replace(*slip), names)
-        assert "Not yet" in eval(check, names).text
+        assert "Not yet" in eval(checking, names).text
     [compared] = [cell.source for cell in cells if 'same("Footprints"' in cell.source]
     names["footprint"] = lambda camera: names["paper"].footprint(camera).buffer(1)
     assert "✘" in eval(compared.splitlines()[-1], names).text
+
+
+@pytest.mark.parametrize(
+    ("number", "slip"),
+    [
+        (2, ("max(", "min(")),
+        pytest.param(3, (") - seen)", ") & seen)"), marks=pytest.mark.other_site),
+        pytest.param(4, ("0.90", "0.88"), marks=pytest.mark.other_site),
+        pytest.param(5, ("< rate", "< 0.99"), marks=pytest.mark.other_site),
+    ],
+)
+def test_a_sites_exercise_waits_and_knows_its_solution_from_a_slip(number, slip):
+    cells, names = nbformat.read(FOLDER / NAMES[number - 1], 4).cells, {}
+    [solution] = re.findall(r"(?s)```python\n(.*?)```", "".join(cell.source for cell in cells))
+    [exercise] = [cell.source for cell in cells if "\ncheck(" in cell.source]
+    [two] = [c.source.splitlines()[0] for c in cells if c.source.startswith("two = ")]
+    given, checking = exercise.split("\ncheck(")
+    exec("\n".join([cells[1].source, two, given]), names)
+    attempts = {"": "Not answered", solution: "Right", solution.replace(*slip): "Not yet"}
+    for attempt, verdict in attempts.items():
+        exec(attempt, names)
+        assert verdict in eval(f"check({checking}", names).text
+
+
+def test_an_answer_of_the_wrong_type_gets_a_hint_and_no_traceback():
+    words = check("half", {"Give a share.": lambda share: share < 1}).text
+    assert "Not yet.** Give a share." in words and "TypeError" in words
+
+
+@pytest.fixture
+def handout(tmp_path):
+    assert main(["notebooks", str(tmp_path / "class"), "--without-solutions"]) == 0
+    return tmp_path / "class"
+
+
+def test_the_students_copy_has_every_exercise_and_no_solution(handout, capsys):
+    solutions = 0
+    for name in NAMES:
+        whole, copy = (nbformat.read(folder / name, 4) for folder in (FOLDER, handout))
+        nbformat.validate(copy)
+        before, after = ("\n".join(cell.source for cell in each.cells) for each in (whole, copy))
+        hidden = [c.source for c in whole.cells if "solution" in c.metadata.get("tags", ())]
+        hidden += re.findall(r"(?s)<details>.*?```python\n(.*?)```", before)
+        assert not [each for each in hidden if each in after] and "details>" not in after
+        assert not outputs(copy) and "gains.max()" not in after
+        asked = r"(?m)^\*\*\d\. .*|^## Exercise.*|^    return None$"
+        assert re.findall(asked, after) == re.findall(asked, before)
+        solutions += len(hidden)
+    assert solutions >= 8 and (handout / "boatyard.png").exists()
+    assert not capsys.readouterr().err
+    assert main(["notebooks", str(handout), "--without-solutions"]) == 0
+    assert "may hold solutions" in capsys.readouterr().err
+
+
+# The others have the same code with or without their solutions.
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "left"), [(NAMES[0], 4), (NAMES[4], 1)])
+def test_the_students_copy_runs_and_says_what_is_left(name, left, handout, run_notebook):
+    prose = prose_of(run_notebook(handout / name))
+    assert prose.count("Not answered yet") == left and "✘" not in prose
 
 
 def test_each_site_names_the_figures_that_it_mirrors():
