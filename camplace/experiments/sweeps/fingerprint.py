@@ -22,6 +22,7 @@ PACKAGE = Path(__file__).resolve().parents[2]
 _BYSTANDERS = ("apps", "cli", "data", "experiments", "notebooks", "pictures", "readers")
 _TAKE_PART = ["experiments/sweeps/runs.py", "experiments/sweeps/worker.py"]
 _TAKE_PART += ["experiments/comparing/academic.py", "experiments/comparing/matrix_runs.py"]
+_TAKE_PART += ["experiments/reproduction/climbers.py", "readers/climbs.py"]
 
 
 def digest(content: bytes) -> str:
