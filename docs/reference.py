@@ -60,8 +60,7 @@ APPENDIX = {
     "camplace.experiments.appendix.verdicts": "table by_rate verdict rules movement",
     "camplace.experiments.appendix.views": "site_and_grids four_plans finest_plan story answer",
     "camplace.experiments.appendix.grids": "resolution true_area balance balance_in_words",
-    "camplace.experiments.appendix.phase_two": """phase_two_cases race equal_trials starts summary
-        against in_words""",
+    "camplace.experiments.appendix.phase_two": "race equal_trials starts summary against in_words",
     "camplace.experiments.appendix.charts": "climb anytime rates resolution balance seeds",
 }
 HEAD = """# API reference

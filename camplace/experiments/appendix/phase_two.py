@@ -23,15 +23,13 @@ def race(methods: Sequence[Any] = RIVALS, lab: Lab | None = None) -> pd.DataFram
     """Each method from the long table's phase 1 plan, with the same time on one core."""
     lab = lab or Lab()
     budget = lab.budget
-    return compare(
-        methods, phase_two_cases(lab), budget.rival_seeds, budget.rival_seconds, lab=lab
-    ).runs
+    return compare(methods, _cases(lab), budget.rival_seeds, budget.rival_seconds, lab=lab).runs
 
 
 def equal_trials(lab: Lab | None = None) -> pd.DataFrame:
     """The same on the first site, with as many plans tried in place of as much time."""
     lab = lab or Lab()
-    budget, first = lab.budget, dict([*phase_two_cases(lab).items()][:1])
+    budget, first = lab.budget, dict([*_cases(lab).items()][:1])
     return compare(
         COUNTING, first, budget.rival_seeds, iterations=budget.rival_trials, lab=lab
     ).runs
@@ -108,9 +106,8 @@ def in_words(comparison: pd.DataFrame) -> str:
     )
 
 
-def phase_two_cases(lab: Lab | None = None) -> dict[str, dict[str, Any]]:
-    """Each wide site with the long table's plan of phase 1 as its start, for `compare`."""
-    lab = lab or Lab()
+def _cases(lab: Lab) -> dict[str, dict[str, Any]]:
+    """Each wide site with the long table's plan of phase 1 as its start."""
     plans = two_phase_plans(lab.budget.sites, lab)
     return {
         site: {"site": site, "start": plan.stages[0], "cameras": len(plan.cameras)}

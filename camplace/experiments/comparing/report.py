@@ -163,9 +163,7 @@ class Report:
                 methods=[printable(str(name)) for name in self._runs.method.unique()],
                 notes=self._notes,
                 conditions=self.conditions,
-                tables=[
-                    (name, CAPTIONS[name], self.tables[name].to_html(border=0)) for name in names
-                ],
+                tables=[(name, CAPTIONS[name], _as_html(self.tables[name])) for name in names],
                 figures=[(title, png.decode()) for title, png in figures],
             )
         )
@@ -223,6 +221,10 @@ def _pairs(pairs: pd.DataFrame, more: list[str]) -> pd.DataFrame:
     named = {"Method": "Method", "other": "Against", "p": "p"}
     once = once.rename(columns=lambda name: named.get(name, name.title()))
     return once.rename_axis([named.get(name, str(name).title()) for name in once.index.names])
+
+
+def _as_html(table: pd.DataFrame) -> str:
+    return table.to_html(border=0).replace(' class="dataframe"', "", 1)
 
 
 def _gap(share: float) -> str:
