@@ -1,18 +1,21 @@
 """The settings in the page's URL. They are checked like any other input, and name no file."""
 
+import base64
 import json
+import zlib
 from collections.abc import Collection, Mapping
 from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 from urllib.parse import urlencode
 
 from camplace.camera import Camera
-from camplace.errors import InputError, number
+from camplace.errors import InputError, number, whole
 from camplace.readers import SITES
 from camplace.settings import CONTROLS, GOALS, SETTINGS, Settings
 
 from ..state.bundled import OWN, builtin_catalogue
 from ..state.visit import explain
+from ..state.work import Work
 from .sidebar import (
     Controls,
     default_hfov,
@@ -22,8 +25,15 @@ from .sidebar import (
     task_defaults,
 )
 
-MOST_LOCKED = 40  # more would not fit in the header that carries the URL to the server
+# More would not fit in the header that carries the URL to the server.
+MOST_LOCKED, MOST_LETTERS = 40, 5000
+MOST_ROUNDS = 100_000  # of a search, which is about the longest time limit
+_MOST_UNPACKED = 1_000_000  # bytes
+OF_THE_PLAN = ("iterations", "placed")  # keys that are no settings, but bring back one plan
+_NOT_OURS = ("bokeh", "utm_", "fbclid", "gclid", "msclkid", "mc_")  # as mail and search sites add
 _INSTALLED = [each.name for each in fields(Camera)].index("installed")
+_OWN_THINGS = {"site": "your own site", "catalogue": "your own catalogue"}
+_OWN_THINGS |= {"locked": "so many locked cameras", "placed": "these cameras"}
 _SWITCHES = {"1": True, "true": True, "0": False, "false": False}
 
 
@@ -33,6 +43,18 @@ class Address:
     view: str = "plan"
     settings: dict[str, Any] = field(default_factory=dict)
     complaints: list[str] = field(default_factory=list)
+    rounds: int | None = None
+    placed: tuple[Camera, ...] | None = None
+
+
+def meant_for_us(arguments: Mapping[str, str]) -> dict[str, str]:
+    return {key: text for key, text in arguments.items() if not key.startswith(_NOT_OURS)}
+
+
+def asks(arguments: Mapping[str, str]) -> bool:
+    """Whether a query has any key of ours."""
+    ours = {*CONTROLS, *OF_THE_PLAN, "site", "view", "locked"}
+    return any(key.replace("-", "_") in ours for key in arguments)
 
 
 def read(
@@ -44,22 +66,26 @@ def read(
     """
     own = own or {}
     # A link that names settings but no site was written when the wide Sevit was the only one.
-    asks = any(not key.startswith("bokeh") for key in arguments)
-    address = Address("sevit" if asks else SITES[0])
+    address = Address("sevit" if asks(arguments) else SITES[0])
     # The footprint goes first, as it decides how wide an angle of view may be.
-    for key, text in sorted(arguments.items(), key=lambda item: item[0] != "footprint"):
+    for key, text in sorted(
+        meant_for_us(arguments).items(), key=lambda item: item[0] != "footprint"
+    ):
         name = key.replace("-", "_")
         try:
             if text == OWN and name == "site" and own.get(name):
                 address.site = OWN
             elif text == OWN and own.get(name):
                 address.settings["installed" if name == "locked" else name] = own[name]
-            elif text == OWN and name in ("site", "catalogue", "locked"):
-                what = "locked cameras do" if name == "locked" else f"own {name} does"
-                raise InputError(f"your {what} not fit in a link; open the saved plan")
+            elif text == OWN and name in _OWN_THINGS:
+                raise InputError(f"a link cannot hold {_OWN_THINGS[name]}; open the saved plan")
+            elif name == "iterations":
+                address.rounds = whole(name, typed_number(name, text), 0, MOST_ROUNDS)
+            elif name == "placed":
+                address.placed = _cameras(name, _unpacked(text))
             elif name in ("site", "view"):
                 setattr(address, name, _one_of(name, text, SITES if name == "site" else views))
-            elif not name.startswith("bokeh_"):
+            else:
                 wanted = address.settings | _setting(name, text)
                 Settings.from_dict(wanted)
                 address.settings = wanted
@@ -68,20 +94,43 @@ def read(
     if arguments.get("site") == OWN != address.site:
         for name in ("grid", "coarse", "installed"):
             address.settings.pop(name, None)
+    if any(arguments.get(name) == OWN and not own.get(name) for name in _OWN_THINGS):
+        address.rounds = None  # they would end another search at no point in particular
     return address
 
 
-def write(controls: Controls, view: str) -> str:
-    """The query for these controls, without the settings that are at their defaults."""
-    return urlencode(query(controls, view), safe=",[]")
+def link(work: Work) -> dict[str, str]:
+    """The settings, and what brings back this very plan: its search's rounds, or its cameras."""
+    if work.rounds is not None and work.rounds <= MOST_ROUNDS:
+        is_search = "method" not in work.query
+        return {**work.query, **({"iterations": str(work.rounds)} if is_search else {})}
+    if (cameras := work.plan.cameras if work.plan else work.placed) is None:
+        return dict(work.query)
+    rows = json.dumps([*map(astuple, cameras[:MOST_LETTERS])], separators=(",", ":"))
+    whole = {
+        **work.query,
+        "placed": base64.urlsafe_b64encode(zlib.compress(rows.encode())).decode(),
+    }
+    is_of_use = work.query.get("site") != OWN and len(rows) < _MOST_UNPACKED
+    return whole if is_of_use and len(write(whole)) <= MOST_LETTERS else whole | {"placed": OWN}
 
 
-def query(controls: Controls, view: str = "plan") -> dict[str, str]:
-    request = controls.request()
+def left_out(query: Mapping[str, str]) -> list[str]:
+    """What a link only points to, in words."""
+    return [words for name, words in _OWN_THINGS.items() if query.get(name) == OWN]
+
+
+def write(query: Mapping[str, str], view: str = "plan") -> str:
+    first = {"site": query.get("site", SITES[0])} | ({} if view == "plan" else {"view": view})
+    return urlencode(first | dict(query), safe=",[]=")
+
+
+def query(controls: Controls, by_hand: bool = False) -> dict[str, str]:
+    """The settings that are not at their defaults."""
+    request = controls.request(by_hand)
     settings, site = request.settings, request.site
     defaults = {name: each.initial for name, each in CONTROLS.items() if name not in GOALS[1:]}
     defaults |= {
-        "view": "plan",
         "grid": site.grid,
         "coarse": site.coarse,
         "time_limit": default_time_limit(settings["method"]),
@@ -89,7 +138,7 @@ def query(controls: Controls, view: str = "plan") -> dict[str, str]:
         "hfov": default_hfov(settings.get("footprint")),
         **task_defaults(settings["task"]),
     }
-    values = {"site": controls["site"], "view": view} | settings
+    values = {"site": controls["site"]} | settings
     values |= {name: controls[name] for name in ("coarse", "catalogue")}
     if locked := values.pop("installed", ()):
         rows = json.dumps([_row(each) for each in locked[:MOST_LOCKED]], separators=(",", ":"))
@@ -101,7 +150,9 @@ def query(controls: Controls, view: str = "plan") -> dict[str, str]:
 def _text(value: Any) -> str:
     if isinstance(value, tuple):
         return spelt(value, ",")
-    return value if isinstance(value, str) else f"{value:.16g}"
+    if value is None or isinstance(value, str):
+        return value or ""
+    return str(int(value)) if value == int(value) else repr(float(value))
 
 
 def _row(camera: Camera) -> tuple[Any, ...]:
@@ -112,7 +163,7 @@ def _row(camera: Camera) -> tuple[Any, ...]:
 def _setting(name: str, text: str) -> dict[str, Any]:
     label = name.replace("_", " ")
     if name == "locked":
-        return {"installed": _cameras(text)}
+        return {"installed": _cameras(name, text)}
     if name not in CONTROLS:
         raise InputError(f"there is no setting {name!r:.40}")
     if name in ("method", "catalogue"):  # neither may name a file, or a method that is not offered
@@ -141,10 +192,19 @@ def _one_of(label: str, text: str, options: Collection[str]) -> str:
     return text
 
 
-def _cameras(text: str) -> tuple[Camera, ...]:
+def _unpacked(text: str) -> bytes:
+    try:
+        return zlib.decompressobj().decompress(base64.urlsafe_b64decode(text), _MOST_UNPACKED)
+    except (ValueError, zlib.error):
+        return b""
+
+
+def _cameras(name: str, text: str | bytes) -> tuple[Camera, ...]:
     try:
         return tuple(Camera(*row) for row in json.loads(text))
     except InputError as error:
-        raise InputError(f"a locked camera's {error}") from None
+        raise InputError(f"a {name} camera's {error}") from None
     except (ValueError, TypeError, RecursionError):
+        if name == "placed":
+            raise InputError("its cameras are damaged; was the link cut short?") from None
         raise InputError("locked must be a list of cameras, each [x, y, pan, tilt, …]") from None

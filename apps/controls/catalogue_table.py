@@ -125,7 +125,7 @@ class CatalogueTable:
         controls = self._controls
         before, tilt_step = controls.catalogue(), controls["tilt_step"]
         with controls.together():
-            controls.use_catalogue(tuple(kinds))
+            controls.use_catalogue(tuple(kinds), edited=True)
             if before and kinds and before[0].footprint == kinds[0].footprint:
                 controls.set(tilt_step=tilt_step)  # only another kind of camera needs another
         self.follow()

@@ -20,7 +20,7 @@ from camplace.settings import CONTROLS, GOALS, MOST_DRAWN_CELLS, OPTICS, SETTING
 from camplace.sight.poses import TILT_STEP
 from camplace.sight.resolution import coarse_cells
 from camplace.site import Site
-from camplace.support.words import amount
+from camplace.support.words import amount, printable
 
 from .. import widgets
 from ..maps.figures import METHODS
@@ -35,6 +35,7 @@ from ..state.bundled import (
 from ..state.outlay import LEAST_BUDGET, price
 from ..state.solver import Request
 from ..state.visit import Newest, Visit
+from ..state.work import Catalogue, shelved
 from ..widgets import choice, widget
 from .useful import UsefulMarks
 
@@ -43,6 +44,7 @@ _SET_APART = ("method", "catalogue", "footprint", "height")  # their controls ho
 # Their defaults are not fixed.
 _FOLLOWING = (*GOALS, "grid", "coarse", "tilt_step", "time_limit", "hfov")
 _TASKED = ("target_height", "density", "steepest")
+_CATALOGUES = dict(CONTROLS["catalogue"].choices or {})
 _LENS = ("hfov", "vfov", "range")
 # All but the first are ours. The paper's is so tall that only two of its tilts have a footprint.
 LENSES = {
@@ -71,7 +73,9 @@ class Controls:
     def __init__(self, visit: Visit, listener: Callable[[], None]) -> None:
         self._visit, self._listener, self._quiet = visit, listener, 0
         self._sites: dict[str, Site] = {}
-        self._own_catalogue: tuple[CameraType, ...] = ()
+        # In the menus, the first of each is OWN, and the others go by their places.
+        self.own_sites: tuple[Site, ...] = ()
+        self.own_catalogues: tuple[Catalogue, ...] = ()
         self.locked: tuple[Camera, ...] = ()
         self.paper_shown = False
         self.widgets: dict[str, Any] = {name: _control(name) for name in CONTROLS} | {
@@ -100,6 +104,8 @@ class Controls:
 
     @property
     def site(self) -> Site:
+        if self["site"] not in SITES:
+            return self.own_sites[_place(self["site"])]
         if self["site"] not in self._sites:
             self._sites[self["site"]] = builtin_site(self["site"])
         return self._sites[self["site"]]
@@ -107,17 +113,24 @@ class Controls:
     def section(self, title: str) -> list[Any]:
         return [self.widgets[name] for name, each in CONTROLS.items() if each.section == title]
 
-    def request(self) -> Request:
+    def request(self, by_hand: bool = False) -> Request:
+        """The goal's controls count the locked cameras in, and the solver leaves them out.
+
+        Cameras that are placed by hand say themselves which are locked.
+        """
+        locked = () if by_hand else self.locked
         idle = [*GOALS, "footprint", "catalogue"]
         idle += ["coarse"] * (self["method"] != "two-phase")
         idle += OPTICS * (self["catalogue"] != "paper")
         goal = self[self["goal"]] or 0  # an empty budget is refused, not skipped
-        if self["goal"] == "budget" and goal and self.locked:
+        if self["goal"] == "cameras":
+            goal = max(goal - len(locked), 1)
+        if self["goal"] == "budget" and goal and locked:
             goal = max(round(goal - self._locked_price(), 6), LEAST_BUDGET)
         return Request(self.site, {name: self[name] for name in CONTROLS if name not in idle}).but(
             footprint=self["footprint"] or None,
             catalogue=self.catalogue() or None,
-            installed=self.locked or None,
+            installed=locked or None,
             **{self["goal"]: goal},
         )
 
@@ -166,7 +179,7 @@ class Controls:
         uncapped = replace(asked, ceiling=None)  # or raising the ceiling would bring no height back
         kinds = uncapped.types if overridden or len(heights) > 1 else asked.catalogue
         with self.together(tell=False):
-            self.use_site(site)
+            self.use_site(site, replaces=False)
             self.use_catalogue(kinds)
             self.set(footprint=asked.footprint or "")
             self.set(method=asked.method if asked.method in METHODS else "search")
@@ -180,40 +193,41 @@ class Controls:
                     value = getattr(asked, name)
                     self.set(**{name: control.initial if value is None else value})
             self.locked = asked.installed
+            if asked.cameras:
+                self.set(cameras=asked.cameras + len(self.locked))
             if asked.budget:
                 self.set(budget=asked.budget + self._locked_price())
 
-    def snapshot(self) -> Callable[[], None]:
-        """A function that puts every control back as it is now, and leaves the listener be."""
-        site, kinds, locked = self.site, self.catalogue(), self.locked
-        values = {name: self[name] for name in self.widgets}
+    def use_site(self, site: Site, edited: bool = False, replaces: bool = True) -> None:
+        """Choose a site. One that was only edited keeps the grids and the locked cameras.
 
-        def restore() -> None:
-            with self.together(tell=False):
-                self.use_site(site)
-                self.use_catalogue(kinds)
-                self.set(footprint=values["footprint"])  # it decides how far a slider goes
-                self.set(**values)
-                self.locked = locked
-
-        return restore
-
-    def use_site(self, site: Site, edited: bool = False) -> None:
-        """Choose a site. One that was only edited keeps the grids and the locked cameras."""
+        If it `replaces`, a new version of the visitor's chosen site takes that one's place.
+        """
         with self.together():
-            name = builtin_name(site) or OWN
-            self._sites[name] = site
-            if name == OWN:
-                self.widgets["site"].options = site_titles(site)
-            self.set(site=name)
+            if name := builtin_name(site):
+                self._sites[name] = site
+            else:
+                is_version = self["site"] == OWN and replaces and site.name == self.site.name
+                self.own_sites = shelved(self.own_sites, site, is_version)
+            names = [f"Yours: {printable(each.name, 40)}" for each in self.own_sites]
+            self._offer("site", site_titles(), names, name or OWN)
             if not edited:
                 self._follow("site")
 
+    def _offer(self, menu: str, built_in: dict[str, str], own: list[str], chosen: str) -> None:
+        yours = {f"{words} (earlier, {n})" if n else words: n for n, words in enumerate(own)}
+        options = built_in | {words: f"{OWN} {n}" if n else OWN for words, n in yours.items()}
+        self.widgets[menu].param.update(options=options, value=chosen)
+
     def lock(self, cameras: tuple[Camera, ...]) -> None:
-        """Keep these cameras. A fixed number counts only the new ones, so it makes up the rest."""
         with self.together():
-            self.set(cameras=max(self["cameras"] + len(self.locked) - len(cameras), 1))
             self.locked = cameras
+
+    def make_room(self) -> None:
+        """The solver places at least one camera, so a fixed number must allow for that."""
+        if self["goal"] == "cameras" and self["cameras"] <= len(self.locked):
+            with self.together(tell=False):
+                self.set(cameras=len(self.locked) + 1)
 
     def refresh(self) -> None:
         """Show and enable the controls that have a say."""
@@ -224,7 +238,7 @@ class Controls:
         control["budget"].label = CONTROLS["budget"].label + spent
         for goal in GOALS:
             control[goal].visible = self["goal"] == goal
-        control["cameras"].label = "New cameras" if self.locked else "Cameras"
+        control["cameras"].label = "Cameras" + f", {len(self.locked)} locked" * bool(self.locked)
         control["coarse"].visible = self["method"] == "two-phase" or self.paper_shown
         for name in OPTICS:
             control[name].disabled = not paper
@@ -276,6 +290,10 @@ class Controls:
 
     def _follow(self, *names: str) -> None:
         """Give the defaults that go with a site, a method, a task or a kind of camera."""
+        if "site" in names and self["site"] not in (*SITES, OWN):
+            self.use_site(self.site, edited=True, replaces=False)
+        if "catalogue" in names and self["catalogue"] not in (*_CATALOGUES.values(), OWN):
+            self.use_catalogue(self.catalogue())
         if "site" in names:
             self.lock(())
             grid = min(self.site.grid or self["grid"], MOST_DRAWN_CELLS)
@@ -297,18 +315,20 @@ class Controls:
             self.set(task="", density=0.0)
             self.set(goal="coverage" if self["goal"] == "budget" else self["goal"])
 
-    def catalogue(self) -> tuple[CameraType, ...]:
+    def catalogue(self) -> Catalogue:
         name = self["catalogue"]
-        return self._own_catalogue if name == OWN else builtin_catalogue(name)
+        return self.own_catalogues[_place(name)] if OWN in name else builtin_catalogue(name)
 
-    def use_catalogue(self, kinds: tuple[CameraType, ...]) -> None:
-        name = catalogue_name(kinds) or OWN
+    def use_catalogue(self, kinds: Catalogue, edited: bool = False) -> None:
+        """An edit of the visitor's chosen catalogue takes its place. Any other is kept beside."""
+        name = catalogue_name(kinds)
         with self.together():
-            if name == OWN:
-                self._own_catalogue = kinds
-                select = self.widgets["catalogue"]
-                select.options = select.options | {"Your catalogue": OWN}
-            self.set(catalogue=name)
+            if not name:
+                is_version = edited and self["catalogue"] == OWN
+                self.own_catalogues = shelved(self.own_catalogues, kinds, is_version)
+            self._offer(
+                "catalogue", _CATALOGUES, ["Your catalogue"] * len(self.own_catalogues), name or OWN
+            )
             self._follow("catalogue")
         notes, warnings = (getattr(kinds, each, ()) for each in ("notes", "warnings"))
         kind = "wait" if warnings else "good"
@@ -342,6 +362,11 @@ def task_defaults(task: str) -> dict[str, Any]:
 
 def spelt(numbers: tuple[float, ...], between: str) -> str:
     return between.join(f"{each:.15g}" for each in numbers)
+
+
+def _place(name: str) -> int:
+    """Of one of the visitor's own sites or catalogues, from its name in the menu."""
+    return int(name.removeprefix(OWN) or 0)
 
 
 def _goals(budget: bool) -> dict[str, str]:

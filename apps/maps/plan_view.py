@@ -97,6 +97,7 @@ class PlanView:
         self._pin = widgets.button("Pin to compare", pin, disabled=True)
         self._longer = widgets.button("Search longer", longer, disabled=True)
         self._hand_back = widgets.button("Back to the solver's plan", hand_back, visible=False)
+        self._link_note = widgets.text(visible=False)
         self._shading = widgets.choice(
             "shading", {"Image quality": "quality", "Cameras per cell": "counts"}, visible=False
         )
@@ -104,6 +105,7 @@ class PlanView:
         self._convergence = Convergence()
         self.panel = self._convergence.view
         buttons = [widgets.row(self._cancel, self._longer, self._pin), self._hand_back]
+        buttons.append(self._link_note)
         self._side = widgets.sidebar([self._figures, *buttons, self._shading, self.panel])
         self._panels = [self.panel]
         self._catch_up = Soon(visit, self._update_rest)
@@ -124,6 +126,10 @@ class PlanView:
             each.visible = each is panel
         self._side.styles = widgets.sidebar_styles(wide=wide)
         self._catch_up()
+
+    def tell_of_link(self, left_out: list[str]) -> None:
+        words = f"The address cannot hold {' or '.join(left_out)}: to share this, save the plan."
+        self._link_note.param.update(object=f'<p class="hint">{words}</p>', visible=bool(left_out))
 
     def show(self, state: State) -> None:
         self._state = state

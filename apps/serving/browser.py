@@ -11,7 +11,13 @@ from camplace.readers import MAX_BYTES
 from ..state.visit import Visit
 from ..widgets import script, send
 
-PARTS = ("site", "underlay", "rest")  # the browser stores them all when the last arrives
+PARTS = (
+    "site",
+    "earlier",
+    "underlay",
+    "pinned",
+    "rest",
+)  # the browser stores them all when the last arrives
 
 
 class Browser:

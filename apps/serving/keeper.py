@@ -8,15 +8,18 @@ from camplace.readers.text import parse_json
 
 from .. import widgets
 from ..controls import address
-from ..state.bundled import OWN, builtin_site, site_titles
+from ..state.bundled import OWN
 from ..state.solver import Request, State
 from ..state.visit import Newest, Soon
-from ..state.work import History, Work, from_texts, to_texts
+from ..state.work import MOST_OWN, History, Work, from_texts, to_texts
+from ..tabs import desk
 from ..tabs.tab import Shared
 from .browser import Browser
 
 _RESUMED = "This is your last work. Start afresh leaves it behind."
 _DISPLACED = "Your last work is still here: press Undo to go back to it."
+_NOT_THEIRS = "A link cannot hold {}, so this is what your own browser keeps."
+LINKED = "These cameras came with the link. The controls change only how they are scored."
 _UNREAD = "The work that this browser kept could not be opened, and your next change replaces it."
 _UNKEPT = "This browser cannot keep your work. Download the plan before you leave."
 
@@ -36,11 +39,11 @@ class Keeper:
         read again. `press` gets the keys that are not for undo and redo."""
         self._shared, self._has_subject = shared, has_subject
         self._recalled, self._press_other = recalled, press
-        self._link = {key: text for key, text in link.items() if not key.startswith("bokeh")}
+        self._link = link
         self._history: History | None = None
         self._request: Request | None = None
         self._is_restoring = False
-        self.has_recalled = False
+        self.has_recalled = self.is_lent = False
         self._is_sparing = False  # the browser's record, which stays until the first change
         self._kept: Work | None = None
         self._browser = Browser(shared.visit, self._read, partial(self._say, _UNKEPT), self._press)
@@ -51,90 +54,70 @@ class Keeper:
         snug = {"sizing_mode": None, "align": "center", "margin": (3, 3)}
         self._undo = widgets.button("Undo", partial(self._press, "undo"), disabled=True, **snug)
         self._redo = widgets.button("Redo", partial(self._press, "redo"), disabled=True, **snug)
-        afresh = widgets.button("Start afresh", self._start_afresh, **snug)
-        self.tools = [self._undo, self._redo, afresh, self._browser.view]
+        self._afresh = widgets.button("Start afresh", self._start_afresh, **snug)
+        self.tools = [self._undo, self._redo, self._afresh, self._browser.view]
+
+    @property
+    def work(self) -> Work:
+        assert self._history is not None
+        return self._history.present
 
     def follow(self, state: State) -> None:
-        history, placed = self._history, self._shared.solver.placed
+        history, solver = self._history, self._shared.solver
+        if self.is_lent:
+            return
         if history is None:
-            history = self._history = History(self._snapshot(Work({})))
+            self._history = History(desk.current(self._shared))
         elif self._is_restoring:
-            history.present = self._snapshot(history.present)
-        elif state.request is not self._request or placed is not history.present.placed:
-            # During a drag the request is the same, and so is all but the cameras.
-            is_new = state.request is not self._request
-            work = self._snapshot(history.present) if is_new else history.present
-            history.record(replace(work, placed=placed, plan=None), state.continues)
-            self._is_sparing = False
-            self._say("")
+            history.present = desk.current(self._shared)
+        elif state.request is not self._request or solver.placed is not history.present.placed:
+            self._record(desk.current(self._shared), state.continues)
+        elif not state.busy:
+            history.present = desk.current(self._shared)
         self._request = state.request
-        if state.plan is not None and not (state.busy or state.by_hand):
-            # A copy, without the counts that a plan works out and keeps.
-            history.present = replace(history.present, plan=replace(state.plan))
         self._catch_up()
 
     def note(self) -> None:
-        """A control has changed that leaves the main solve as it is."""
+        """The work has changed in a way that leaves the main solve as it is."""
+        if not self.is_lent:
+            self._record(desk.current(self._shared))
+            self._catch_up()
+
+    def lend(self) -> None:
+        """Nothing that the page shows is the visitor's, until `take_back`."""
+        self.is_lent = True
+        self._catch_up()
+
+    def take_back(self) -> None:
+        self.is_lent = False
+        self._restore(self.work)
+
+    def _record(self, work: Work, continues: bool = False) -> None:
         assert self._history is not None
-        present = self._history.present
-        self._history.record(replace(self._snapshot(present), plan=present.plan))
+        self._history.record(work, continues)
+        self._is_sparing = False
+        self._say("")
 
-    def _snapshot(self, before: Work) -> Work:
-        shared, controls = self._shared, self._shared.controls
-        return Work(
-            address.query(controls),
-            controls.site if controls["site"] == OWN else before.site,
-            controls.catalogue() if controls["catalogue"] == OWN else before.catalogue,
-            controls.locked,
-            shared.underlay,
-            shared.solver.placed,
-        )
-
-    def _restore(self, work: Work) -> list[str]:
+    def _restore(self, work: Work, remark: str = "") -> list[str]:
         """Make this the present and show it. Returns what was refused of its settings."""
         assert self._history is not None
-        shared, controls = self._shared, self._shared.controls
-        asked = address.read(work.query, (), work.own)
-        self._history.present, shared.underlay = work, work.underlay
-        site = work.site if asked.site == OWN else None
-        site = site or (
-            controls.site if controls["site"] == asked.site else builtin_site(asked.site)
-        )
-        with controls.together(tell=False):
-            if work.site is not None and work.site is not site:
-                controls.use_site(work.site)  # so that the menu offers it
-            if work.catalogue:
-                controls.use_catalogue(work.catalogue)
-            controls.load(site, asked.settings)
-            controls.widgets["site"].options = site_titles(work.site)
-            if not work.catalogue:
-                menu = controls.widgets["catalogue"]
-                menu.options = {words: name for words, name in menu.options.items() if name != OWN}
-        self._is_restoring = True
+        self._history.present, self._is_restoring = work, True
         try:
-            if work.placed is not None:
-                shared.solver.place(controls.request(), work.placed)
-            elif work.plan is not None and not asked.complaints:
-                shared.solver.adopt(State(controls.request(), plan=replace(work.plan, site=site)))
-            else:
-                shared.solver.start(controls.request())
+            return [] if self.is_lent else desk.show(self._shared, work, remark)
         finally:
             self._is_restoring = False
-        return asked.complaints
 
     def _press(self, key: str) -> None:
         if key not in ("undo", "redo"):
             self._press_other(key)
-        elif self._history is not None and self._history.step(back=key == "undo"):
+        elif self._history and not self.is_lent and self._history.step(back=key == "undo"):
             self._is_sparing = False
             self._say("")
             self._restore(self._history.present)
 
     def _start_afresh(self) -> None:
-        assert self._history is not None
-        self._history.record(Work({}))
-        self._is_sparing = False
-        self._restore(self._history.present)
+        self._record(Work({}))
+        self._restore(self.work)
         self._say("Started afresh. Undo brings your work back.", "good")
 
     def _read(self, text: str) -> None:
@@ -155,25 +138,37 @@ class Keeper:
         assert self._history is not None
         history, opened = self._history, self._history.present
         link = {key: text for key, text in self._link.items() if key != "view"}
+        settings = {key: text for key, text in link.items() if key not in address.OF_THE_PLAN}
+        # The address of a solve that was still running names no plan.
+        is_its_plan = link == settings or link.items() <= address.link(kept).items()
         if not history.past:
             if not self._link and not self._has_subject:
                 self._say(_RESUMED * (kept.query != opened.query or bool(kept.placed)), "good")
                 return self._restore(kept)
-            if link == kept.query:
+            if settings == kept.query and is_its_plan:
                 return self._restore(kept)
-            if OWN in link.values():
-                placed = kept.placed if link.get("site") == kept.query.get("site") else None
-                return self._restore(replace(kept, query=link, placed=placed, plan=None))
-            if opened.query == kept.query and not self._has_subject:
+            if opened.query == kept.query and is_its_plan and not self._has_subject:
                 self._restore(kept)
                 return None
-        self._is_sparing = not history.past
+        is_untouched = self._is_sparing = not history.past
         history.past.insert(0, kept)
-        if (kept.site or kept.catalogue) and opened.site is None:
-            catalogue = opened.catalogue or kept.catalogue
-            self._restore(
-                replace(opened, site=kept.site, catalogue=catalogue, underlay=kept.underlay)
+        own = {name: kept.own.get(name) for name in ("site", "catalogue", "locked")}
+        if is_untouched and (found := {k: v for k, v in link.items() if v == OWN and own.get(k)}):
+            asked = address.read(link, (), own)
+            linked = replace(kept, query=settings, placed=asked.placed, plan=None, rounds=None)
+            self._say(_NOT_THEIRS.format(" or ".join(address.left_out(found))), "wait")
+            return [*dict.fromkeys([*self._restore(linked, LINKED), *asked.complaints])]
+        if kept.sites or kept.catalogues or kept.pinned:
+            sites = (*opened.sites, *(each for each in kept.sites if each not in opened.sites))
+            catalogues = dict.fromkeys((*opened.catalogues, *kept.catalogues))
+            both = replace(
+                opened,
+                sites=sites[:MOST_OWN],
+                catalogues=(*catalogues,)[:MOST_OWN],
+                underlay=opened.underlay or kept.underlay,
+                pinned=kept.pinned or opened.pinned,
             )
+            self._restore(both, LINKED * ("placed" in link and is_untouched))
         if kept.placed or OWN in kept.query.values():
             self._say(_DISPLACED, "good")
         return None
@@ -181,13 +176,14 @@ class Keeper:
     def _write(self) -> None:
         assert self._history is not None
         work = self._history.present
-        self._undo.disabled, self._redo.disabled = not self._history.past, not self._history.future
+        self._undo.disabled = self.is_lent or not self._history.past
+        self._redo.disabled = self.is_lent or not self._history.future
+        self._afresh.disabled = self.is_lent
 
         def texts() -> tuple[Work, dict[str, str]]:
             return work, to_texts(work, self._kept)  # one chore at a time, so `_kept` holds still
 
-        is_lent = self._shared.controls.spotlight.value  # the tour only borrows the page
-        if self.has_recalled and not (self._is_sparing or is_lent or work is self._kept):
+        if self.has_recalled and not (self._is_sparing or work is self._kept):
             self._writer.submit(texts, self._send)
 
     def _send(self, made: tuple[Work, dict[str, str]]) -> None:

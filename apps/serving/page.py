@@ -1,6 +1,6 @@
 """One visitor's page: the controls, the tabs, and the wires between them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..maps.plan_view import PlanView
 from ..state.bundled import OWN, builtin_site
 from ..state.solver import Request, Solver, State
 from ..state.visit import Soon, Visit
+from ..tabs import editing
 from ..tabs.cameras import CamerasTab
 from ..tabs.compare import CompareTab
 from ..tabs.curve import CurveTab
@@ -29,7 +30,7 @@ from ..tabs.tab import PlanTab, Shared, Tab
 from ..tabs.tour import Tour
 from .compile_notice import CompileNotice
 from .frame import Frame
-from .keeper import Keeper
+from .keeper import LINKED, Keeper
 
 TABS: dict[str, tuple[str, type[Tab]]] = {
     "plan": ("Plan", PlanTab),
@@ -52,14 +53,14 @@ def page(subject: Site | Plan | None = None) -> Any:
 
 class Page:
     def __init__(self, visit: Visit, query: Mapping[str, str], subject: Site | Plan | None) -> None:
+        query = address.meant_for_us(query)
         asked = address.read(query, [*TABS, *_MERGED])
         controls = Controls(visit, self._changed)
         plan_view = PlanView(
             visit, self._cancel, self._pin, self._search_longer, self._hand_back, self._drawn
         )
-        self._shared = Shared(
-            visit, controls, Solver(visit, self._follow, first_look=True), plan_view, self._open
-        )
+        solver = Solver(visit, self._follow, first_look=True)
+        self._shared = Shared(visit, controls, solver, plan_view, self._open, self._note)
         self._optics = Optics(visit)
         self._request: Request | None = None
         self._tabs: dict[str, Tab] = {}
@@ -71,11 +72,12 @@ class Page:
         self._complaints = widgets.text(visible=False, margin=(0, 12))
         self._keeper = Keeper(
             self._shared,
-            query,
+            query if address.asks(query) else {},
             subject is not None,
             self._recalled,
             lambda key: self._tab.press(key),
         )
+        self._tour = Tour(self._shared, not address.asks(query) and subject is None, self._lend)
         self._frame = Frame(
             {title: name for name, (title, _) in TABS.items()},
             _MERGED.get(asked.view, asked.view),
@@ -85,20 +87,23 @@ class Page:
                 CompileNotice(visit).view,
                 self._complaints,
                 self._keeper.notice,
-                Tour(self._shared, is_first_visit=not query and subject is None).view,
+                self._tour.view,
             ],
         )
         self._frame.add_stage(plan_view.view)
         self.view, self._menu = self._frame.view, self._frame.menu
         widgets.watch(self._menu, self._switch)
 
-        if isinstance(subject, Plan) and not query:
+        if isinstance(subject, Plan) and not address.asks(query):
             show_saved(self._shared, subject)
         else:
             own = subject.site if isinstance(subject, Plan) else subject
             chosen = own is not None and query.get("site") not in SITES
             controls.load(own if own and chosen else builtin_site(asked.site), asked.settings)
-            self._shared.solver.start(controls.request())
+            if asked.placed is None:
+                self._shared.solve(rounds=asked.rounds)
+            else:
+                self._shared.place(asked.placed, remark=LINKED)
         self._switch()
 
     def _recalled(self, complaints: list[str] | None) -> None:
@@ -111,11 +116,14 @@ class Page:
     def _changed(self) -> None:
         shared = self._shared
         self._complaints.param.update(object="", visible=False)
-        request, state = shared.controls.request(), shared.solver.state
-        if (placed := shared.solver.placed) is not None and state and self._suits(state.request):
-            if state.request.settings.get("installed") and not shared.controls.locked:
+        controls, state, placed = shared.controls, shared.solver.state, shared.solver.placed
+        types = state.request.settings.get("catalogue", ()) if state else (), controls.catalogue()
+        controls.locked = editing.following(controls.locked, *types)
+        request = controls.request()
+        if placed is not None and state and self._suits(state.request):
+            if not controls.locked:  # "Unlock" was pressed, if there were any
                 placed = tuple(replace(camera, installed=False) for camera in placed)
-            shared.solver.place(request, placed)
+            shared.place(editing.following(placed, *types))
         # Only the paper's pictures use the coarse grid, unless the method is theirs.
         elif (
             shared.controls.paper_shown
@@ -124,10 +132,9 @@ class Page:
             and request.same_as(state.request)
         ):
             self._follow(state)
-            self._keeper.note()
-            self._readdress()
+            self._note()
         else:
-            shared.solver.start(request)
+            shared.solve()
 
     def _suits(self, before: Request) -> bool:
         """Whether cameras placed by hand stay. Another site or method asks for the solver's."""
@@ -141,6 +148,8 @@ class Page:
             self._request = state.request
             self._optics.show(state.request)
             self._readdress()
+        elif not state.busy:
+            self._readdress()
         if self._tab.stage is None:
             self._shared.plan_view.show(state)
         self._tab.follow(state)
@@ -151,8 +160,24 @@ class Page:
 
     def _write_address(self) -> None:
         # Before the browser has answered, or during the tour, a reload would ask for other work.
-        if self._keeper.has_recalled and not self._shared.controls.spotlight.value:
-            self._query.value = address.write(self._shared.controls, self._menu.value)
+        if self._keeper.has_recalled and not self._keeper.is_lent:
+            link = address.link(self._keeper.work)
+            self._query.value = address.write(link, self._menu.value)
+            self._shared.plan_view.tell_of_link(address.left_out(link))
+
+    def _note(self) -> None:
+        self._keeper.note()
+        self._readdress()
+
+    def _lend(self) -> Callable[[], None]:
+        tab = self._menu.value
+        self._keeper.lend()
+
+        def give_back() -> None:
+            self._keeper.take_back()
+            self._open(tab)
+
+        return give_back
 
     def _switch(self) -> None:
         name, shared = self._menu.value, self._shared
@@ -177,22 +202,20 @@ class Page:
         self._shared.solver.cancel()
 
     def _search_longer(self) -> None:
-        controls, solver = self._shared.controls, self._shared.solver
-        if solver.state is not None and (plan := solver.state.plan) is not None:
-            if solver.state.by_hand:
-                with controls.together(tell=False):
-                    controls.lock(tuple(camera for camera in plan.cameras if camera.installed))
-            solver.start(controls.request(), beyond=plan)
+        if (state := self._shared.solver.state) is not None and state.plan is not None:
+            self._shared.solve(beyond=state.plan)
 
     def _hand_back(self) -> None:
         solver, request = self._shared.solver, self._shared.controls.request()
-        if (solved := solver.solved) is not None and request.same_as(solved.request):
-            solver.adopt(replace(solved, busy=False))
+        if (solved := solver.solved) and not solved.busy and request.same_as(solved.request):
+            solver.adopt(solved)
         else:
-            solver.start(request)
+            self._shared.solve()
 
     def _pin(self) -> None:
-        self._shared.pinned = self._shared.plan_view.map.drawn
+        if (state := self._shared.plan_view.map.drawn) is not None and state.plan is not None:
+            self._shared.pin(state.plan)
+            self._note()
         self._open("compare")
 
     def _open(self, tab: str) -> None:

@@ -33,9 +33,8 @@ def title(site: Site) -> str:
     return _titles()[name] if name else printable(site.name, 40)
 
 
-def site_titles(own: Site | None = None) -> dict[str, str]:
-    titles = {words: name for name, words in _titles().items()}
-    return titles if own is None else titles | {f"Yours: {printable(own.name, 40)}": OWN}
+def site_titles() -> dict[str, str]:
+    return {words: name for name, words in _titles().items()}
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,6 +29,8 @@ FIRST_LOOK = "Waiting for a free core. Until then, this is the greedy plan."
 GAVE_WAY = "Stopped early, because another visitor was waiting for a core."
 CANCELLED = "Cancelled. This is the best plan found until then."
 BY_HAND = "These are your own cameras. The controls change only how they are scored."
+REPEATED = "The link's search was repeated up to its last gain. “Search longer” goes on from there."
+LONGEST = CONTROLS["time_limit"].most
 MANY = 60  # cameras, beyond which an edit gets its grid coverage first, and the rest after a pause
 PAUSE_SECONDS = 0.35
 
@@ -57,6 +60,8 @@ class State:
     by_hand: bool = False
     continues: bool = False  # it is a later part of the same drag
     counted: str = ""  # its grid coverage in words, ahead of the plan
+    rounds: int | None = None  # after which a new solve of the request has this plan, if it would
+    is_replay: bool = False  # of a search, up to those rounds
 
     @property
     def answered(self) -> bool:
@@ -77,24 +82,30 @@ class Solver:
         self.solved: State | None = None  # the last that had a plan of the solver's
         self.placed: tuple[Camera, ...] | None = None  # by hand; the state may lag behind them
 
-    def start(self, request: Request, beyond: Plan | None = None) -> None:
-        """Solve the request, or search on `beyond` a plan for it."""
+    def start(
+        self, request: Request, beyond: Plan | None = None, rounds: int | None = None
+    ) -> None:
+        """Solve the request; or search on `beyond` a plan for it; or repeat a search's `rounds`."""
         self.drop()
-        job = Job(self._visit.document, lambda stop: self._solve(job, request, stop, beyond))
+        rounds = rounds if request.settings["method"] == "search" else None
+        first = State(request, busy=True, rounds=rounds, is_replay=rounds is not None)
+        job = Job(self._visit.document, lambda stop: self._solve(job, first, stop, beyond))
         self._job = job
         at_once = SCHEDULER.submit(job)
-        self._tell(State(request, busy=True, remark="" if at_once else WAITING))
+        self._tell(replace(first, remark="" if at_once else WAITING))
         if beyond is not None:  # so that Cancel has a plan to keep
             self._tell(State(request, busy=True, plan=beyond))
         elif self._first_look and not at_once:
-            CHORES.submit(self._look, job, request)
+            CHORES.submit(self._look, job, first)
 
-    def place(self, request: Request, cameras: tuple[Camera, ...], continues: bool = False) -> None:
+    def place(
+        self, request: Request, cameras: tuple[Camera, ...], continues: bool, remark: str = ""
+    ) -> None:
         """End any solve, and score cameras that were placed by hand."""
 
         def score() -> None:
             if self.placed is cameras:
-                self._scorer.submit(partial(scored, request, cameras), self._score)
+                self._scorer.submit(partial(scored, request, cameras), partial(self._score, remark))
 
         def counted(coverage: str) -> None:
             self._tell(State(request, busy=True, by_hand=True, counted=coverage))
@@ -114,7 +125,10 @@ class Solver:
         """End the solve, and keep the best plan that it has reported."""
         if self.state is not None and self.state.busy and self.placed is None:
             plan = self.state.plan and replace(self.state.plan, ended="stopped")
-            self.adopt(State(self.state.request, plan=plan, remark=CANCELLED if plan else ""))
+            rounds = repeating_rounds(plan) if plan and self.state.remark != FIRST_LOOK else None
+            self.adopt(
+                State(self.state.request, plan=plan, remark=CANCELLED * bool(plan), rounds=rounds)
+            )
 
     def adopt(self, state: State) -> None:
         """End any solve, and take a state that came from elsewhere."""
@@ -131,21 +145,24 @@ class Solver:
         if self.state is not None and self.state.busy:
             self.state = None
 
-    def _score(self, plan: Plan) -> None:
+    def _score(self, remark: str, plan: Plan) -> None:
         assert self.state is not None
-        self._tell(State(self.state.request, plan=plan, remark=BY_HAND, by_hand=True))
+        self._tell(State(self.state.request, plan=plan, remark=remark or BY_HAND, by_hand=True))
 
     def _refuse(self, message: str) -> None:
         assert self.state is not None
         self._tell(State(self.state.request, error=message, by_hand=True))
 
-    def _solve(
-        self, job: Job, request: Request, told: Callable[[], bool], beyond: Plan | None
-    ) -> None:
-        newest: list[State] = []
+    def _solve(self, job: Job, first: State, told: Callable[[], bool], beyond: Plan | None) -> None:
+        newest, request = list[State](), first.request
         settings = request.settings if beyond is None else _longer(request, beyond)
+        if first.is_replay:  # however slow this machine is
+            settings = settings | {"iterations": first.rounds, "time_limit": LONGEST}
 
         def noted(plan: Plan) -> Plan:
+            if first.is_replay:
+                asked: Any = {"iterations": None, "time_limit": request.settings["time_limit"]}
+                return replace(plan, settings=replace(plan.settings, **asked))
             if beyond is None:
                 return plan
             return replace(plan, notes=(CONTINUED, *plan.notes), is_continued=True)
@@ -158,9 +175,9 @@ class Solver:
             self._visit.call(partial(self._deliver, job, newest))
 
         def progress(plan: Plan) -> None:
-            first = not newest
-            post(State(request, busy=True, plan=noted(plan)))
-            if first and hurried:
+            is_first = not newest
+            post(replace(first, plan=noted(plan)))
+            if is_first and hurried:
                 step_back()
 
         # A search's first plan is awaited. A BIP starts its process before it has one.
@@ -174,7 +191,10 @@ class Solver:
             plan = camplace.solve(request.site, stop=stop, progress=progress, **settings)
             if not job.cancelled:
                 _ = plan.area_coverage  # worked out here, so that the page's thread need not
-            state = State(request, plan=noted(plan), remark=GAVE_WAY if job.gave_way else "")
+            remark = GAVE_WAY if job.gave_way else REPEATED * (plan.ended == "iterations")
+            state = State(
+                request, plan=(plan := noted(plan)), remark=remark, rounds=repeating_rounds(plan)
+            )
         except UnreachableError as error:
             # Its traceback would keep the whole problem alive.
             state = State(request, error=explain(error), unreachable=error.with_traceback(None))
@@ -182,8 +202,9 @@ class Solver:
             state = State(request, error=explain(error))
         post(state)
 
-    def _look(self, job: Job, request: Request) -> None:
+    def _look(self, job: Job, first: State) -> None:
         """A quick plan for a visitor who has to wait."""
+        request = first.request
         deadline = time.monotonic() + FIRST_LOOK_SECONDS  # a time limit would let greedy finish
 
         def needless() -> bool:
@@ -192,7 +213,7 @@ class Solver:
         quick = request.but(method="greedy", time_limit=None).settings
         with suppress(InputError, UnreachableError):  # the solve itself will explain
             if not needless() and (plan := camplace.solve(request.site, stop=needless, **quick)):
-                state = State(request, busy=True, plan=plan, remark=FIRST_LOOK)
+                state = replace(first, plan=plan, remark=FIRST_LOOK)
                 self._visit.call(partial(self._offer, job, state))
 
     def _offer(self, job: Job, state: State) -> None:
@@ -211,18 +232,30 @@ class Solver:
         self._listener(state)
 
 
+def repeating_rounds(plan: Plan) -> int | None:
+    """Of a plan that was solved here. Other methods count none, and repeat unless they were cut."""
+    if plan.is_continued:
+        return None
+    return 0 if plan.iterations is None and plan.ended == "finished" else plan.iterations
+
+
 def scored(request: Request, cameras: tuple[Camera, ...]) -> Plan:
-    """These cameras, held to the request's grid and goal."""
+    """These cameras, held to the request's grid and goal, which counts the locked ones too."""
     asked = Settings.from_dict(request.settings)
-    kept = [name for name, each in SETTINGS.items() if each.scoring]
-    settings: dict[str, Any] = {name: getattr(asked, name) for name in kept}
-    locked = [camera for camera in cameras if camera.installed]
+    given = {name: getattr(asked, name) for name in SETTINGS.keys() - {"method", "installed"}}
+    scoring: dict[str, Any] = {name: given.pop(name) for name in SETTINGS if SETTINGS[name].scoring}
+    locked, most, used = [each for each in cameras if each.installed], math.inf, 0.0
     if asked.budget is not None:
-        freed = price(request.site, asked, asked.installed) - price(request.site, asked, locked)
-        settings["budget"] = max(asked.budget + freed, LEAST_BUDGET)
+        most, used = asked.budget, price(request.site, asked, cameras)
+        scoring["budget"] = max(most - price(request.site, asked, locked), LEAST_BUDGET)
     if asked.cameras is not None:
-        settings["cameras"] = max(asked.cameras + len(asked.installed) - len(locked), 1)
-    return camplace.evaluate(request.site, cameras, **settings)
+        most, used = asked.cameras, len(cameras)
+        scoring["cameras"] = max(asked.cameras - len(locked), 1)
+    plan = camplace.evaluate(request.site, cameras, **scoring)
+    if used > most * (1 + 1e-9) and plan.status != "short":  # the library takes no limit of 0
+        note = f"With the locked cameras, {used:g} is more than the {most:g} allowed."
+        plan = replace(plan, status="short", notes=(note, *plan.notes))
+    return replace(plan, settings=replace(plan.settings, **given))
 
 
 def _grid_coverage(plan: Plan, cameras: tuple[Camera, ...]) -> str:
@@ -238,5 +271,5 @@ def _longer(request: Request, plan: Plan) -> dict[str, Any]:
         coarse=None,
         start=plan,
         seed=plan.settings.seed + 1,
-        time_limit=min(seconds, CONTROLS["time_limit"].most or seconds),
+        time_limit=min(seconds, LONGEST),
     ).settings

@@ -1,52 +1,65 @@
-"""A visitor's work at one moment, its history, and the texts in which a browser keeps it."""
+"""A visitor's work at one moment, its history, and the texts in which it is kept."""
 
 import json
 import time
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from camplace.camera import Camera, CameraType
 from camplace.errors import InputError, whole
 from camplace.plan import Plan
 from camplace.readers import SITES, load_plan, read_site
-from camplace.readers.text import parse_json
+from camplace.readers.text import decode, parse_json
 from camplace.settings import CONTROLS, MOST_DRAWN_CELLS, Settings
 from camplace.site import Site
+from camplace.writers.json_text import spread_json
 
 from .bundled import builtin_site
 
 FORMAT = 1  # of the texts; it rises only when a key changes its meaning
 MOST_STEPS = 100
+MOST_OWN = 4  # sites, and catalogues, that a visitor keeps
 SLIDE_SECONDS = 1.0  # moves of one slider that come closer together are one step
+
+Catalogue = tuple[CameraType, ...]
+Own = TypeVar("Own")
 
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """`query` holds the settings as a link does, and the next three what no link can hold."""
+    """All that a visitor has. The address, the saved plan, undo and the browser's store come of it.
+
+    `query` holds the settings as a link does. Where it says `own`, that is the first of the `sites`
+    or `catalogues`, or the `locked` cameras.
+    """
 
     query: Mapping[str, str]
-    site: Site | None = None  # the visitor's own, whether it is chosen or not
-    catalogue: tuple[CameraType, ...] = ()  # likewise
-    locked: tuple[Camera, ...] = ()
+    sites: tuple[Site, ...] = ()  # the visitor's own, chosen or not, from the latest on
+    catalogues: tuple[Catalogue, ...] = ()  # likewise
+    locked: tuple[Camera, ...] = ()  # for the solver; cameras placed by hand say it themselves
     underlay: dict[str, Any] | None = None
     placed: tuple[Camera, ...] | None = None  # by hand
     plan: Plan | None = None  # the solver's, once it has ended
+    rounds: int | None = None  # after which a new solve has that plan; None if it never would
+    pinned: Plan | None = None
 
     @property
     def own(self) -> dict[str, Any]:
-        return {"site": self.site, "catalogue": self.catalogue, "locked": self.locked}
+        firsts = {"site": self.sites[:1], "catalogue": self.catalogues[:1]}
+        return {name: each[0] for name, each in firsts.items() if each} | {"locked": self.locked}
 
     def changes(self, before: "Work") -> set[str]:
         """The names of the settings and the other parts that differ, the plan apart."""
         old, new = before.query, self.query
         names = {name for name in {*old, *new} if old.get(name) != new.get(name)}
         same = {
-            "site": self.site is before.site,
+            "site": _are_same(self.sites, before.sites),
             "underlay": self.underlay is before.underlay,
-            "catalogue": self.catalogue == before.catalogue,
+            "catalogue": self.catalogues == before.catalogues,
             "locked": self.locked == before.locked,
             "placed": self.placed == before.placed,
+            "pinned": self.pinned is before.pinned,
         }
         return names | {name for name, is_same in same.items() if not is_same}
 
@@ -81,18 +94,25 @@ class History:
 
 def to_texts(work: Work, kept: Work | None) -> dict[str, str]:
     """The texts for a browser that holds `kept`. The large ones are left out if it has them."""
-    texts = {}
-    if kept is None or work.site is not kept.site:
-        texts["site"] = json.dumps(work.site and work.site.to_geojson())
+    texts, sites = {}, work.sites
+    if kept is None or not _are_same(sites[:1], kept.sites[:1]):
+        texts["site"] = json.dumps(sites[0].to_geojson() if sites else None)
+    if kept is None or not _are_same(sites[1:], kept.sites[1:]):
+        texts["earlier"] = json.dumps([json.dumps(site.to_geojson()) for site in sites[1:]])
     if kept is None or work.underlay is not kept.underlay:
         texts["underlay"] = json.dumps(work.underlay)
+    if kept is None or work.pinned is not kept.pinned:
+        texts["pinned"] = json.dumps(work.pinned and work.pinned.to_dict())
+    first, *earlier = [list(map(asdict, each)) for each in work.catalogues] or [[]]
     rest = {
         "format": FORMAT,
         "query": work.query,
-        "catalogue": list(map(asdict, work.catalogue)),
+        "catalogue": first,
+        "earlier catalogues": earlier,
         "locked": list(map(asdict, work.locked)),
         "placed": None if work.placed is None else list(map(asdict, work.placed)),
         "plan": work.plan and work.plan.to_dict() | {"site": None},
+        "rounds": work.rounds,
     }
     return texts | {"rest": json.dumps(rest)}
 
@@ -103,23 +123,57 @@ def from_texts(texts: Any) -> Work:
         rest = parse_json(texts["rest"])
         if whole("its format", rest["format"], 1) > FORMAT:
             raise InputError("a newer camplace kept it; upgrade camplace to open it")
-        query, underlay = dict(rest["query"]), parse_json(texts["underlay"])
-        if not all(isinstance(each, str) for each in (*query, *query.values())):
-            raise InputError("its settings are not text")
-        if not isinstance(underlay, dict | None):
+        if not isinstance(underlay := parse_json(texts["underlay"]), dict | None):
             raise InputError("its picture is damaged")
-        has_site = texts["site"] != "null"
-        site = read_site({"site.geojson": texts["site"].encode()}) if has_site else None
-        lists = Settings(catalogue=rest["catalogue"], installed=rest["locked"])
-        placed = (
-            None if rest["placed"] is None else tuple(Camera(**each) for each in rest["placed"])
+        sites = [texts["site"]] * (texts["site"] != "null") + parse_json(texts.get("earlier", "[]"))
+        catalogues = rest["catalogue"], *rest.get("earlier catalogues", ())
+        placed, rounds = rest["placed"], rest.get("rounds")
+        work = Work(
+            _query(rest["query"]),
+            tuple(read_site({"site.geojson": each.encode()}) for each in sites[:MOST_OWN]),
+            tuple(filter(None, (Settings(catalogue=each).catalogue for each in catalogues))),
+            Settings(installed=rest["locked"]).installed,
+            underlay,
+            None if placed is None else tuple(Camera(**each) for each in placed),
+            rounds=None if rounds is None else whole("its rounds", rounds),
+            pinned=(pin := parse_json(texts.get("pinned", "null"))) and drawable(load_plan(pin)),
         )
-        work = Work(query, site, lists.catalogue, lists.installed, underlay, placed)
         return work if rest["plan"] is None else replace(work, plan=_plan(rest["plan"], work))
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError("the record is damaged") from None
+
+
+def to_file(plan: Plan, query: Mapping[str, str]) -> bytes:
+    """A saved plan, which also says how the controls stood: its own settings may not tell."""
+    return (spread_json(plan.to_dict() | {"dashboard": query}) + "\n").encode()
+
+
+def from_file(content: bytes) -> tuple[Plan, dict[str, str] | None]:
+    text = decode(content)
+    if not (text.lstrip().startswith("{") and '"format"' in text):
+        raise InputError(
+            "this is not a saved plan: open the file that “Plan (JSON)” gives, plan.json. A table "
+            "of cameras has no site; a map goes in under “Your site”"
+        )
+    plan, query = drawable(load_plan(content)), parse_json(text).get("dashboard")
+    return plan, None if query is None else _query(query)
+
+
+def shelved(shelf: tuple[Own, ...], latest: Own, is_edit: bool) -> tuple[Own, ...]:
+    """A visitor's sites or catalogues with this one first. An edit takes the first one's place."""
+    return (latest, *(each for each in shelf[is_edit:] if each != latest))[:MOST_OWN]
+
+
+def _query(stored: Any) -> dict[str, str]:
+    if not (isinstance(stored, dict) and all(isinstance(each, str) for each in stored.values())):
+        raise InputError("its settings are not text")
+    return stored
+
+
+def _are_same(some: tuple[Site, ...], others: tuple[Site, ...]) -> bool:
+    return list(map(id, some)) == list(map(id, others))
 
 
 def drawable(plan: Plan) -> Plan:
@@ -133,6 +187,6 @@ def drawable(plan: Plan) -> Plan:
 
 def _plan(stored: dict[str, Any], work: Work) -> Plan:
     name = work.query["site"]
-    if (site := builtin_site(name) if name in SITES else work.site) is None:
+    if (site := builtin_site(name) if name in SITES else work.own.get("site")) is None:
         raise InputError("its plan has no site")
     return drawable(load_plan(stored | {"site": site.to_geojson()}))

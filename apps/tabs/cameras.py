@@ -17,7 +17,7 @@ from camplace.support.words import amount, counted
 
 from .. import widgets
 from ..maps.handles import Gesture, Point
-from ..state.outlay import locked_outlay, outlay
+from ..state.outlay import outlay
 from ..state.solver import MANY, Request, Solver, State
 from ..state.visit import Newest, Soon, explain
 from . import editing
@@ -53,7 +53,7 @@ class CamerasTab(Tab):
         self._mounts: shapely.Geometry | None = None
         self._list = CameraList(self._choose, self._change, self._refuse)
         self._click = widgets.choice("click", _CLICKS, label="A click on the map")
-        self._rest = widgets.button("Let the solver place the rest", self._place_rest)
+        self._rest = widgets.button("Let the solver place the rest", shared.solve)
         self._verdict, self._problem, self._picture = (widgets.text() for _ in range(3))
         self.strip = widgets.column(self._list.view, self._problem, margin=(0, 12, 4, 12))
         self.panel = widgets.column(
@@ -225,14 +225,10 @@ class CamerasTab(Tab):
         self._cameras = tuple(cameras[index] for index in order)
         self._chosen = order.index(self._chosen) if self._chosen in order else self._chosen
         self._problem.object = ""
-        self.shared.solver.place(self._request, self._cameras, continues)
+        if "installed" in self._request.settings:
+            self._request = self.shared.controls.request(by_hand=True)
+        self.shared.place(self._cameras, self._request, continues)
         self._refresh()
-
-    def _place_rest(self) -> None:
-        controls = self.shared.controls
-        with controls.together(tell=False):
-            controls.lock(tuple(camera for camera in self._cameras if camera.installed))
-        self.shared.solver.start(controls.request())
 
     def _judge(self) -> None:
         request, solver = self._request, self.shared.solver
@@ -270,10 +266,8 @@ def verdict(yours: Plan, rival: Plan) -> str:
     def rank(plan: Plan) -> tuple[bool, float, float]:
         price = outlay(plan)
         minimised = plan.settings.coverage is not None and plan.status != "short"
-        within = plan.settings.budget is None or price <= spent + (rival.settings.budget or 0)
-        return plan.status != "short" and within, -price if minimised else 0, round(seen(plan), 9)
+        return plan.status != "short", -price if minimised else 0, round(seen(plan), 9)
 
-    spent = locked_outlay(rival) + 1e-6
     cost = f" for {amount(outlay(rival))}" if rival.is_priced else ""
     score = (
         f"The solver sees {coverage_words(rival, seen(rival))} with "

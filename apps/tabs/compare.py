@@ -1,12 +1,13 @@
 """A pinned plan beside the current one."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import panel as pn
 
 from camplace.plan import Plan
-from camplace.settings import GOALS, Settings
+from camplace.settings import GOALS
 from camplace.support.words import amount
 
 from .. import widgets
@@ -15,10 +16,12 @@ from ..maps.figures import LABELS, NONE, caption_html, figures, status_sentence
 from ..maps.plan_view import LiveMap
 from ..state.bundled import title
 from ..state.outlay import outlay
-from ..state.solver import State
+from ..state.solver import Request, State
 from ..widgets import safe
-from .recipe import arguments
+from .recipe import CATALOGUE, arguments
 from .tab import Shared, Tab
+
+_LISTS = {"catalogue": "the catalogue was edited", "installed": "other cameras are locked"}
 
 
 class CompareTab(Tab):
@@ -26,11 +29,15 @@ class CompareTab(Tab):
         super().__init__(shared)
         self._maps = {name: LiveMap(name, shared.visit, marks=1) for name in ("pinned", "current")}
         self._captions = {name: widgets.text() for name in self._maps}
+        self._pinned: Plan | None = None  # on its map
         link(list(self._maps.values()))
         self._table = widgets.text(margin=(0, 14))
         self._pin = widgets.button("Pin the current plan", self._pin_current, color="primary")
         self._cancel = widgets.button("Cancel", shared.solver.cancel)
-        hint = '<p class="hint">Move any control, and the second map follows.</p>'
+        hint = (
+            '<p class="hint">Move any control, and the second map follows. The pin stays in this '
+        )
+        hint += "browser: no link or saved plan holds it.</p>"
         buttons = widgets.column(self._pin, self._cancel, widgets.text(hint), margin=(6, 14))
         buttons.styles |= {"flex": "1 1 12em"}
         self._table.styles = {"flex": "8 1 30em", "min-width": "0", "overflow-x": "auto"}
@@ -54,19 +61,20 @@ class CompareTab(Tab):
     def follow(self, state: State) -> None:
         self._pin.disabled, self._cancel.disabled = state.plan is None, not state.busy
         if self.shared.pinned is None and state.plan is not None and not state.busy:
-            self.shared.pinned = state  # there is nothing to compare without one
-        pinned = self.shared.pinned
-        if pinned is not None and pinned is not self._maps["pinned"].drawn:
-            self._show("pinned", pinned)
+            self.shared.pin(state.plan)  # there is nothing to compare without one
+        if (pinned := self.shared.pinned) is not None and pinned is not self._pinned:
+            self._pinned = pinned
+            self._show("pinned", State(Request(pinned.site, {}), plan=pinned))
         self._show("current", state)
 
     def _pin_current(self) -> None:
         if (state := self.shared.solver.state) is not None and state.plan is not None:
-            self.shared.pinned = state
+            self.shared.pin(state.plan)
+            self.shared.note()
             self.follow(state)
 
     def _show(self, name: str, state: State) -> None:
-        pinned = self.shared.pinned.plan if self.shared.pinned else None
+        pinned = self.shared.pinned
 
         def words(state: State) -> tuple[str, str]:
             heading = f"{name.title()}: {title(state.request.site)}"
@@ -85,7 +93,6 @@ def comparison(pinned: Plan | None, current: Plan | None) -> str:
     """A table of the two plans' figures, their differences, and the settings that differ."""
     shown = figures(pinned), figures(current)
     keys = [key for key in LABELS if any(key in each for each in shown)]
-    asked = [arguments(plan, exact=False) if plan else {} for plan in (pinned, current)]
     rows = ["".join(f"<th>{each}</th>" for each in ("", *map(LABELS.get, keys), "Status"))]
     for name, plan, values in zip(("Pinned", "Current"), (pinned, current), shown, strict=True):
         cells = "".join(f'<td data-{name}="{key}">{values.get(key, NONE)}</td>' for key in keys)
@@ -100,21 +107,34 @@ def comparison(pinned: Plan | None, current: Plan | None) -> str:
             "area": f"{100 * (current.area_coverage - pinned.area_coverage):+.2f}",
         }
         cells = "".join(f'<td data-change="{key}">{change.get(key, "")}</td>' for key in keys)
-        differ = [
-            f"{name.replace('_', ' ')} {' → '.join(_value(each, name) for each in asked)}"
-            for name in asked[0] | asked[1]
-            if asked[0].get(name) != asked[1].get(name)
-        ]
-        words = safe("; ".join(differ) or "The same settings")
+        words = safe("; ".join(_differences(pinned, current)) or "The same settings")
         rows.append(f'<th>Change</th>{cells}<td class="words">{words}</td>')
     return f'<table class="compare">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>'
 
 
-def _value(asked: dict[str, Any], name: str) -> str:
-    value: Any = asked.get(name, getattr(Settings(), name) if name not in GOALS else None)
+def _differences(old: Plan, new: Plan) -> Iterator[str]:
+    asked = [arguments(plan, exact=False) for plan in (old, new)]
+    if old.site != new.site:
+        before, after = title(old.site), title(new.site)
+        yield "the site was edited" if before == after else f"site {before} → {after}"
+    for name in asked[0] | asked[1]:
+        before, after = (_value(*each, name) for each in zip((old, new), asked, strict=True))
+        if before != after:
+            yield f"{name.replace('_', ' ')} {before} → {after}"
+        elif name in _LISTS and getattr(old.settings, name) != getattr(new.settings, name):
+            yield _LISTS[name]
+
+
+def _value(plan: Plan, asked: dict[str, Any], name: str) -> str:
+    value: Any = getattr(plan.settings, name)
+    if name == "installed":
+        return str(len(value))
+    if name == "catalogue":
+        return asked.get(name, "paper").replace(CATALOGUE, "yours")
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if name == "target_height":
-        return " and ".join(f"{each:g}" for each in np.atleast_1d(value))
-    is_optional = name in (*GOALS, "steepest", "ceiling")
-    return "default" if value in (None, ()) and not is_optional else str(value or "none")
+    if isinstance(value, tuple | float | int):
+        return " and ".join(f"{each:.12g}" for each in np.atleast_1d(value))
+    if value is None and name not in (*GOALS, "steepest", "ceiling", "per_position"):
+        return "default"
+    return "by hand" if value == "evaluate" else value or "none"

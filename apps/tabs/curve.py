@@ -14,7 +14,7 @@ from ..controls.sidebar import default_time_limit
 from ..controls.useful import MARKED, track, useful_range
 from ..maps.charts import Chart
 from ..maps.figures import METHODS
-from ..state.solver import Request, Solver, State
+from ..state.solver import Request, Solver, State, repeating_rounds
 from ..state.visit import explain
 from .tab import Shared, Tab
 
@@ -191,12 +191,17 @@ class CurveTab(Tab):
             return
         name, controls = self._name, self.shared.controls
         value = min(self._plans, key=lambda at: abs((self._place(self._plans[at]) or 0) - event.x))
+        plan = self._plans[value]
         with controls.together(tell=False):
+            controls.lock(plan.settings.installed)
+            value += len(controls.locked) * (name == "cameras")
             if name == "cameras":
                 controls.set(method="search", area=False, time_limit=default_time_limit("search"))
-            controls.set(method=self._plans[value].settings.method, **{name: value})
+            controls.set(method=plan.settings.method, **{name: value})
             controls.set(goal=name if name in GOALS else controls["goal"])
-        self.shared.solver.adopt(State(controls.request(), plan=self._plans[value]))
+        self.shared.solver.adopt(
+            State(controls.request(), plan=plan, rounds=repeating_rounds(plan))
+        )
 
 
 def spread(most: int, points: int = MOST_POINTS) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import shapely
 
-from camplace.camera import Camera
+from camplace.camera import Camera, CameraType
 from camplace.errors import InputError
 from camplace.places import standing
 from camplace.settings import Settings
@@ -68,6 +68,23 @@ def retyped(camera: Camera, lens: Camera) -> Camera:
     wider = 0 if None in (camera.down, lens.down) else lens.vfov - camera.vfov
     return replace(
         lens, tilt=camera.tilt - wider / 2, **{name: getattr(camera, name) for name in pose}
+    )
+
+
+def following(
+    cameras: Sequence[Camera], old: Sequence[CameraType], new: Sequence[CameraType]
+) -> tuple[Camera, ...]:
+    """The cameras after a change to their catalogue: each takes its type's new price and optics."""
+    by_name, lenses = {kind.name: kind for kind in new}, {}
+    for place, kind in enumerate(old):
+        is_renamed = len(old) == len(new) and replace(new[place], name=kind.name) == kind
+        if (now := new[place] if is_renamed else by_name.get(kind.name, kind)) != kind:
+            settings = now.cameras()
+            for step, lens in enumerate(kind.cameras()):
+                lenses[kind.name, lens.hfov] = settings[min(step, len(settings) - 1)]
+    return tuple(
+        retyped(each, fitted) if (fitted := lenses.get((each.type, each.hfov))) else each
+        for each in cameras
     )
 
 

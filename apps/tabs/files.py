@@ -11,13 +11,13 @@ import panel as pn
 
 from camplace.errors import InputError
 from camplace.plan import Plan
-from camplace.readers import load_plan
 
 from .. import widgets
+from ..controls import address
 from ..state.solver import State
 from ..state.visit import CHORES, Newest, explain
-from ..state.work import drawable
-from . import recipe
+from ..state.work import from_file, to_file
+from . import desk, recipe
 from .tab import Shared, Tab
 
 DOWNLOADS = {
@@ -31,6 +31,11 @@ DOWNLOADS = {
     "plan.svg": "Picture (SVG)",
     "plan.kml": "Earth (KML)",
 }
+_HOLDS = (
+    "The plan holds its site, catalogue, settings and cameras. The picture under the map, the pin "
+    "and your other sites and catalogues stay in this browser."
+)
+_NO_TYPES = "It lacks its cameras' catalogue, so the solver would use the types in the sidebar."
 _TIMED = "The clock ended this solve, so a rerun can differ a little. The saved plan is exact."
 
 
@@ -40,6 +45,7 @@ class FilesTab(Tab):
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
         self._plan: Plan | None = None
+        self._query: dict[str, str] | None = None
         self._problem = widgets.text()
         self._reader = Newest(shared.visit, self._refuse)
         extras = {name: name for name in (recipe.SITE, recipe.LOCKED, recipe.CATALOGUE)}
@@ -53,6 +59,7 @@ class FilesTab(Tab):
         self.panel = widgets.column(
             widgets.heading("Download"),
             *(widgets.row(*buttons[start : start + 3]) for start in range(0, len(DOWNLOADS), 3)),
+            widgets.text(f'<p class="hint">{_HOLDS}</p>'),
             widgets.heading("Open a saved plan"),
             widgets.dropper("plan-file", self._open),
             self._problem,
@@ -64,6 +71,8 @@ class FilesTab(Tab):
 
     def drawn(self, state: State) -> None:
         self._plan = plan = state.plan
+        is_current = (now := self.shared.solver.state) and now.request is state.request
+        self._query = dict(desk.current(self.shared).query) if is_current else None
         needed = recipe.needed_files(plan) if plan else []
         for name, button in self._buttons.items():
             button.param.update(disabled=plan is None, visible=name in DOWNLOADS or name in needed)
@@ -82,25 +91,32 @@ class FilesTab(Tab):
     def _content(self, name: str) -> bytes:
         if self._plan is None:
             raise InputError("there is no plan to download")
+        if name == recipe.PLAN and self._query is not None:
+            return to_file(self._plan, self._query)
         return recipe.content(self._plan, name)
 
     def _open(self, files: dict[str, bytes]) -> None:
         self._problem.object = ""
         if files:
             *_, content = files.values()
-            self._reader.submit(
-                lambda: drawable(load_plan(content)), partial(show_saved, self.shared)
-            )
+            self._reader.submit(lambda: from_file(content), lambda f: show_saved(self.shared, *f))
 
     def _refuse(self, message: str) -> None:
         self._problem.object = widgets.notice(message)
 
 
-def show_saved(shared: Shared, plan: Plan) -> None:
+def show_saved(shared: Shared, plan: Plan, query: dict[str, str] | None = None) -> None:
     """Set the controls from a plan, and show it as it is, without solving again."""
-    shared.controls.load(plan.site, vars(plan.settings))
-    by_hand, remark = plan.settings.method == "evaluate", "A saved plan, as it was."
-    shared.solver.adopt(State(shared.controls.request(), plan=plan, remark=remark, by_hand=by_hand))
+    settings, controls, remark = plan.settings, shared.controls, "A saved plan, as it was."
+    own = {"site": plan.site, "catalogue": settings.catalogue, "locked": settings.installed}
+    asked = address.read(query or {}, (), own)
+    controls.load(plan.site, asked.settings if query and not asked.complaints else vars(settings))
+    if by_hand := settings.method == "evaluate":
+        with controls.together(tell=False):
+            controls.lock(tuple(camera for camera in plan.cameras if camera.installed))
+        if {each.type for each in plan.cameras} - {kind.name for kind in settings.types}:
+            remark += f" {_NO_TYPES}"
+    shared.solver.adopt(State(controls.request(by_hand), plan=plan, remark=remark, by_hand=by_hand))
 
 
 def download(

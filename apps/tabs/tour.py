@@ -15,6 +15,7 @@ _OPENING = (
     "It rebuilds and extends a published method: solve exactly on a coarse grid, then climb on a "
     "fine one."
 )
+_LENT = "The address keeps your own work, and ending the tour brings it back."
 _CITATION = (
     "Ahn, Chang, Lee and Seo, “Two-Phase Algorithm for Optimal Camera Placement”, "
     "<i>Scientific Programming</i>, 2016, doi:10.1155/2016/4801784."
@@ -29,11 +30,13 @@ class Step(NamedTuple):
     words: str
 
 
+Borrow = Callable[[], Callable[[], None]]
 _TWO_PHASE = {"method": "two-phase"}
 STEPS = (
     Step("The footprint", "plan", "cameras", {"cameras": 1},
-         "Here is one camera on our reconstruction of Sevit Island. The trapezoid is the ground "
-         "that it sees, which its height, its tilt and its lens decide."),
+         "Here is one camera on our reconstruction of Sevit Island. The triangle is the ground "
+         "that it sees, which its height, its tilt and its lens decide. (In the paper's model its "
+         "tip is cut off, under the camera.)"),
     Step("The grid", "plan", "grid", {"grid": 40},
          "The ground is cut into cells, and a cell counts as seen when its centre is. Cameras "
          "stand on cells too. Move the fine grid: smaller cells are truer, and slower to solve."),
@@ -48,14 +51,17 @@ STEPS = (
          "as much in half the time: compare our figures with the published ones."),
     Step("What the grid hides", "plan", "area", {"grid": 30},
          "A solver sees only the centres of cells, and leaves gaps between them: compare Grid "
-         "coverage with True area. Tick “True area as the goal” to see what closing them takes."),
+         "coverage with True area. Tick “True area as the goal” to close them. The cameras then "
+         "leave the grid and its pans, so they may be fewer than the grid's proved bound."),
 )  # fmt: skip
 
 
 class Tour:
     """A strip under the header: one quiet line, the opening words, or a step of the tour."""
 
-    def __init__(self, shared: Shared, is_first_visit: bool) -> None:
+    def __init__(self, shared: Shared, is_first_visit: bool, borrow: Borrow) -> None:
+        """`borrow` sets the visitor's work and tab aside, and returns what brings them back."""
+        self._borrow = borrow
         self._shared, self._site = shared, builtin_site(SITES[0])
         self._step: int | None = None
         self._give_back: Callable[[], None] | None = None
@@ -65,8 +71,8 @@ class Tour:
             "Take the tour": partial(self._go, 0),
             "Back": partial(self._advance, -1),
             "Next": partial(self._advance, 1),
-            "End the tour": self._close,
-            "Close": self._close,
+            "End the tour": self.close,
+            "Close": self.close,
         }
         snug = {"sizing_mode": None, "margin": 0, "align": "center"}
         self._buttons = {
@@ -89,7 +95,7 @@ class Tour:
         if is_first_visit:
             self._introduce()
         else:
-            self._close()
+            self.close()
 
     def _show(self, words: str, *buttons: str) -> None:
         least = 290 if len(buttons) > 1 else 0  # so that on a phone the buttons go below
@@ -113,38 +119,19 @@ class Tour:
         controls.spotlight.value = step.spotlight
         controls.load(self._site, step.settings)
         if state is None or state.by_hand or not controls.request().same_as(state.request):
-            shared.solver.start(controls.request())
+            shared.solve()
         shared.open_tab(step.tab)
         last = number == len(STEPS) - 1
         self._show(
             f'<p role="status"><b>{number + 1} of {len(STEPS)}. {step.title}.</b> {step.words}'
-            + ' <span class="hint">Ending the tour brings back what you had.</span>' * (not number)
+            + f' <span class="hint">{_LENT}</span>' * (not number)
             + "</p>",
             *["Back"] * bool(number),
             *["Next"] * (not last),
             "End the tour",
         )
 
-    def _borrow(self) -> Callable[[], None]:
-        """Note the visitor's site, settings and cameras, and return what puts them back."""
-        shared = self._shared
-        restore, state, underlay = shared.controls.snapshot(), shared.solver.state, shared.underlay
-        placed = shared.solver.placed
-
-        def give_back() -> None:
-            shared.underlay = underlay
-            restore()
-            if placed is not None:
-                shared.solver.place(shared.controls.request(), placed)
-            elif state is None or state.busy:
-                shared.solver.start(shared.controls.request())
-            else:
-                shared.solver.adopt(state)
-            shared.open_tab("plan")
-
-        return give_back
-
-    def _close(self) -> None:
+    def close(self) -> None:
         give_back, self._give_back, self._step = self._give_back, None, None
         self._shared.controls.spotlight.value = ""
         if give_back is not None:

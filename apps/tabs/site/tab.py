@@ -81,8 +81,8 @@ class SiteTab(Tab):
         self._painter.submit(lambda: self._map.prepare(site, picture), self._map.draw)
 
     def _use(self, site: Site, edited: bool, picture: Picture | None) -> None:
-        if picture is None or picture != self._picture:
-            self.shared.underlay = picture.as_kept() if picture else None
+        if picture is not None and picture != self._picture:  # an earlier site may need the old
+            self.shared.underlay = picture.as_kept()
         self.shared.controls.use_site(site, edited=edited)
         self._follow_controls()
 
