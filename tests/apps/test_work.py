@@ -25,6 +25,11 @@ from tests.apps.browsing import COURT, greedy
 SMALL = "site=sevit-islands&method=greedy&grid=24"
 
 
+@pytest.fixture(autouse=True)
+def no_lock(monkeypatch):
+    monkeypatch.setattr("camplace.apps.widgets._with_lock", lambda action: action())
+
+
 class Visitor(Visit):
     def __init__(self, address=SMALL, texts=None):
         super().__init__(Document())
@@ -49,12 +54,11 @@ class Visitor(Visit):
             return self.calls.empty() and not state.busy and is_drawn and is_kept
 
         while not is_still():
-            self.calls.get(timeout=600)()
+            self.calls.get(timeout=20)()
         return self
 
     def tab(self, name):
         self.page._open(name)
-        self.settle().page._switch()
         return self.settle().page._tab
 
     def set(self, **values):
@@ -90,7 +94,7 @@ class Visitor(Visit):
         tab, before = self.tab("files"), self.shared.solver.state
         tab._open({"plan.json": content})
         while self.shared.solver.state is before and not tab._problem.object:
-            self.calls.get(timeout=600)()
+            self.calls.get(timeout=20)()
         return self.settle()
 
     @property
