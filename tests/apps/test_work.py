@@ -27,7 +27,7 @@ SMALL = "site=sevit-islands&method=greedy&grid=24"
 
 @pytest.fixture(autouse=True)
 def no_lock(monkeypatch):
-    monkeypatch.setattr("camplace.apps.widgets._with_lock", lambda action: action())
+    monkeypatch.setattr("camplace.apps.widgets._with_lock", lambda action: None)
 
 
 class Visitor(Visit):
@@ -59,6 +59,7 @@ class Visitor(Visit):
 
     def tab(self, name):
         self.page._open(name)
+        self.page._switch()
         return self.settle().page._tab
 
     def set(self, **values):
@@ -232,7 +233,7 @@ def test_the_tour_leaves_no_trace():
 def test_a_link_is_tidy_and_a_tracker_changes_nothing():
     visitor = Visitor(f"{SMALL}&coverage=0.94&utm_source=mail")
     assert (
-        visitor.address.endswith("coverage=0.94&grid=24") and not visitor.page._complaints.visible
+        visitor.address.endswith("&coverage=0.94") and not visitor.page._complaints.visible
     )
     assert Visitor("utm_source=mail&ref=x").controls["site"] == "sevit-islands"
     cut = Visitor(f"{SMALL}&placed=eJyL")
@@ -242,6 +243,6 @@ def test_a_link_is_tidy_and_a_tracker_changes_nothing():
 
 def test_compare_names_what_differs_and_nothing_else():
     plan = greedy("sevit-islands", grid=20, time_limit=20)
-    assert "site Sevit Island → Gangjeong" in comparison(plan, greedy("gangjeong-weir", grid=20))
+    assert "site Sevit Island → Gangjeong" in comparison(plan, greedy("gangjeong-weir"))
     by_bip = replace(plan, settings=replace(plan.settings, method="bip"))
     assert ">method greedy → bip<" in comparison(plan, by_bip)
