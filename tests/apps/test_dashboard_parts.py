@@ -145,7 +145,7 @@ def opened(query):
 def test_a_url_survives_the_controls(query):
     controls, complaints = opened(query)
     assert complaints == []
-    assert dict(parse_qsl(address.write(controls, "plan"))) == dict(parse_qsl(query))
+    assert dict(parse_qsl(address.write(address.query(controls)))) == dict(parse_qsl(query))
 
 
 @pytest.mark.parametrize(
@@ -154,7 +154,9 @@ def test_a_url_survives_the_controls(query):
         ("site=data/sevit.geojson", "Site must be one of sevit"),
         ("catalogue=data/catalogue.csv", "Catalogue must be one of paper, generic"),
         ("installed=plan.json", "no setting 'installed'"),
-        ("site=own&grid=300", "does not fit in a link"),
+        ("site=own&grid=300", "cannot hold your own site"),
+        ("iterations=1e9", "at most 100,000"),
+        ("placed=AAAA", "cut short"),
         ("method=climb", "Method must be one of"),
         ("coverage=95", "at most 1,"),
         ("coverage=0.95&cameras=3", "only one of coverage and cameras"),
@@ -174,7 +176,7 @@ def test_a_url_survives_the_controls(query):
 def test_a_bad_value_in_a_url_is_named_and_keeps_its_default(query, cause):
     controls, [complaint] = opened(query)
     assert cause in complaint
-    assert address.write(controls, "plan") == "site=sevit"
+    assert address.write(address.query(controls)) == "site=sevit"
 
 
 def test_the_bare_address_opens_the_close_sevit_and_an_old_link_the_wide_one():
@@ -327,7 +329,9 @@ def test_locked_cameras_and_their_pole_are_paid_for_once():
     assert 0 < plan.cost <= 13
     assert f'"cost">{plan.cost + 7:g}<' in figures_html(State(request, plan=plan))
     assert "--budget 13" in recipe.command(plan) and "--pole-price 5" in recipe.command(plan)
-    unlocked = solver.scored(request, tuple(replace(c, installed=False) for c in plan.cameras))
+    unlocked = solver.scored(
+        controls.request(by_hand=True), tuple(replace(c, installed=False) for c in plan.cameras)
+    )
     assert (unlocked.cost, unlocked.settings.budget) == (plan.cost + 7, 20)
     assert "A draw" in verdict(unlocked, plan) and '"cost">+0<' in comparison(unlocked, plan)
     asked = address.read(address.query(controls) | {"site": "sevit"}, ["plan"])

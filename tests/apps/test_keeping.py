@@ -11,7 +11,20 @@ import camplace
 from benchmarks.dashboard_driver import COMMAND, Server, Visitor, until
 from camplace.apps.state.work import History, Work, from_texts, to_texts
 from camplace.errors import InputError
-from tests.apps.browsing import COURT, GREEDY, chosen, fill, greedy, opening, query, shows
+from tests.apps.browsing import (
+    COURT,
+    GREEDY,
+    choose,
+    chosen,
+    download,
+    fill,
+    greedy,
+    opening,
+    poses,
+    query,
+    shows,
+    upload,
+)
 
 KINDS = (camplace.CameraType("<b>mine</b>", 70, 50, 25, (3,), 120, 1920, "pinhole"),)
 _RECORDS = """async (change) => {
@@ -142,13 +155,13 @@ def test_a_record_that_cannot_be_read_is_explained_and_spared_until_a_change(vis
     assert visitor.page.evaluate(_RECORDS) == broken
     visitor.slide("grid", 1)
     until(lambda: kept(visitor).get("query", {}).get("grid") == "61")
-    assert from_texts(visitor.page.evaluate(_RECORDS)).site is None
+    assert from_texts(visitor.page.evaluate(_RECORDS)).sites == ()
 
 
 def test_large_parts_are_sent_only_when_they_change():
-    work = Work({"site": "own"}, COURT, KINDS, underlay={"picture": "…"})
+    work = Work({"site": "own"}, (COURT,), (KINDS,), underlay={"picture": "…"})
     back = from_texts(to_texts(work, None))
-    assert (back.site, back.catalogue, back.underlay) == (COURT, KINDS, work.underlay)
+    assert (*back.sites, *back.catalogues, back.underlay) == (COURT, KINDS, work.underlay)
     assert set(to_texts(replace(work, query={"grid": "9"}), work)) == {"rest"}
     assert set(to_texts(replace(work, underlay=None), work)) == {"underlay", "rest"}
 
@@ -156,7 +169,7 @@ def test_large_parts_are_sent_only_when_they_change():
 @pytest.mark.parametrize("key", ["format", "query", "catalogue", "locked", "placed", "plan"])
 @pytest.mark.parametrize("value", ["generic", -1, [[]], [{"x": "a"}], {"site": 3}])
 def test_any_damage_to_a_record_is_refused_in_words(key, value):
-    texts = to_texts(Work({"site": "own"}, COURT), None)
+    texts = to_texts(Work({"site": "own"}, (COURT,)), None)
     with pytest.raises(InputError):
         from_texts(texts | {"rest": json.dumps(json.loads(texts["rest"]) | {key: value})})
 
@@ -171,3 +184,36 @@ def test_a_slide_is_one_step_and_a_new_edit_ends_redo(monkeypatch):
     history.step(back=True)
     history.record(Work({"seed": "1"}))
     assert not history.step(back=False)
+
+
+def test_an_address_and_a_file_bring_edited_cameras_elsewhere_and_a_pin_outlasts_a_reload(visit):
+    asked = {"cameras": 3, "grid": 30, "catalogue": "generic", "pan_step": 90}
+    visitor = visit(f"{GREEDY}&cameras=3&grid=30&catalogue=generic&pan_step=90")
+    mine = turned(visitor, greedy(**asked), cameras=3, grid=30)
+    until(lambda: "placed" in query(visitor))
+    elsewhere = visit(urlsplit(visitor.page.evaluate("location.href")).query)
+    shows(elsewhere, mine)
+    elsewhere.wait("text=These cameras came with the link")
+
+    visitor.press("Save and open", ".menu")
+    content = download(visitor, "Plan (JSON)")
+    visitor.press("Pin to compare")
+    choose(visitor, "site", "Gangjeong Weir")
+    until(lambda: query(visitor).get("site") == "gangjeong-weir" and kept(visitor, "pinned"))
+    visitor.page.reload(wait_until="commit")
+    visitor.wait("text=/site Sevit.* → Gangjeong/")
+    until(lambda: visitor.cameras("pinned") == poses(mine))
+
+    elsewhere.press("Start afresh")
+    elsewhere.press("Save and open", ".menu")
+    upload(elsewhere, "plan-file", {"plan.json": content})
+    shows(elsewhere, mine)
+    elsewhere.press("Back to the solver's plan")
+    shows(elsewhere, greedy(**asked))
+
+
+def test_a_searchs_link_repeats_it_whatever_the_time_limit(visit):
+    plan = camplace.solve("sevit", grid=40, iterations=40)
+    visitor = visit(f"site=sevit&grid=40&time_limit=0.001&iterations={plan.iterations}")
+    shows(visitor, plan)
+    assert plan.iterations and query(visitor)["iterations"] == str(plan.iterations)

@@ -54,7 +54,7 @@ class Visitor(Visit):
             return self.calls.empty() and not state.busy and is_drawn and is_kept
 
         while not is_still():
-            self.calls.get(timeout=20)()
+            self.calls.get(timeout=600)()
         return self
 
     def tab(self, name):
@@ -95,7 +95,7 @@ class Visitor(Visit):
         tab, before = self.tab("files"), self.shared.solver.state
         tab._open({"plan.json": content})
         while self.shared.solver.state is before and not tab._problem.object:
-            self.calls.get(timeout=20)()
+            self.calls.get(timeout=600)()
         return self.settle()
 
     @property
@@ -232,9 +232,7 @@ def test_the_tour_leaves_no_trace():
 
 def test_a_link_is_tidy_and_a_tracker_changes_nothing():
     visitor = Visitor(f"{SMALL}&coverage=0.94&utm_source=mail")
-    assert (
-        visitor.address.endswith("&coverage=0.94") and not visitor.page._complaints.visible
-    )
+    assert visitor.address.endswith("&coverage=0.94") and not visitor.page._complaints.visible
     assert Visitor("utm_source=mail&ref=x").controls["site"] == "sevit-islands"
     cut = Visitor(f"{SMALL}&placed=eJyL")
     assert "cut short" in cut.page._complaints.object

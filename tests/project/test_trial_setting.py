@@ -18,11 +18,11 @@ assert [camplace.cli.main([*solve, value]) for value in ("51", "2.5")] == [2, 0]
 assert camplace.load_plan("plan.json").settings.setback == 2.5
 
 controls = sidebar.Controls(visit.Visit(bokeh.document.Document()), lambda: None)
-assert address.write(controls, "plan").count("=") == 1
+assert address.write(address.query(controls)).count("=") == 1
 controls.load(bundled.builtin_site("sevit"), address.read({"setback": "3"}, []).settings)
 assert controls.widgets["setback"] in controls.section("Grid")
 assert controls.request().settings["setback"] == 3
-assert "setback=3" in address.write(controls, "plan")
+assert "setback=3" in address.write(address.query(controls))
 """
 
 

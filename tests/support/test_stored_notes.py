@@ -33,12 +33,12 @@ def hall(**options):
 def reopened(site):
     """From a site file, from a plan, from a plan read as a site, and from a browser."""
     plan = camplace.evaluate(site, [], grid=10)
-    work = from_texts(to_texts(Work({"site": "own"}, site, plan=plan), None))
+    work = from_texts(to_texts(Work({"site": "own"}, (site,), plan=plan), None))
     return [
         camplace.load_site(site.to_geojson()),
         camplace.load_plan(plan.to_dict()).site,
         read_site({"plan.json": json.dumps(plan.to_dict()).encode()}),
-        work.site,
+        *work.sites,
         work.plan.site,
     ]
 
@@ -83,7 +83,7 @@ def test_a_releases_file_with_only_the_note_is_indoors(release):
 
 def test_a_releases_work_in_a_browser_is_indoors_and_its_report_names_no_flag():
     work = from_texts(json.loads((RELEASES / "1f4db53/work_on_a_picture.json").read_text("utf-8")))
-    assert work.site.is_indoors and work.plan.site.is_indoors
+    assert work.sites[0].is_indoors and work.plan.site.is_indoors
     page = plan_report(work.plan).split("<script>")[0]
     assert "(“Obstacle height” gives one)" in page and "(“Picture” as mask, plan" in page
     assert "--picture-kind" not in page and "--ground" not in page and "--height" not in page
