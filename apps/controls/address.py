@@ -53,7 +53,7 @@ def meant_for_us(arguments: Mapping[str, str]) -> dict[str, str]:
 
 def asks(arguments: Mapping[str, str]) -> bool:
     """Whether a query has any key of ours."""
-    ours = {*CONTROLS, *OF_THE_PLAN, "site", "view", "locked"}
+    ours = {*SETTINGS, *OF_THE_PLAN, "site", "view", "locked"}
     return any(key.replace("-", "_") in ours for key in arguments)
 
 

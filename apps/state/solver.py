@@ -87,7 +87,7 @@ class Solver:
     ) -> None:
         """Solve the request; or search on `beyond` a plan for it; or repeat a search's `rounds`."""
         self.drop()
-        rounds = rounds if request.settings["method"] == "search" else None
+        rounds = rounds if request.settings.get("method") == "search" else None
         first = State(request, busy=True, rounds=rounds, is_replay=rounds is not None)
         job = Job(self._visit.document, lambda stop: self._solve(job, first, stop, beyond))
         self._job = job

@@ -198,7 +198,7 @@ def test_an_address_and_a_file_bring_edited_cameras_elsewhere_and_a_pin_outlasts
     visitor.press("Save and open", ".menu")
     content = download(visitor, "Plan (JSON)")
     visitor.press("Pin to compare")
-    choose(visitor, "site", "Gangjeong Weir")
+    choose(visitor, "site", "Gangjeong Goryeong-bo")
     until(lambda: query(visitor).get("site") == "gangjeong-weir" and kept(visitor, "pinned"))
     visitor.page.reload(wait_until="commit")
     visitor.wait("text=/site Sevit.* → Gangjeong/")
