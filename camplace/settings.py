@@ -60,7 +60,7 @@ class Settings:
         scoring=True, control=Control("Cameras", GOAL, (1, 100), initial=12, most=2000))
     budget: float | None = setting(
         float, GOAL, "PRICE", "Or see the most for this sum.", above=True, scoring=True,
-        control=Control("Budget", GOAL, step=100, initial=5000))
+        control=Control("Budget", GOAL, initial=5000))
     area: bool = setting(
         bool, GOAL, "", "Judge coverage on the true area, not on the grid.", False, scoring=True,
         control=Control("True area as the goal", GOAL))
@@ -113,7 +113,7 @@ class Settings:
         control=Control("Target height", PEOPLE, initial=(0.0,), choices=_TARGETS))
     steepest: float | None = setting(
         float, GOAL, "DEG", "The most that a view may look down on a target.", above=True, high=90,
-        scoring=True, control=Control("Steepest view, °", PEOPLE, step=5, empty="Any"))
+        scoring=True, control=Control("Steepest view, °", PEOPLE, empty="Any"))
     separation: float = setting(
         float, GOAL, "METRES", "Two views count only from places further apart than this.",
         ONE_POSITION, low=ONE_POSITION, high=1e5, scoring=True,
@@ -138,7 +138,7 @@ class Settings:
     ceiling: float | None = setting(
         float, CAMERAS, "METRES", "No camera hangs higher; a type with no lower height hangs here.",
         above=True, high=1e5, scoring=True,
-        control=Control("Ceiling, m", PEOPLE, step=0.5, empty="Open sky"))
+        control=Control("Ceiling, m", PEOPLE, empty="Open sky"))
     time_limit: float | None = setting(
         float, METHOD, "SECONDS", "When to stop. Default: the method's own.", above=True, high=1e7,
         control=Control("Time limit", TUNING, (0.5, 120), 0.5, " s", 3, most=600))

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from .places import standing
 from .result import Placement, meets
-from .settings import ONE_POSITION
+from .settings import DEFAULT_COVERAGE, ONE_POSITION
 from .site import Feature, Site
 from .support.words import amount, counted, listed, percent, printable, quoted, rounded
 from .supports import MOUNT, mounts_at
@@ -27,12 +27,15 @@ _SUPPORTS = {
 }
 WEAK_GAP = 0.5  # beyond it, a bound says next to nothing about the plan
 _ZONES_LISTED = 12
+_ZONES_WARNED = 3
 _WIDTH = 88
 
 
 def summary(plan: Placement) -> str:
     """A few lines for a terminal or a notebook."""
     rows = facts(plan)
+    if warning := zone_warning(plan):
+        rows.insert(1, ("Warning", warning))
     zones = [f"{printable(name, 40)}: {words}" for name, words in least_seen_zones(plan)]
     if len(zones) > _ZONES_LISTED:
         zones[_ZONES_LISTED:] = [f"and {len(zones) - _ZONES_LISTED} more"]
@@ -263,6 +266,28 @@ def least_seen_zones(plan: Placement) -> list[tuple[str, str]]:
     named = zip(plan.site.zone_names, zone_shares(plan), strict=True)
     zones = [(share, name, words) for name, (share, words) in named if share is not None]
     return [(name, words) for _, name, words in sorted(zones, key=lambda zone: zone[0])]
+
+
+def zone_warning(plan: Placement) -> str:
+    """Names the zones with demands that are seen less than the whole site should be, if any.
+
+    The goal is a share of all targets, so a plan can meet it and leave a small zone unseen.
+    """
+    goal = plan.settings.coverage or DEFAULT_COVERAGE
+    zones = zip(plan.site.zones, plan.site.zone_names, zone_shares(plan), strict=True)
+    short = [
+        (share or 0.0, f"{quoted([name])} ({words})", zone.required)
+        for zone, name, (share, words) in zones
+        if (zone.required or zone.views > 1 or zone.density or zone.has_subject)
+        and not meets(share or 0.0, 1 if zone.required else goal)
+    ]
+    if not short:
+        return ""
+    names = ", ".join(words for _, words, _ in sorted(short)[:_ZONES_WARNED])
+    more = f" and {len(short) - _ZONES_WARNED} more" * (len(short) > _ZONES_WARNED)
+    opening = "A zone falls short of its" if len(short) == 1 else "Zones fall short of their"
+    advice = " A plan serves a zone for certain only if it is required: it must be seen in full."
+    return f"{opening} demands: {names}{more}." + advice * any(not each[2] for each in short)
 
 
 def coverage_words(plan: Placement, share: float) -> str:

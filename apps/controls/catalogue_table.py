@@ -11,9 +11,9 @@ import panel as pn
 from camplace.camera import FOOTPRINTS, CameraType
 from camplace.errors import InputError, naming
 from camplace.readers import load_catalogue
-from camplace.readers.values import PLAIN, quantity
 
 from .. import widgets
+from ..number_box import degrees, heights, metres, plain, price
 from ..state.bundled import builtin_catalogue
 from ..state.visit import explain
 from ..widgets import widget
@@ -30,6 +30,7 @@ COLUMNS = {
     "price": "Price",
 }
 _UNITS = {"hfov": ", °", "vfov": ", °", "range": ", m", "heights": ", m"}
+_READERS = {"vfov": degrees, "range": metres, "pixels": plain, "heights": heights, "price": price}
 ROWS = 10  # on a page
 _HELP = (
     "Across and Up are the angles of view, and Pixels counts those across the picture. For a zoom, "
@@ -39,6 +40,14 @@ _HELP = (
 _EMPTY = (
     "The paper's camera is in use, with the optics of the sidebar. Add a type to start a table."
 )
+# Rows move up after Remove, so the second click of a double click would hit another's button.
+_SINGLE_CLICKS = """<script>
+window.dropSecondClick ??= (click) => {
+  const hits = (selector) => click.composedPath().some((each) => each.matches?.(selector))
+  if (click.detail > 1 && hits(".types") && hits("button")) click.stopPropagation()
+}
+addEventListener("click", dropSecondClick, true)
+</script>"""
 
 
 class CatalogueTable:
@@ -52,7 +61,10 @@ class CatalogueTable:
         add = widgets.button("Add a type", self._add)
         self.help = widgets.heading("Camera types", _HELP)
         parts = self._note, self._page, self._table, self._problem, add
-        self.view = widgets.fill(pn.Column, *parts, styles={"padding": "10px", "overflow": "auto"})
+        styles = {"padding": "10px", "overflow": "auto"}
+        self.view = widgets.fill(
+            pn.Column, *parts, widgets.text(_SINGLE_CLICKS), styles=styles, css_classes=["types"]
+        )
 
     def enable(self, enabled: bool) -> None:
         self.view.visible = self.help.visible = enabled
@@ -106,9 +118,10 @@ class CatalogueTable:
                 raise InputError(f"the name {kinds[index].name!r:.60} is used twice")
         except InputError as error:
             self._problem.object = widgets.notice(explain(error))
-            cell.value = shown(self._controls.catalogue()[index], column)
         else:
+            self._problem.object = ""
             self._use(kinds)
+        cell.value = shown(self._controls.catalogue()[index], column)
 
     def _add(self) -> None:
         kinds = self._controls.catalogue()
@@ -149,15 +162,10 @@ def edited(kind: CameraType, column: str, text: str) -> CameraType:
     if column == "name" and not text:
         raise InputError("a type needs a name")
     if column == "hfov":
-        return _with_angles(
-            kind, [quantity(name, end, PLAIN) for end in re.split("[-–]", text, maxsplit=1)]
-        )
-    if column == "heights":
-        value = [quantity("a height", each) for each in text.replace(", ", " ").split()]
-    elif column == "pixels":
-        value = quantity(name, text, PLAIN, thousands=True) if text else None
-    elif column in ("vfov", "range", "price"):
-        value = quantity(name, text, PLAIN, thousands=column == "price")
+        ends = re.split("[-–]", text, maxsplit=1)
+        return _with_angles(kind, [degrees(name, end) for end in ends])
+    if column in _READERS:
+        value = None if column == "pixels" and not text else _READERS[column](name, text)
     changed = replace(kind, **{column: value})
     if column in ("vfov", "range"):  # each setting of a zoom changes in proportion
         factor = value / getattr(kind, column)

@@ -22,6 +22,7 @@ from camplace.sight.resolution import coarse_cells
 from camplace.site import Site
 from camplace.support.words import amount, printable
 
+from .. import number_box as boxes
 from .. import widgets
 from ..maps.figures import METHODS
 from ..state.bundled import (
@@ -122,10 +123,10 @@ class Controls:
         idle = [*GOALS, "footprint", "catalogue"]
         idle += ["coarse"] * (self["method"] != "two-phase")
         idle += OPTICS * (self["catalogue"] != "paper")
-        goal = self[self["goal"]] or 0  # an empty budget is refused, not skipped
+        goal = self[self["goal"]]
         if self["goal"] == "cameras":
             goal = max(goal - len(locked), 1)
-        if self["goal"] == "budget" and goal and locked:
+        if self["goal"] == "budget" and locked:
             goal = max(round(goal - self._locked_price(), 6), LEAST_BUDGET)
         return Request(self.site, {name: self[name] for name in CONTROLS if name not in idle}).but(
             footprint=self["footprint"] or None,
@@ -137,7 +138,7 @@ class Controls:
     def _locked_price(self) -> float:
         """What the locked cameras and their poles take of the budget."""
         with suppress(InputError):  # the solve will explain
-            asked = Settings(pole_price=self["pole_price"] or 0, ceiling=self["ceiling"])
+            asked = Settings(pole_price=self["pole_price"], ceiling=self["ceiling"])
             return price(self.site, asked, self.locked)
         return 0.0
 
@@ -383,10 +384,16 @@ def _control(name: str) -> Any:
         return widget(kinds.Select, name, options=dict(control.choices), **shown)
     if setting.kind in (bool, str):
         return widget(kinds.Checkbox if setting.kind is bool else kinds.TextInput, name, **shown)
-    shown["step"] = control.step
     if control.slider is None:
-        field = kinds.IntInput if setting.kind is int else kinds.FloatInput
-        return widget(field, name, start=setting.low, placeholder=control.empty, **shown)
+        units = {"METRES": boxes.metres, "DEG": boxes.degrees, "PRICE": boxes.price}
+        read = units.get(setting.placeholder, boxes.plain)
+        return boxes.number_box(
+            name,
+            read=lambda label, text: setting.checked(label, read(label, text)),
+            placeholder=control.empty,
+            **shown,
+        )
+    shown["step"] = control.step
     scale, unit = (100, " %") if control.unit == "%" else (1, control.unit)
     value = CustomJSTickFormatter(code=f"return +({scale} * tick).toFixed(4) + '{unit}'")
     slider = kinds.IntSlider if setting.kind is int else kinds.FloatSlider

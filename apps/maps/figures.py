@@ -16,12 +16,13 @@ from camplace.summary import (
     mounting_words,
     status_words,
     view_words,
+    zone_warning,
 )
 from camplace.support.words import amount, counted, percent
 
 from ..state.outlay import locked_outlay, outlay
 from ..state.solver import Request, State
-from ..widgets import asset, safe
+from ..widgets import asset, notice, safe
 
 NONE = "–"
 LABELS = {
@@ -95,6 +96,7 @@ def status_html(state: State) -> str:
         lines.append(f"The {kind} bound, {_bound(plan)}, is too weak to judge this plan by.")
     shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
     details = "".join(f"<p>{safe(line)}</p>" for line in (*lines, *shares[:_MOST_ZONES]))
+    warning = notice(zone_warning(plan), "wait")
     kind, headline = plan.status, safe(status_sentence(plan))
     if _phase(plan):
         kind, clock = "running", _clock(state.request, plan)
@@ -102,7 +104,7 @@ def status_html(state: State) -> str:
         details += f"<script>{asset('clock.js')}</script>"
     return (
         f'<div class="status {kind}" data-state="{"busy" if state.busy else "done"}">'
-        f'<b data-figure="status">{headline}</b>{details}</div>'
+        f'<b data-figure="status">{headline}</b>{warning}{details}</div>'
     )
 
 

@@ -15,15 +15,16 @@ from camplace.site import Site
 from camplace.support.words import printable
 
 from .. import widgets
+from ..number_box import degrees, metres, number_box
 from ..state.visit import explain
 from . import editing
 
 _FIELDS = {
-    "height": ("Height, m", 0.5),
-    "down": ("Down, °", 1),
-    "bearing": ("Bearing, °", 5),
-    "x": ("East, m", 1),
-    "y": ("North, m", 1),
+    "height": ("Height, m", metres),
+    "down": ("Down, °", degrees),
+    "bearing": ("Bearing, °", degrees),
+    "x": ("East, m", metres),
+    "y": ("North, m", metres),
 }
 _KEYS = (
     "Down is from the horizon, and the bearing clockwise from north. "
@@ -47,8 +48,7 @@ class CameraList:
         self._list = widgets.widget(pn.widgets.Select, "camera-list", label="Cameras", size=6)
         widgets.watch(self._list, self._chosen)
         self._fields = {"type": widgets.widget(pn.widgets.Select, "camera-type", label="Type")} | {
-            name: widgets.widget(pn.widgets.FloatInput, f"camera-{name}", label=label, step=step)
-            for name, (label, step) in _FIELDS.items()
+            name: number_box(f"camera-{name}", *described) for name, described in _FIELDS.items()
         }
         for name, field in self._fields.items():
             widgets.watch(field, partial(self._edited, name))
@@ -100,7 +100,7 @@ class CameraList:
         try:
             if name == "type":
                 self._change(editing.retyped(camera, self._lenses[value]))
-            elif value is not None:
+            else:
                 self._change(_with(self._site, camera, name, value))
         except InputError as error:
             self._refuse(explain(error))

@@ -66,7 +66,7 @@ def _check_poses(problem: Problem) -> None:
             if (zone.target_height or zone.steepest) and group in targets.group[members]
         ]
         why = poses.why_none(targets.criteria[group])
-        raise InputError(f"{names[0]!r}: {why}" if names else why)
+        raise InputError(f"{names[0]!r}: " if names else "", why)
     if not len(poses):
         raise InputError(poses.why_none())
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -10,12 +11,14 @@ import shapely
 from ..camera import Camera
 from ..errors import InputError
 from ..footprint import radius
+from ..messages import Mention, Message
 from ..settings import Settings
 from .criteria import Criteria, counted_ahead
 
 FIRST_TILT, LAST_PAPER_TILT = 1.0, 29.0
 TILT_STEP = {"paper": 2.0, "pinhole": 10.0, "fisheye": 10.0}
 MAX_POSES = 20_000
+_AMPLE = 10.0  # square metres: a footprint that is worth advising
 
 
 class Poses:
@@ -30,7 +33,7 @@ class Poses:
         """`criteria` are those of the targets; a pose is on offer if it can meet any of them."""
         more = [height for height in mount_heights if height <= (settings.ceiling or math.inf)]
         self.criteria = list(criteria) or [Criteria.of(settings)]
-        self.types = settings.types
+        self._settings, self.types = settings, settings.types
         # Each setting of a zoom counts as a type of its own.
         self._lenses = [
             (lens, sorted({*kind.heights, *more})) for kind in self.types for lens in kind.cameras()
@@ -104,45 +107,72 @@ class Poses:
         mountings = np.array(sorted(range(len(self.mountings)), key=unlike))
         return (mountings * len(self.pans) + turn.argmin()).tolist()
 
-    def why_none(self, criteria: Criteria | None = None) -> str:
-        """Why no pose meets the criteria, from the first type at its lowest height and tilt."""
+    def why_none(self, criteria: Criteria | None = None) -> Message:
+        """Why no pose meets the criteria, and a change that was tried and gives some."""
         criteria = criteria or self.criteria[0]
+        cause, likeliest = self._cause(criteria)
+        changes = _changes(self._settings, criteria)
+        changes.sort(key=lambda change: not change.keys() & likeliest)
+        best: tuple[float, str, dict[str, Any]] = 0.0, "", {}
+        for change in changes:
+            if (found := _widest(self._settings, criteria, change))[0] > best[0]:
+                best = *found, change
+            if best[0] >= _AMPLE:
+                break
+        _, kind, change = best
+        if not change:
+            return Message(f"{cause}; no one change helps, so use other cameras or ask for less")
+        first, *more = (Mention(name, f"{value:g}", "give") for name, value in change.items())
+        parts = [part for each in more for part in (" and ", each)]
+        return Message(f"{cause}; for {self._named(kind)} to have a footprint, ", first, *parts)
+
+    def _named(self, kind: str) -> str:
+        return f"type {kind!r:.60}" if self._settings.catalogue else "the camera"
+
+    def _cause(self, criteria: Criteria) -> tuple[str, set[str]]:
+        """What fails, in the figures of one type, and the settings that are likeliest to cure it."""
         top, level = criteria.heights[-1], criteria.heights[0]
         hung = [replace(lens, height=each) for lens, heights in self._lenses for each in heights]
         if not (over := [camera for camera in hung if camera.height > top]):
+            kind = max(hung, key=lambda camera: camera.height)
             return (
-                f"a target height of {top:g} m is not below any camera: the highest hangs at "
-                f"{max(camera.height for camera in hung):g} m; raise the cameras or their ceiling"
-            )
+                f"a target height of {top:g} m is not below any camera: "
+                f"{self._named(kind.type)} hangs at {kind.height:g} m at most"
+            ), {"height", "ceiling"}
+        steep = criteria._replace(steepest=90)
+        reaches = [
+            (shapely.Point(0, 0).hausdorff_distance(shape), camera)
+            for each in over
+            for camera in self._tilted(each, self._settings.tilt_step)
+            if (shape := counted_ahead(camera, steep)).area
+        ]
+        if reaches and criteria.steepest < 90:
+            reach, kind = max(reaches, key=lambda each: each[0] / criteria.nearest(each[1]))
+            return (
+                f"no view is as flat as {criteria.steepest:g}°: from {kind.height:g} m up, "
+                f"{self._named(kind.type)} needs a target {criteria.nearest(kind):.1f} m away, "
+                f"and its range and pixels reach {reach:.1f} m"
+            ), {"height", "ceiling"}
         kind = over[0]
-        height, far, ground = kind.height - level, FIRST_TILT + kind.vfov, "the ground"
-        ground = f"the target height of {level:g} m" if level else ground
-        usable = [c for each in over for c in self._tilted(each, None)]
-        if any(counted_ahead(c, criteria._replace(steepest=90)).area for c in usable):
-            slant = max(min(each.range, each.focal / (criteria.density or 1e-9)) for each in over)
-            low = level + slant * math.sin(math.radians(criteria.steepest))
-            return (
-                f"no view is as flat as {criteria.steepest:g}°: from {kind.height:g} m up, that "
-                f"needs a target {criteria.nearest(kind):.1f} m away, further than the cameras' "
-                f"range or pixels reach; hang them well below {low:.1f} m, or use a longer lens"
-            )
+        height, far = kind.height - level, FIRST_TILT + kind.vfov
+        ground = f"the target height of {level:g} m" if level else "the ground"
+        cures = {"height", "ceiling"}
         if kind.footprint == "paper" and far >= 90:
             cause = f"the far edge of the view points {far:g}° from straight down, past the ground"
-            cause += "; lower vfov, or use the pinhole footprint"
+            cures = {"vfov"}
         elif kind.footprint == "paper" and height / math.cos(math.radians(far)) > kind.range:
             distance = height / math.cos(math.radians(far))
             cause = f"the far edge of the view is {distance:.1f} m away, beyond the range of "
-            cause += f"{kind.range:g} m; lower the height or vfov, or raise the range"
+            cause, cures = f"{cause}{kind.range:g} m", {"range"}
         elif kind.range <= height / math.cos(math.radians(FIRST_TILT)):
             cause = f"a range of {kind.range:g} m does not reach {ground} from {kind.height:g} m"
-        elif (
-            counted_ahead(kind, criteria._replace(heights=(level,), steepest=90)).area
-            and top > level
-        ):
-            cause = f"no view holds both {level:g} m and {top:g} m of one target; use a wider lens"
+            cures = {"range"}
+        elif top > level and counted_ahead(kind, steep._replace(heights=(level,))).area:
+            cause, cures = f"no view holds both {level:g} m and {top:g} m of one target", {"vfov"}
         else:
             cause = f"{ground} is too far from {kind.height:g} m up for {criteria.density:g} px/m"
-        return f"no pose has a footprint: even at a tilt of {FIRST_TILT:g}°, {cause}"
+        whose = f"for {self._named(kind.type)}, " * bool(self._settings.catalogue)
+        return f"no pose has a footprint: {whose}even at a tilt of {FIRST_TILT:g}°, {cause}", cures
 
     def _tilted(self, camera: Camera, tilt_step: float | None) -> list[Camera]:
         if camera.footprint == "fisheye":
@@ -153,6 +183,33 @@ class Poses:
             last = min(max(FIRST_TILT, *useful) + step - 1e-6, 89)
         tilts = np.arange(FIRST_TILT, last + 1e-9, step)
         return [replace(camera, tilt=round(tilt, 9)) for tilt in tilts]
+
+
+def _changes(settings: Settings, criteria: Criteria) -> list[dict[str, Any]]:
+    """The changes of the settings that might give a footprint, the usual ones first."""
+    top, usual = criteria.heights[-1], (3.0, 2.5, 2.0)
+    heights = [each for each in usual if each > top] + [math.ceil(top) + more for more in (1, 3)]
+    # A ceiling lowers a catalogue's types on a page too, where their height has no control.
+    names = ["ceiling"] * bool(settings.catalogue or settings.ceiling) + ["height"]
+    changes: list[dict[str, Any]] = [{name: each} for name in names for each in heights]
+    changes += [{"height": each, "ceiling": each} for each in heights if settings.ceiling]
+    changes += [{"range": each} for each in (30, 60, 120, 250, 500)]
+    changes += [{"vfov": each} for each in (80, 60, 40)]
+    if criteria == Criteria.of(settings):  # a zone's own demands are no settings
+        changes += [{"steepest": each} for each in (30, 60, 90) if each > criteria.steepest]
+        changes += [{"density": each} for each in (250, 125, 62.5, 25) if each < criteria.density]
+    return changes
+
+
+def _widest(settings: Settings, criteria: Criteria, change: dict[str, Any]) -> tuple[float, str]:
+    """The area and the type of the largest footprint after a change."""
+    criteria = criteria._replace(**{n: change[n] for n in change.keys() & criteria._fields})
+    try:
+        poses = Poses(replace(settings, pan_step=360, **change), [criteria])
+    except InputError:
+        return 0.0, ""
+    shapes = zip(poses.outlines, poses.mountings, strict=True)
+    return max(((shape.area, camera.type) for shape, camera in shapes), default=(0.0, ""))
 
 
 def _last_useful_tilt(camera: Camera, criteria: Criteria) -> float:

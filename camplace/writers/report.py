@@ -38,6 +38,7 @@ def plan_report(plan: Plan) -> str:
     return scene_page(
         replace(scene, layers=[*scene.layers, *numbers], subtitle=summary.status_words(headlined)),
         status=plan.status,
+        warning=summary.zone_warning(plan),
         facts=facts + [("Note", with_controls(note)) for note in plan.notes],
         tables={
             "Camera schedule": _cameras(plan),

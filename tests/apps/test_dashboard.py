@@ -436,11 +436,10 @@ def test_a_zones_task_and_angles_are_edited_and_survive_other_edits(visit):
         return door
 
     choose(visitor, "shape-task", "Face")
-    door = becomes(replace(DOOR, task="face"))
+    door = becomes(replace(DOOR, task="face", required=True))
     assert visitor.wait(".shape-target_height input").input_value() == "1.6"
-    fill(visitor, "shape-target_height", "1,5")
-    visitor.wait("text=Target height must be a number, not '1,5'")
     for name, text, value in [
+        ("target_height", "1,5", (1.5,)),
         ("target_height", "1.4 1.9", (1.4, 1.9)),
         ("steepest", "25", 25),
         ("facing", "0", 0),

@@ -6,20 +6,18 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import panel as pn
 import shapely
 
 from camplace.errors import InputError, number
 from camplace.readers.limits import MAX_SIDE
-from camplace.readers.values import quantity
 from camplace.site import Feature, Site
 
 from ... import widgets
 from ...maps.canvas import Map
 from ...maps.handles import Gesture, Handles
+from ...number_box import metres, number_box
 from ...state.bundled import edited_name
 from ...state.visit import explain
-from ...widgets import widget
 from .. import editing
 from ..editing import Point
 from . import rooms
@@ -56,6 +54,7 @@ _HINTS = {
 _TO_EDIT = "Drag a ring to move a corner, or click it to take it out. Drag a dot to add one."
 _TO_DRAW = "Click its corners, then Finish or click the last corner again. Esc cancels."
 MOST_CORNERS = 1500  # that get handles
+_LONGEST_BARE = 100  # beyond it, a length without a unit may well be a drawing's millimetres
 
 
 class SiteEditor:
@@ -73,23 +72,18 @@ class SiteEditor:
         self._tool.stylesheets = [*self._tool.stylesheets, widgets.asset("tools.css")]
         widgets.watch(self._tool, lambda: self._select(None))
         self._hint, self._problem = widgets.text(min_height=38), widgets.text()
-        self._form = ShapeForm(lambda values: self._change(**values), self._refuse)
+        self._form = ShapeForm(lambda values: self._change(**values))
         self._finish = widgets.button("Finish", self._finish_shape, color="primary")
         self._delete = widgets.button("Delete shape", lambda: self._change(geometry=None))
         self._cancel = widgets.button("Cancel", lambda: self._select(None))
-        self._length = widget(
-            pn.widgets.TextInput,
-            "length",
-            label="True length",
-            placeholder="Such as 8.4 m or 27 ft",
+        self._length = number_box(
+            "length", "True length, m", _true_length, placeholder="Such as 8.4, 8400 mm or 27 ft"
         )
         widgets.watch(self._length, self._measured)
-        self._door = widget(
-            pn.widgets.FloatInput, "door", label="Widest door, m", value=1.5, start=0, step=0.5
-        )
+        self._door = number_box("door", "Widest door, m", metres, value=1.5)
         self._size = [
-            widget(pn.widgets.FloatInput, label=f"{label}, m", value=value, step=10, start=1)
-            for label, value in (("Width", 200), ("Height", 150))
+            number_box(f"site-{side}", f"{side.title()}, m", metres, value=value)
+            for side, value in (("width", 200), ("height", 150))
         ]
         blank = widgets.button("New empty site", self._blank, align="end")
         self.view = widgets.column(
@@ -186,7 +180,7 @@ class SiteEditor:
             if tool == DROP:
                 self._commit(rooms.without_wall(site, gesture.point, gesture.reach), None)
             elif tool == FILL:
-                room = rooms.room(site, point, number("widest door", self._door.value or 0, 0, 100))
+                room = rooms.room(site, point, number("widest door", self._door.value, 0, 100))
                 role = "target" if site.target.covers(shapely.Point(point)) else "ground"
                 self._commit((*site.features, Feature(room, role)), len(site.features))
             elif tool == MEASURE:
@@ -199,17 +193,16 @@ class SiteEditor:
             self._refuse(explain(error))
 
     def _measured(self) -> None:
-        if self._tool.value != MEASURE or len(self._points) != 2 or not self._length.value.strip():
+        if self._tool.value != MEASURE or len(self._points) != 2 or self._length.value is None:
             return
         try:
-            length = number("the length", quantity("the length", self._length.value), 0, above=True)
             if not (apart := math.dist(*self._points)):
                 raise InputError("the two clicks are on one spot")
-            self._rescale(length / apart)
+            self._rescale(self._length.value / apart)
         except InputError as error:
             self._refuse(explain(error))
         else:
-            self._length.value, self._problem.object, self._tool.value = "", "", SELECT
+            self._length.value, self._problem.object, self._tool.value = None, "", SELECT
 
     def _pressed(self, key: str) -> None:
         if key == "Escape":
@@ -262,6 +255,7 @@ class SiteEditor:
                 features[index] = replace(features[index], **values)  # type: ignore[arg-type]
                 self._commit(tuple(features), index)
         except InputError as error:
+            self._form.show(self._feature)
             self._refuse(explain(error))
 
     def _refuse(self, message: str) -> None:
@@ -286,6 +280,13 @@ class SiteEditor:
         self._problem.object = ""
         self._select(selected)
         self._use(site, edited)
+
+
+def _true_length(name: str, text: str) -> float:
+    length = number(name, metres(name, text), 0, above=True)
+    if length > _LONGEST_BARE and text.rstrip(".,")[-1].isdigit():
+        raise InputError(f"is that {text} mm, {text} cm or {text} m? Type it with its unit")
+    return length
 
 
 def shape_at(site: Site, gesture: Gesture) -> int | None:

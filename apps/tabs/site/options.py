@@ -1,7 +1,6 @@
 """The controls that say how to read the uploaded files."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import panel as pn
@@ -11,6 +10,7 @@ from camplace.readers.options import MEANINGS, OPTIONS
 from camplace.writers.controls import MORE_LABEL, ROLES_LABEL
 
 from ... import widgets
+from ...number_box import Reader, metres, number_box, plain, written
 from ...widgets import widget
 
 _KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}
@@ -39,25 +39,20 @@ class OptionsForm:
         self._listener = listener
         self._things: list[str] = []
         self._rows: list[Any] = []
-        line = partial(widget, pn.widgets.TextInput)
         self._fields = fields = {
-            "scale": line("scale", label=_LABELS["scale"]),
-            "page": line("page", label=_LABELS["page"], placeholder="1"),
+            "scale": _box("scale", _scale, "Metres"),
+            "page": _box("page", plain, "1"),
             "picture_kind": widget(
                 pn.widgets.Select, "kind", label=_LABELS["picture_kind"], options=_KINDS
             ),
-            "threshold": line(
-                "threshold", label=_LABELS["threshold"], placeholder="0 to 1; automatic"
-            ),
+            "threshold": _box("threshold", plain, "0 to 1; automatic"),
             "crs": _suggesting("crs", _LABELS["crs"], _UNITS, "A unit, or EPSG:5179"),
-            "obstacle_height": line(
-                "obstacle-height",
-                label=_LABELS["obstacle_height"],
-                placeholder="Metres, or a property",
-            ),
-            "shore": line("shore", label=_LABELS["shore"], placeholder="Metres"),
+            "obstacle_height": _box("obstacle_height", _height, "Metres, or a property"),
+            "shore": _box("shore", metres, "Metres"),
         }
-        self._more = line("options", label=MORE_LABEL, placeholder="As for the command")
+        self._more = widget(
+            pn.widgets.TextInput, "options", label=MORE_LABEL, placeholder="As for the command"
+        )
         for control in (*fields.values(), self._more):
             widgets.watch(control, listener)
         self._meanings = widgets.column()
@@ -118,6 +113,20 @@ class OptionsForm:
         self._meanings.append(self._rows[-1])
 
 
+def _box(name: str, read: Reader, empty: str) -> Any:
+    return number_box(name.replace("_", "-"), _LABELS[name], read, placeholder=empty)
+
+
+def _scale(name: str, text: str) -> float | str:
+    if text.startswith("1:"):
+        return f"1:{written(plain(name, text[2:]))}"
+    return text if ":" in text or "=" in text else metres(name, text)
+
+
+def _height(name: str, text: str) -> float | str:
+    return text if text[0].isalpha() else metres(name, text)
+
+
 def _suggesting(key: str, label: str, options: list[str], placeholder: str) -> Any:
     freely = {"restrict": False, "case_sensitive": False, "min_characters": 0}
     shown = {"label": label, "options": _in_order(options), "placeholder": placeholder}
@@ -130,4 +139,4 @@ def _in_order(options: list[str]) -> list[str]:
 
 
 def _text(field: Any) -> str:
-    return (field.value or "").strip()
+    return written(field.value).strip()

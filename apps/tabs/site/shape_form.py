@@ -1,21 +1,17 @@
 """The fields of one shape of a site: its role, its height, its demands and its rules."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import panel as pn
 
-from camplace.errors import InputError
 from camplace.settings import CONTROLS
 from camplace.site import ROLES, Feature
 from camplace.tasks import FACING_WITHIN, TASKS
 
 from ... import widgets
-from ...controls.address import typed_number
-from ...controls.sidebar import spelt
-from ...state.visit import explain
+from ...number_box import Reader, degrees, heights, metres, number_box, plain, price
 from ...widgets import widget
 
 _HINT = (
@@ -31,42 +27,26 @@ _ONLY_FOR = {
 
 
 class ShapeForm:
-    def __init__(
-        self, listener: Callable[[dict[str, Any]], None], refuse: Callable[[str], None]
-    ) -> None:
-        self._listener, self._refuse = listener, refuse
+    def __init__(self, listener: Callable[[dict[str, Any]], None]) -> None:
+        self._listener = listener
         self._feature: Feature | None = None
-        number = partial(widget, pn.widgets.FloatInput, value=None, start=0)
         tasks = dict(CONTROLS["task"].choices or {})
         self._fields = fields = {
             "name": widget(pn.widgets.TextInput, "shape-name", label="Name"),
             "role": widget(pn.widgets.Select, "shape-role", label="Role", options=list(ROLES)),
-            "height": number("shape-height", label="Height, m", placeholder="Blocks every view"),
-            "heights": widget(
-                pn.widgets.TextInput, "shape-heights", label="Camera heights, m", placeholder="Any"
-            ),
-            "price": number("shape-price", label="Price a position", placeholder="A pole's"),
-            "most_cameras": number(
-                "shape-most_cameras", label="Most cameras", placeholder="No limit", step=1
-            ),
-            "weight": number("shape-weight", label="Weight", placeholder="1"),
-            "views": widget(pn.widgets.IntInput, "shape-views", label="Views", value=1, start=1),
-            "density": number("shape-density", label="Pixels per metre", step=12.5),
+            "height": _box("height", "Height, m", metres, "Blocks every view"),
+            "heights": _box("heights", "Camera heights, m", heights, "Any"),
+            "price": _box("price", "Price a position", price, "A pole's"),
+            "most_cameras": _box("most_cameras", "Most cameras", plain, "No limit"),
+            "weight": _box("weight", "Weight", plain, "1"),
+            "views": _box("views", "Views", plain, "1"),
+            "density": _box("density", "Pixels per metre", plain, "Any"),
             "required": widget(pn.widgets.Checkbox, "shape-required", label="Must be seen in full"),
             "task": widget(pn.widgets.Select, "shape-task", label="Task", options=tasks),
-            "target_height": widget(
-                pn.widgets.TextInput,
-                "shape-target_height",
-                label="Target height, m",
-                placeholder="The site's",
-            ),
-            "steepest": number(
-                "shape-steepest", label="Steepest view, °", placeholder="Any", step=5
-            ),
-            "facing": number(
-                "shape-facing", label="Subject faces, °", placeholder="Any way", step=15
-            ),
-            "facing_within": number("shape-facing_within", label="Seen from within, °", step=5),
+            "target_height": _box("target_height", "Target height, m", heights, "The site's"),
+            "steepest": _box("steepest", "Steepest view, °", degrees, "Any"),
+            "facing": _box("facing", "Subject faces, °", degrees, "Any way"),
+            "facing_within": _box("facing_within", "Seen from within, °", degrees, "The usual"),
         }
         for name, field in fields.items():
             widgets.watch(field, partial(self._changed, name))
@@ -98,21 +78,21 @@ class ShapeForm:
     def _changed(self, name: str) -> None:
         value = self._fields[name].value
         if self._feature is not None and value != _shown(self._feature, name):
-            try:
-                self._listener(changes(self._feature, name, value))
-            except InputError as error:
-                self._refuse(explain(error))
+            self._listener(changes(self._feature, name, value))
+
+
+def _box(name: str, label: str, read: Reader, empty: str) -> Any:
+    return number_box(f"shape-{name}", label, read, placeholder=empty)
 
 
 def changes(feature: Feature, name: str, value: Any) -> dict[str, Any]:
     """What a field's new value changes of a shape."""
-    if name in ("target_height", "heights"):
-        heights = re.sub(", |;", " ", value).split()  # "1,6" is refused, not read as two heights
-        typed = [typed_number(name.replace("_", " "), each) for each in heights]
-        return {name: typed or None} | ({"height": None} if name == "heights" else {})
     changed = {name: getattr(Feature, name) if value is None else value}
-    if name == "task":  # what the last task filled in makes way
+    if name == "heights":
+        changed["height"] = None
+    elif name == "task":  # what the last task filled in makes way
         changed |= {"target_height": None, "steepest": None, "density": 0.0}
+        changed["required"] = bool(value) or feature.required  # or a small zone is left unseen
         usual = TASKS[feature.task].facing_within if feature.task else FACING_WITHIN
         if feature.facing_within == usual:
             changed["facing_within"] = None
@@ -126,5 +106,4 @@ def changes(feature: Feature, name: str, value: Any) -> dict[str, Any]:
 
 
 def _shown(feature: Feature, name: str) -> Any:
-    value = getattr(feature, "mount_heights" if name == "heights" else name)
-    return spelt(value or (), " ") if name in ("target_height", "heights") else value
+    return (feature.mount_heights or None) if name == "heights" else getattr(feature, name)

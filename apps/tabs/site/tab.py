@@ -1,6 +1,7 @@
 """Your site: upload one, draw one, or edit the one that is chosen; and its catalogue."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import panel as pn
@@ -8,10 +9,11 @@ import panel as pn
 from camplace.errors import InputError
 from camplace.readers.limits import MAX_SIDE
 from camplace.site import Site
-from camplace.summary import headline
+from camplace.summary import headline, zone_warning
 
 from ... import widgets
 from ...controls.catalogue_table import CatalogueTable
+from ...state.bundled import builtin_catalogue
 from ...state.solver import State
 from ...state.visit import Newest
 from ..files import download
@@ -24,6 +26,10 @@ from .upload import Upload
 
 _MODES = {"Upload": "upload", "Draw and edit": "draw", "Catalogue": "catalogue"}
 _NO_SCALE = "The picture has no scale yet, so its lengths are a guess."
+_NO_FILE = (
+    "The picture was kept, but not its file, from which the walls are read. Drop the file on "
+    "Upload again, or draw the ground and the walls yourself."
+)
 
 
 class SiteTab(Tab):
@@ -33,12 +39,13 @@ class SiteTab(Tab):
         self._site: Site | None = None
         self._kept: Any = None
         self._picture: Picture | None = None
-        self._outcome = widgets.text()
+        self._outcome, self._size = widgets.text(), widgets.text()
+        self._fileless = widgets.text(widgets.notice(_NO_FILE, "wait"), visible=False)
         measure = widgets.button("Set the scale with two clicks", self._measure, color="primary")
         self._scaleless = widgets.column(widgets.text(f"<p>{_NO_SCALE}</p>"), measure)
         self._painter = Newest(shared.visit, self._refuse)
         self._writer = Newest(shared.visit, self._refuse, rest=0.3)
-        self._upload = Upload(shared.visit, self._use)
+        self._upload = Upload(shared.visit, self._use_upload)
         self._editor = SiteEditor(self._map, self._use_edit, self._rescale)
         self._catalogue = CatalogueTable(shared.controls)
         self._mode = widgets.choice("mode", _MODES, label="What to work on")
@@ -47,11 +54,13 @@ class SiteTab(Tab):
         side = [
             self._mode,
             self._upload.status,
+            self._fileless,
             self._scaleless,
             self._upload.view,
             self._editor.view,
             self._catalogue.help,
             widgets.heading("This site"),
+            self._size,
             self._outcome,
             save,
         ]
@@ -77,6 +86,9 @@ class SiteTab(Tab):
         self._editor.follow(site)
         self._upload.follow(site)
         self._scaleless.visible = picture is not None and not picture.has_scale
+        self._fileless.visible = bool(picture and not self._upload.is_shown and not site.features)
+        west, south, east, north = site.bbox
+        self._size.object = f"<p>It measures {east - west:,.1f} × {north - south:,.1f} m.</p>"
         self._painter.forget()
         self._painter.submit(lambda: self._map.prepare(site, picture), self._map.draw)
 
@@ -86,8 +98,20 @@ class SiteTab(Tab):
         self.shared.controls.use_site(site, edited=edited)
         self._follow_controls()
 
+    def _use_upload(self, site: Site, edited: bool, picture: Picture | None) -> None:
+        """A file that was asked for again gets the scale that its picture was given meanwhile."""
+        kept = self._picture if self._fileless.visible else None
+        self._use(site, edited, picture)
+        if kept and picture and kept.url == picture.url and kept.has_scale > picture.has_scale:
+            with suppress(InputError):  # it came with other files
+                self._upload.rescale(kept.bbox[2] / picture.bbox[2])
+
     def _use_edit(self, site: Site, edited: bool) -> None:
-        self._use(site, edited, self._picture if edited else None)
+        controls = self.shared.controls
+        with controls.together():
+            if controls["catalogue"] == "paper" and any(zone.density for zone in site.zones):
+                controls.use_catalogue(builtin_catalogue("generic"))  # the paper's has no pixels
+            self._use(site, edited, self._picture if edited else None)
 
     def _measure(self) -> None:
         self._mode.value = "draw"
@@ -125,4 +149,5 @@ class SiteTab(Tab):
 def _outcome(state: State) -> str:
     if state.plan is None:
         return widgets.notice(state.error) or "<p>Solving…</p>" * state.busy
-    return f'<p data-figure="outcome">{headline(state.plan)}: see the Plan tab.</p>'
+    words = f'<p data-figure="outcome">{headline(state.plan)}: see the Plan tab.</p>'
+    return words + widgets.notice(zone_warning(state.plan), "wait")

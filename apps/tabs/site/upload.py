@@ -19,6 +19,10 @@ _FORMATS = (
     "GeoJSON, a Shapefile (zipped, or all its files), a GeoPackage, KML, DXF, a picture, a PDF, "
     "a ROS map (its YAML and its picture), or a grid."
 )
+_ASIDE = (
+    "The options belong to the upload, and the map shows another site, which stays as it is. "
+    "“Use the upload again” reads the files with them."
+)
 MOST_READINGS = 20  # that undo can return to with their options
 
 
@@ -31,35 +35,40 @@ class Upload:
         self._asked = Typed({})
         self._readings: list[tuple[Typed, Found]] = []
         self._latest: tuple[Found, Site] | None = None  # a reading, and what was made of it
-        self._is_shown = False  # whether the page's site is that one
+        self.is_shown = False  # whether the page's site is that one
         self._reader = Newest(visit, self._refuse)
         self._form = OptionsForm(self._changed)
         self.status, self._notes = widgets.text(), widgets.text()
+        # It shows once the visitor has turned to another site.
+        self._again = widgets.button("Use the upload again", self._read, visible=False)
         self.view = widgets.column(
             widgets.text(f'<p class="hint">{_FORMATS}</p>'),
             widgets.dropper("site-file", self._received, multiple=True),
+            self._again,
             self._form.view,
             self._notes,
         )
 
     def follow(self, site: Site) -> None:
         """Find the reading that a site was made of, which an undo may have brought back."""
-        was_shown, self._is_shown = self._is_shown, False
+        was_shown, self.is_shown = self.is_shown, False
         for typed, found in reversed(self._readings):
             if found.site is not None and _is_made_of(site, found.site):
-                if self._latest is None or self._latest[0] is not found:
+                if self._latest is None or self._latest[0] is not found or self._again.visible:
                     self._reader.forget()
                     self._asked = typed
                     self._form.show(typed)
                     self._tell(found)
-                self._latest, self._is_shown = (found, site), True
+                self._latest, self.is_shown = (found, site), True
+                self._again.visible = False
                 return
+        self._again.visible = bool(self._files)
         if was_shown:
             self.status.object = ""
 
     def rescale(self, factor: float) -> bool:
         """Read the picture again, so many times larger; False if the site has no files here."""
-        if self._latest is None or not self._is_shown:
+        if self._latest is None or not self.is_shown:
             return False
         found, typed = self._latest[0], self._form.typed
         if found.picture is None or len(self._files) > 1 or not pictures(self._files):
@@ -87,13 +96,17 @@ class Upload:
         self._read()
 
     def _changed(self) -> None:
-        if self._form.typed != self._asked:
+        if self._form.typed == self._asked:
+            return
+        if self._again.visible:
+            self.status.object = widgets.notice(_ASIDE, "wait")
+        else:
             self._read()
 
     def _read(self) -> None:
         self._reader.forget()
         files, typed = self._files, self._form.typed
-        self._asked = typed
+        self._asked, self._again.visible = typed, False
         self.status.object = widgets.notice("Reading…" * bool(files), "wait")
         if files:
             self._reader.submit(lambda: read(files, typed.options()), partial(self._done, typed))
@@ -105,7 +118,7 @@ class Upload:
             self._form.offer(found.things)
             return
         site = carried(*last, found) if last else found.site
-        edited = bool(last and self._is_shown and not last[0].problem and last[1].bbox == site.bbox)
+        edited = bool(last and self.is_shown and not last[0].problem and last[1].bbox == site.bbox)
         self._readings = [*self._readings, (typed, found)][-MOST_READINGS:]
         self._latest = found, site
         self._tell(found)
