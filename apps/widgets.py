@@ -108,9 +108,9 @@ def row(*items: Any, **options: Any) -> Any:
 
 def column(*items: Any, **options: Any) -> Any:
     # Policies, since Panel would pass a child's sizing mode up to its parents.
-    snug = (
-        {} if "height_policy" in options else {"height_policy": "fit", "styles": {"flex": "none"}}
-    )
+    # Bokeh caps it at its parent's height, and what is taller would run over the next part.
+    styles = {"flex": "none", "max-height": "none"}
+    snug = {} if "height_policy" in options else {"height_policy": "fit", "styles": styles}
     kinds = ["fill"] if options.get("height_policy") == "max" else []
     return laid_out(pn.Column, kinds, items, **{"width_policy": "max"} | snug | options)
 

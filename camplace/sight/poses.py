@@ -130,7 +130,7 @@ class Poses:
         return f"type {kind!r:.60}" if self._settings.catalogue else "the camera"
 
     def _cause(self, criteria: Criteria) -> tuple[str, set[str]]:
-        """What fails, in the figures of one type, and the settings that are likeliest to cure it."""
+        """What fails, in the figures of one type, and the settings likeliest to cure it."""
         top, level = criteria.heights[-1], criteria.heights[0]
         hung = [replace(lens, height=each) for lens, heights in self._lenses for each in heights]
         if not (over := [camera for camera in hung if camera.height > top]):

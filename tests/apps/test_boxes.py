@@ -45,6 +45,7 @@ def test_boxes_read_marks_units_and_currencies():
 
 def test_boxes_show_what_they_took_and_a_zones_task_is_served(visit):
     visitor = opening(visit, greedy(COURT, cameras=1))
+    visitor.wait(".status .notice >> text=A zone falls short of its demands: 'door'")
     visitor.press("Real cameras and walls")
     takes(visitor, "pole_price", "1.200", "0", "write 1200 if")
     takes(visitor, "pole_price", '"}<b>', "0", "<b>")
