@@ -13,10 +13,10 @@ from camplace.errors import InputError, naming
 from camplace.readers import load_catalogue
 
 from .. import widgets
-from ..number_box import degrees, heights, metres, plain, price
 from ..state.bundled import builtin_catalogue
 from ..state.visit import explain
 from ..widgets import widget
+from .number_box import degrees, heights, metres, plain, price
 from .sidebar import Controls
 
 COLUMNS = {

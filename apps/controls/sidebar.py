@@ -22,7 +22,6 @@ from camplace.sight.resolution import coarse_cells
 from camplace.site import Site
 from camplace.support.words import amount, printable
 
-from .. import number_box as boxes
 from .. import widgets
 from ..maps.figures import METHODS
 from ..state.bundled import (
@@ -38,6 +37,7 @@ from ..state.solver import Request
 from ..state.visit import Newest, Visit
 from ..state.work import Catalogue, shelved
 from ..widgets import choice, widget
+from . import number_box as boxes
 from .useful import UsefulMarks
 
 PAPER = CameraType()

@@ -15,7 +15,7 @@ from camplace.site import Site
 from camplace.support.words import printable
 
 from .. import widgets
-from ..number_box import degrees, metres, number_box
+from ..controls.number_box import degrees, metres, number_box
 from ..state.visit import explain
 from . import editing
 

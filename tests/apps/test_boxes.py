@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.dashboard_driver import until
-from camplace.apps import number_box as boxes
+from camplace.apps.controls import number_box as boxes
 from camplace.errors import InputError
 from tests.apps.browsing import (
     COURT,
@@ -44,7 +44,7 @@ def test_boxes_read_marks_units_and_currencies():
 
 
 def test_boxes_show_what_they_took_and_a_zones_task_is_served(visit):
-    visitor = opening(visit, greedy(COURT, cameras=1))
+    visitor = opening(visit, greedy(COURT, cameras=1, range=15, vfov=50))
     visitor.wait(".status .notice >> text=A zone falls short of its demands: 'door'")
     visitor.press("Real cameras and walls")
     takes(visitor, "pole_price", "1.200", "0", "write 1200 if")

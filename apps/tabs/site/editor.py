@@ -13,9 +13,9 @@ from camplace.readers.limits import MAX_SIDE
 from camplace.site import Feature, Site
 
 from ... import widgets
+from ...controls.number_box import metres, number_box
 from ...maps.canvas import Map
 from ...maps.handles import Gesture, Handles
-from ...number_box import metres, number_box
 from ...state.bundled import edited_name
 from ...state.visit import explain
 from .. import editing

@@ -10,7 +10,7 @@ from camplace.readers.options import MEANINGS, OPTIONS
 from camplace.writers.controls import MORE_LABEL, ROLES_LABEL
 
 from ... import widgets
-from ...number_box import Reader, metres, number_box, plain, written
+from ...controls.number_box import Reader, metres, number_box, plain, written
 from ...widgets import widget
 
 _KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}

@@ -11,7 +11,7 @@ from camplace.site import ROLES, Feature
 from camplace.tasks import FACING_WITHIN, TASKS
 
 from ... import widgets
-from ...number_box import Reader, degrees, heights, metres, number_box, plain, price
+from ...controls.number_box import Reader, degrees, heights, metres, number_box, plain, price
 from ...widgets import widget
 
 _HINT = (

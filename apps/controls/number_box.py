@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 
 import panel as pn
 import param
-from bokeh.models import TextInput
+from bokeh.models.widgets.inputs import TextInput
 
 from camplace.errors import InputError
 from camplace.readers.values import DEGREES, METRES, PLAIN, lengths, quantity, without_currency
 
-from .state.visit import explain
-from .widgets import widget
+from ..state.visit import explain
+from ..widgets import widget
 
 Reader = Callable[[str, str], Any]  # of a box's name and its text
 
@@ -22,7 +22,9 @@ def _number(units: Mapping[str, float], name: str, text: str) -> float:
     return quantity(name, text, units, decimal=None, thousands=units is not DEGREES)
 
 
-metres, degrees, plain = (partial(_number, units) for units in (METRES, DEGREES, PLAIN))
+metres: Reader = partial(_number, METRES)
+degrees: Reader = partial(_number, DEGREES)
+plain: Reader = partial(_number, PLAIN)
 
 
 def price(name: str, text: str) -> float:
