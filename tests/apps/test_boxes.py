@@ -78,6 +78,7 @@ def test_boxes_show_what_they_took_and_a_zones_task_is_served(visit):
     assert visitor.page.locator(".type-name").count() == 3
 
 
+@pytest.mark.slow
 def test_an_upload_asks_for_its_unit_and_its_file_and_leaves_another_site_be(visit):
     visitor = visit(f"{GREEDY}&cameras=1&view=site", state=None, viewport=(1500, 950))
     upload(visitor, "site-file", {"hall.png": floor_plan()})

@@ -292,7 +292,7 @@ def test_a_camera_added_by_hand_hangs_on_a_wall_and_under_the_ceiling():
 def test_a_zones_new_task_replaces_what_the_old_one_filled_in():
     door = camplace.Feature(shapely.box(0, 0, 2, 1), "target", task="face", facing=0)
     lane = replace(door, **changes(door, "task", "person"))
-    assert lane == camplace.Feature(door.geometry, "target", task="person", facing=0)
+    assert lane == camplace.Feature(door.geometry, "target", task="person", facing=0, required=True)
     assert replace(door, **changes(door, "facing", None)).facing_within is None
 
 
@@ -345,7 +345,7 @@ def test_a_mounts_rules_follow_its_role_and_hold_a_dragged_camera():
 
     post = edited(camplace.Feature(shapely.Point(9, 9), "obstacle", height=9), "role", "mount")
     assert not post.has_terms
-    post = edited(edited(post, "heights", "3; 4.5"), "price", 20)
+    post = edited(edited(post, "heights", (3, 4.5)), "price", 20)
     site = replace(YARD, features=(*YARD.features, post))
     assert [editing.hung(replace(LOCKED, x=x, y=9), site).height for x in (9, 10)] == [4.5, 7]
     assert Artist().site(site).sources["rules"]["Rule"][0].startswith("cameras hang at 3 or 4.5 m")
