@@ -17,6 +17,9 @@
     for (const [name, value] of Object.entries(attributes)) element?.setAttribute(name, value)
   }
 
+  // Bokeh takes a pointer that rests for 0.3 s for a long press, from which no drag can start.
+  Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9
+
   const all = (view, selector) => [...view.shadow_el.querySelectorAll(selector)]
   const is = (view, key) => view.model.css_classes.includes(key)
   // A widget without a label is named by its key.

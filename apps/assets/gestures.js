@@ -33,9 +33,10 @@ if (event === "panstart") {
   }
   Object.assign(drag, {sx, sy})
 } else if (event === "panend") {
-  if (drag.held) report("drop", x, y)
+  // Not at x and y: a drag that the browser cancels ends in the corner of the window.
+  if (drag.held) report("drop", ...drag.at)
   hover.active = true
 } else if (renderer.visible) {
-  // Bokeh has other names for a click that follows another quickly, and for a long one.
+  // Bokeh has another name for a click that follows another quickly.
   report("click", x, y)
 }

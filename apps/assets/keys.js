@@ -1,6 +1,6 @@
-// Reports the keys for undo and redo, and those that move the chosen camera.
+// Reports the keys for undo and redo, and those that edit the cameras.
 const TYPED = "textarea, [contenteditable], input:not([type=checkbox], [type=radio], [type=range], [type=file])"
-const FOR_CAMERA = ["l", "r", "delete"]
+const FOR_CAMERA = ["a", "k", "l", "r", "delete"]
 let sent = 0
 
 function meaning(event, target) {

@@ -23,25 +23,27 @@ def sections(controls: Controls, optics: Any) -> Any:
     ]
     task, target_height, steepest, walls_only, ceiling, *more = controls.section(PEOPLE)
     fine, coarse, pan_step, tilt_step, *others = controls.section(GRID)
+    *goals, area = controls.section(GOAL)
     items = [
         controls.widgets["site"],
         *controls.section(METHOD),
         controls.widgets["goal"],
-        *controls.section(GOAL),
+        *goals,
+        fine,
+        coarse,
+        widgets.row(pan_step, tilt_step, styles={"gap": "16px"}),
+        _hint(_USEFUL),
+        *others,
+        area,
         controls.unlock,
+        _title("Lens and poses"),
+        controls.lens,
+        optics,
         _title(PEOPLE),
         widgets.row(task, target_height),
         widgets.row(steepest, ceiling),
         walls_only,
         *more,
-        _title("Grid and poses"),
-        fine,
-        coarse,
-        *others,
-        controls.lens,
-        widgets.row(pan_step, tilt_step, styles={"gap": "16px"}),
-        _hint(_USEFUL),
-        optics,
         widgets.folded(TUNING, _hint(_USEFUL_OPTICS), *controls.section(TUNING)),
         widgets.folded(REAL, *richer),
     ]

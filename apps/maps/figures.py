@@ -1,6 +1,7 @@
 """A plan's figures and status, as HTML."""
 
 import math
+import re
 import time
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -70,7 +71,8 @@ def figures_html(state: State) -> str:
     proof = safe(sentence(bound_words(plan))) if plan else ""
     tiles = "".join(
         f'<div class="tile" title="{proof if key == "bound" else ""}"><span>{labels[key]}</span>'
-        f'<b data-figure="{key}">{values[key]}</b></div>'
+        f'<b style="--letters:{len(re.sub("<.*?>", "", values[key]))}" data-figure="{key}">'
+        f"{values[key]}</b></div>"
         for key in order
     )
     return f'<div class="tiles">{tiles}</div>{status_html(state)}'

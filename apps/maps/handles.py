@@ -1,7 +1,7 @@
 """Marks on a map that can be dragged, and clicks on that map."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any, NamedTuple
 
 from bokeh import models
@@ -21,6 +21,11 @@ class Gesture(NamedTuple):
 
     def reaches(self, point: Point) -> bool:
         return math.dist(point, self.point) <= self.reach
+
+    @property
+    def blur(self) -> float:
+        """Metres within which two handles look like one."""
+        return self.reach / 10
 
 
 class Handles:
@@ -52,9 +57,10 @@ class Handles:
         mailbox = models.ColumnDataSource()
         mailbox.on_change("tags", self._receive)
         plot.remove_tools(on.pan)
+        plot.styles = {"touch-action": "none"}  # without a pan tool, a finger would scroll the page
         parts = {"renderer": self._renderers[1], "hover": on.hover}
         report = script("gestures.js", plot=plot, mailbox=mailbox, **parts)
-        for event in ("tap", "doubletap", "pressup", "panstart", "pan", "panend"):
+        for event in ("tap", "doubletap", "panstart", "pan", "panend"):
             plot.js_on_event(event, report)
 
     def enable(self, enabled: bool) -> None:
@@ -85,9 +91,12 @@ class Handles:
         gap = (math.nan, math.nan)
         send(self._lines, data=_columns([point for line in lines for point in (*line, gap)]))
 
-    def hit(self, gesture: Gesture) -> int | None:
-        """The number of the handle under a gesture."""
-        gaps = [math.dist(point, gesture.point) for point in self._points]
+    def hit(self, gesture: Gesture, on_top: Container[int] = ()) -> int | None:
+        """The number of the handle under a gesture. Of several in one place, that `on_top`."""
+        gaps = [
+            math.dist(point, gesture.point) - gesture.blur * (number in on_top)
+            for number, point in enumerate(self._points)
+        ]
         return gaps.index(min(gaps)) if gaps and min(gaps) <= gesture.reach else None
 
     def _receive(self, attr: str, old: Any, new: Any) -> None:

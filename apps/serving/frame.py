@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 import panel as pn
-from panel.io.resources import BASE_TEMPLATE
+from panel.io.resources import BASE_TEMPLATE, get_dist_path
 
 from camplace.pictures.palette import INK, MUTED, ZONE
 
@@ -63,6 +63,9 @@ class Frame:
         self._slide_drawer()
         if pn.state.curdoc is not None:
             pn.state.curdoc.template = _template()
+            # Panel sets this as it writes the HTML. A page that loads slowly outlives that session,
+            # and the one that replaces it would take its style sheets from a CDN.
+            pn.state.curdoc.template_variables["dist_url"] = get_dist_path(cdn=False)
 
     def add_stage(self, stage: Any) -> None:
         stage.css_classes = [*stage.css_classes, "stage"]

@@ -31,6 +31,7 @@ _STEPS = {"arrowright": (1, 0), "arrowleft": (-1, 0), "arrowup": (0, 1), "arrowd
 _CLICKS = {"Choose": "choose", "Add": "add", "Delete": "delete", "Lock": "lock"}
 _HINT = "Drag a ring to move a camera, its knob to turn it. A click will:"
 _PERSON = "With Choose, a click beside the cameras puts the person there."
+_LOCKS = "Locked cameras are blue squares. In the list, K locks a camera and A adds one."
 
 
 class CamerasTab(Tab):
@@ -62,7 +63,7 @@ class CamerasTab(Tab):
             self._verdict,
             self._picture,
             self._rest,
-            widgets.text(f'<p class="hint">{_PERSON} Locked cameras are blue squares.</p>'),
+            widgets.text(f'<p class="hint">{_PERSON} {_LOCKS}</p>'),
         )
 
     def enter(self) -> None:
@@ -103,14 +104,22 @@ class CamerasTab(Tab):
             self._repaint()
 
     def press(self, key: str) -> None:
-        if (camera := self._camera) is None or self._request is None:
+        if self._request is None:
             return
-        if key == "delete":
+        camera, cell = self._camera, self._side / (self._settings.grid or 100)
+        if key == "a":
+            middle = shapely.box(*self._request.site.bbox).centroid
+            self._add((camera.x + cell, camera.y) if camera else (middle.x, middle.y))
+        elif camera is None:
+            return
+        elif key == "delete":
             self._delete()
+        elif key == "k":
+            self._change(replace(camera, installed=not camera.installed))
         elif key in ("l", "r") and camera.hfov < 360:
             self._change(replace(camera, pan=camera.pan + (TURN if key == "l" else -TURN)))
         elif key in _STEPS:
-            east, north = (each * self._side / (self._settings.grid or 100) for each in _STEPS[key])
+            east, north = (each * cell for each in _STEPS[key])
             self._change(replace(camera, x=camera.x + east, y=camera.y + north))
 
     @property
@@ -157,8 +166,10 @@ class CamerasTab(Tab):
     def _gesture(self, gesture: Gesture) -> None:
         if self._request is None:
             return
-        hit, count = self._handles.hit(gesture), len(self._cameras)
-        owner = None if hit is None else [*range(count), *self._turnable()][hit]
+        count = len(self._cameras)
+        owners = [*range(count), *self._turnable()]
+        hit = self._handles.hit(gesture, {n for n, of in enumerate(owners) if of == self._chosen})
+        owner = None if hit is None else owners[hit]
         if gesture.kind == "click":
             self._clicked(gesture, owner)
         elif gesture.kind == "grab" and hit is not None and owner is not None:
@@ -177,13 +188,7 @@ class CamerasTab(Tab):
     def _clicked(self, gesture: Gesture, owner: int | None) -> None:
         action, cameras = self._click.value, self._cameras
         if owner is None and action == "add":
-            try:
-                new = editing.another(cameras, gesture.point, self._settings)
-            except InputError as error:
-                self._refuse(explain(error))
-                return
-            self._chosen = len(cameras)
-            self._place([*cameras, self._mounted(new, gesture.point)])
+            self._add(gesture.point)
         elif owner is None:
             if action == "choose" and cameras:
                 self._person = gesture.point
@@ -198,8 +203,18 @@ class CamerasTab(Tab):
         else:
             # Cameras may share a position, so another click there takes the next.
             place = cameras[owner].x, cameras[owner].y
-            there = [index for index, each in enumerate(cameras) if (each.x, each.y) == place]
+            gaps = [math.dist((each.x, each.y), place) for each in cameras]
+            there = [index for index, gap in enumerate(gaps) if gap <= gesture.blur]
             self._choose(next((index for index in there if index > self._chosen), there[0]))
+
+    def _add(self, point: Point) -> None:
+        try:
+            new = editing.another(self._cameras, point, self._settings)
+        except InputError as error:
+            self._refuse(explain(error))
+            return
+        self._chosen = len(self._cameras)
+        self._place([*self._cameras, self._mounted(new, point)])
 
     def _mounted(self, camera: Camera, point: Point) -> Camera:
         if self._mounts is None:

@@ -37,6 +37,8 @@ class CurveTab(Tab):
             pn.widgets.Select, "plotted", label="Slider to plot", options=SLIDERS, value="cameras"
         )
         widgets.watch(self._slider, self._chosen)
+        self._stop = widgets.button("Stop", self._stop_or_go_on, align="end", max_width=90)
+        self._is_stopped = False
         self._name = "cameras"
         self._base: Request | None = None
         self._wanted: list[float] | None = None
@@ -58,7 +60,8 @@ class CurveTab(Tab):
         self._charts["coverage"].view.styles |= {"min-height": "140px"}
         self._note = widgets.text()
         views = [chart.view for chart in self._charts.values()]
-        self.panel = widgets.column(self._slider, *views, self._note, height_policy="max")
+        top = widgets.row(self._slider, self._stop)
+        self.panel = widgets.column(top, *views, self._note, height_policy="max")
 
     def follow(self, state: State) -> None:
         name, base = self._slider.value, state.request
@@ -72,6 +75,7 @@ class CurveTab(Tab):
             self._solver.drop()
             self._name, self._base, self._plans, self._failures = name, base, {}, []
             self._wanted = None if name == "cameras" else self._values(base)
+            self._is_stopped = False
             self._next()
 
     def enter(self) -> None:
@@ -87,6 +91,10 @@ class CurveTab(Tab):
     def _chosen(self) -> None:
         if self.shared.solver.state is not None:
             self.follow(self.shared.solver.state)
+
+    def _stop_or_go_on(self) -> None:
+        self._is_stopped = not self._is_stopped
+        self._next()
 
     def _values(self, base: Request) -> list[float]:
         name, values = self._name, track(self._name)
@@ -105,13 +113,17 @@ class CurveTab(Tab):
 
     def _next(self, coverage: float = FURTHEST) -> None:
         assert self._base is not None
-        if self._wanted is None:
+        if self._is_stopped:
+            self._solver.drop()
+        elif self._wanted is None:
             self._solver.start(self._base.but(method="greedy", coverage=coverage))
         elif self._wanted:
             brief = {"time_limit": self._seconds} if self._name == "cameras" else {}
             self._solver.start(self._base.but(**{self._name: self._wanted[0]}, **brief))
         self._draw()
         self._note.object = self._note_html(self._base)
+        self._stop.label = "Go on" if self._is_stopped else "Stop"
+        self._stop.disabled = self._wanted == []
 
     def _note_html(self, base: Request) -> str:
         is_done, failures = self._wanted == [], self._failures
@@ -121,9 +133,9 @@ class CurveTab(Tab):
             how = f"Method: {METHODS[base.settings['method']]}."
             how += f" {late} ran to the time limit." * bool(late)
         words = f"Click on a curve to load a plan. {how}"
-        words += f" {len(failures)} had no plan." * bool(failures) + " Still working…" * (
-            not is_done
-        )
+        words += f" {len(failures)} had no plan." * bool(failures)
+        if not is_done:
+            words += " Stopped before the last point." if self._is_stopped else " Still working…"
         if is_done and failures and not self._plans:
             return f'<div data-curve="done">{widgets.notice(failures[0])}</div>'
         return f'<p class="hint" data-curve="{"done" if is_done else "busy"}">{words}</p>'
@@ -146,7 +158,7 @@ class CurveTab(Tab):
                 self._plans[value] = state.plan
             self._next()
         else:
-            self._note.object = widgets.notice(state.error)
+            self._note.object, self._stop.disabled = widgets.notice(state.error), True
 
     def _place(self, plan: Plan) -> float | None:
         """Where a plan lies along the slider's axis."""

@@ -200,7 +200,7 @@ class PaperTab(Tab):
         marks = []
         if plan is None:
             self._marker.fill({})
-            self._move.object = '<p class="hint">The moves appear once phase 2 has ended.</p>'
+            self._move.object = f'<p class="hint">{_why_no_moves(self._states["two-phase"])}</p>'
             self._chart.draw("Coverage, %", {})
             return
         words = f"The start: phase 1's cameras on the fine grid. {len(plan.moves)} moves follow."
@@ -227,6 +227,14 @@ class PaperTab(Tab):
 def _status_html(state: State) -> str:
     """Only what the table and the captions cannot say: work, a remark or a failure."""
     return status_html(state) if state.busy or state.remark or state.error else ""
+
+
+def _why_no_moves(state: State) -> str:
+    if state.busy:
+        return "The moves appear once phase 2 has ended."
+    if state.plan is None or not state.plan.stages:
+        return "There are no moves, as phase 2 did not start."
+    return "Phase 2 ended without a move, so (c) is the same as (b)."
 
 
 def _value(camera: Camera, variable: str) -> str:

@@ -2,9 +2,10 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from bokeh.util.token import generate_jwt_token, generate_session_id
 from playwright.sync_api import expect
 
-from benchmarks.dashboard_driver import until
+from benchmarks.dashboard_driver import Visitor, until
 from tests.apps.browsing import GREEDY, greedy, query, shows
 
 PHONE, TABLET, LAPTOP, MONITOR = (390, 844), (820, 1180), (1366, 768), (1920, 1080)
@@ -18,7 +19,7 @@ SIDEWAYS = """() => {
             const style = getComputedStyle(element), box = element.getBoundingClientRect()
             if (style.display === "none" || style.visibility === "hidden") continue
             if (element.matches(".bk-Canvas, .filepond--root, .noUi-base")) continue
-            const scrolls = /auto|scroll/.test(style.overflowX)
+            const scrolls = /auto|scroll/.test(style.overflowX) || element.matches(".tile")
             const cut = box.width > 1 && (box.left < -1 || box.right > innerWidth + 1)
             if (cut || (scrolls && element.scrollWidth > element.clientWidth + 1))
                 found.push(`${element.localName} ${element.className}: ${element.innerText}`)
@@ -31,6 +32,22 @@ SIDEWAYS = """() => {
 MAPS = """() => [...Bokeh.index.all_views()]
     .filter((view) => view.model.fitted && view.el.checkVisibility())
     .map((view) => Math.min(view.el.offsetWidth, view.el.offsetHeight))"""
+
+# The axes that paint one label over another.
+CROWDED = """() => [...Bokeh.index.all_views()]
+    .filter((view) => view.model.major_label_policy && view.parent.el.checkVisibility())
+    .filter(({model: {major_label_policy: policy}, parent: plot}) => {
+        let boxes = []
+        policy.filter = (indices, all, distance) => {
+            const kept = Object.getPrototypeOf(policy).filter.call(policy, indices, all, distance)
+            boxes = [...kept].map((index) => all[index])
+            return kept
+        }
+        plot._invalidate_all = true
+        plot.paint()
+        return boxes.some((box, index) => index > 0 && box.intersects(boxes[index - 1]))
+    })
+    .map((view) => view.parent.model.name)"""
 
 
 def every_tab(visitor):
@@ -77,6 +94,7 @@ def test_every_tab_fits_with_a_useful_map_and_passes_axe(visit, size):
         assert min(visitor.page.evaluate(MAPS)) >= 180, title
         if size == LAPTOP:
             assert serious_faults(visitor) == [], title
+            assert visitor.page.evaluate(CROWDED) == [], title
 
 
 @pytest.mark.parametrize("size", [PHONE, LAPTOP], ids=lambda size: str(size[0]))
@@ -88,6 +106,36 @@ def test_the_editor_and_the_catalogue_fit_too_and_pass_axe(visit, size):
         assert visitor.page.evaluate(SIDEWAYS) == [], mode
         if size == LAPTOP:
             assert serious_faults(visitor) == [], mode
+
+
+def test_a_laptop_has_the_three_sliders_first_and_room_for_long_figures_and_labels(visit):
+    visitor = visit(f"{GREEDY}&grid=20&coverage=1&catalogue=generic&pole_price=1234567")
+    page = visitor.page
+    sliders = page.locator(".controls [role=slider] >> visible=true").all()
+    names = [each.get_attribute("aria-label") for each in sliders]
+    assert names == ["Coverage rate", "Fine grid", "Pan step", "Tilt step"]
+    assert sliders[-1].bounding_box()["y"] - sliders[0].bounding_box()["y"] < 120
+    assert len(visitor.figure("cost")) > 8
+    assert page.evaluate(SIDEWAYS) == []
+    ticks = "Array.from({length: 60}, (_, n) => 1e-3 * 1.2 ** n)"
+    until(lambda: len(visitor.data("convergence line", "x")) > 1)
+    axis = "Bokeh.documents[0].get_model_by_name('convergence').below[0]"
+    page.evaluate(f"{axis}.ticker.setv({{ticks: {ticks}}}, {{sync: false}})")
+    assert page.evaluate(CROWDED) == []
+
+
+def test_a_page_that_outlives_its_first_session_asks_no_other_host(page, server):
+    """After a slow load, the websocket names a session that the server has forgotten."""
+    token = generate_jwt_token(generate_session_id())
+    page.add_init_script(f"""WebSocket = class extends WebSocket {{
+        constructor(url) {{ super(url, ["bokeh", "{token}"]) }}
+    }}""")
+    page.route(lambda url: not url.startswith(server.url), lambda route: route.abort())
+    visitor = Visitor(page, server.url)
+    visitor.settle()
+    visitor.press("Save and open")
+    visitor.wait(".plan-file")
+    assert visitor.problems == []
 
 
 def test_a_phone_opens_with_the_tour_and_shows_the_map_above_the_drawer(visit):

@@ -41,11 +41,10 @@ class SiteTab(Tab):
         self._upload = Upload(shared.visit, self._use)
         self._editor = SiteEditor(self._map, self._use_edit, self._rescale)
         self._catalogue = CatalogueTable(shared.controls)
-        self._mode = widgets.choice("mode", _MODES, label="What to work on")
+        self._mode = widgets.choice("mode", _MODES, label="What to work on", margin=(6, 12))
         widgets.watch(self._mode, self._switch)
         save = download(SITE, "Save as a site file", self._content, self._refuse)
         side = [
-            self._mode,
             self._upload.status,
             self._scaleless,
             self._upload.view,
@@ -55,7 +54,7 @@ class SiteTab(Tab):
             self._outcome,
             save,
         ]
-        shown = self._map.view, self._map.legend, self._catalogue.view
+        shown = self._mode, self._map.view, self._map.legend, self._catalogue.view
         self.stage = widgets.fill(
             pn.Row, widgets.fill(pn.Column, *shown), widgets.sidebar(side, wide=True)
         )
