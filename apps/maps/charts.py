@@ -60,7 +60,7 @@ class Chart:
                 axis_label_standoff=0,
                 major_label_text_color=MUTED,
                 major_label_text_font_size="12px",
-                major_label_policy=models.NoOverlap(min_distance=2),
+                major_label_policy=models.NoOverlap(min_distance=6),
                 minor_tick_line_color=None,
                 major_tick_line_color=None,
                 axis_line_color=None,

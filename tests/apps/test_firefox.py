@@ -4,10 +4,12 @@ import json
 import shutil
 import socket
 import subprocess
+from urllib.parse import parse_qsl
 
 import pytest
 
 from benchmarks.dashboard_driver import PATIENCE, Visitor, until
+from camplace.apps.controls import address
 from camplace.summary import coverage_words
 from tests.apps.browsing import GREEDY, greedy, poses
 
@@ -92,9 +94,14 @@ def test_a_slider_a_drag_and_a_reload(firefox, server):
     )
     down, up = ({"type": kind, "button": 0} for kind in ("pointerDown", "pointerUp"))
     firefox.act("pointer", there, down, back, up)
-    until(lambda: firefox.cameras()[0][:2] == pytest.approx(end, abs=1.5))
+
+    def in_the_address():
+        link = dict(parse_qsl(firefox.evaluate("() => location.search.slice(1)")))
+        cameras = [(each.x, each.y, each.pan) for each in address.read(link, ()).placed or ()]
+        return cameras if cameras and cameras[0][:2] == pytest.approx(end, abs=1.5) else None
+
+    until(lambda: firefox.cameras() == in_the_address())
     moved = firefox.cameras()
-    until(lambda: str(int(moved[0][0])) in firefox.evaluate("() => location.search"))
 
     firefox.ask("Refresh")
     until(lambda: firefox.text("[data-state=done]"))

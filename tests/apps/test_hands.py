@@ -113,7 +113,7 @@ def test_the_chosen_camera_of_a_position_is_edited_and_keys_add_and_lock(visit):
 
 
 def test_plot_a_slider_stops_and_goes_on(visit):
-    visitor = visit(f"{GREEDY}&view=curve")
+    visitor = visit(f"{GREEDY}&view=curve&range=30&vfov=60")  # a long curve, so that it still runs
     visitor.press("Stop")
     visitor.wait("text=Stopped before the last point")
     reached = len(visitor.data("curve dots", "x"))
