@@ -11,6 +11,7 @@ from camplace.writers import render
 from tests.apps.browsing import (
     COURT,
     GREEDY,
+    choose,
     chosen,
     click,
     drag,
@@ -112,18 +113,17 @@ def test_the_chosen_camera_of_a_position_is_edited_and_keys_add_and_lock(visit):
     visitor.wait(".tile >> text=Cameras, 2 locked")
 
 
-def test_plot_a_slider_stops_and_goes_on(visit):
-    visitor = visit(f"{GREEDY}&view=curve&range=30&vfov=60")  # a long curve, so that it still runs
+def test_plot_a_slider_stops_its_solver_and_goes_on(visit, server):
+    visitor = visit(f"{GREEDY}&time_limit=600&view=curve")
+    choose(visitor, "plotted", "Coarse grid")  # the BIP on the finest takes the whole time limit
+    visitor.wait("[data-curve=busy]:has-text('Method: Two-phase')")
+    until(server.children)
     visitor.press("Stop")
     visitor.wait("text=Stopped before the last point")
-    reached = len(visitor.data("curve dots", "x"))
-    visitor.press("Plan", ".menu")
-    visitor.wait("text=Convergence")
-    visitor.press("Plot a slider")
-    visitor.wait("text=Stopped before the last point")
-    assert len(visitor.data("curve dots", "x")) == reached
+    until(lambda: not server.children())
     visitor.press("Go on")
-    until(lambda: len(visitor.data("curve dots", "x")) > reached)
+    visitor.wait("text=Still working")
+    until(server.children)
 
 
 def test_a_climb_without_a_move_says_so(visit):
