@@ -126,6 +126,7 @@ def test_plot_a_slider_stops_its_solver_and_goes_on(visit, server):
     until(server.children)
 
 
+@pytest.mark.slow
 def test_a_climb_without_a_move_says_so(visit):
     asked = {"grid": 12, "coarse": 12, "cameras": 1}
     assert not camplace.solve("sevit", method="two-phase", **asked).moves
