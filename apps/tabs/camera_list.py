@@ -28,7 +28,8 @@ _FIELDS = {
 }
 _KEYS = (
     "Down is from the horizon, and the bearing clockwise from north. "
-    "In the list, Shift and an arrow key move the camera, L and R turn it, and Delete removes it."
+    "In the list, Shift and an arrow key move the camera, L and R turn it, K locks it, "
+    "Delete removes it, and A adds one."
 )
 
 
