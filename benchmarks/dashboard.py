@@ -15,7 +15,7 @@ from . import release
 from .dashboard_driver import CHROMIUM_FLAGS, Server, Visitor, chromium, until
 
 SLIDERS = ("grid", "coverage", "pan_step", "tilt_step")
-TARGET_MS = 300
+PEER, TARGET_MS = "1f4db53", 300
 PAUSE_MS = 400  # between moves, so each one interrupts a search that is still running
 SEARCH_SECONDS = 0.7  # longer than that pause, and soon over when the other server has its turn
 VISITORS, ROUNDS, TABS, MOVES = 10, 5, 4, 10
@@ -53,7 +53,7 @@ def latency(browser: Any, server: Server) -> bool:
     met, ratios = True, []
     with ExitStack() as stack:
         servers = [server]
-        if (released := release.environment()) is not None:
+        if (released := release.environment(PEER)) is not None:
             servers.append(stack.enter_context(Server(env=released)))
         for site in WIDE_SITES:
             ours, *theirs = first_plans(browser, servers, site)
