@@ -24,6 +24,7 @@ from .scheduler import SCHEDULER, Job, step_back
 from .visit import CHORES, Newest, Visit, explain
 
 FIRST_LOOK_SECONDS = 0.5
+DRAWING_SECONDS = 0.06  # for which a solve leaves Python's lock to the drawing of its first plan
 WAITING = "Waiting for a free core."
 FIRST_LOOK = "Waiting for a free core. Until then, this is the greedy plan."
 GAVE_WAY = "Stopped early, because another visitor was waiting for a core."
@@ -179,6 +180,7 @@ class Solver:
             post(replace(first, plan=noted(plan)))
             if is_first and hurried:
                 step_back()
+                time.sleep(min(DRAWING_SECONDS, settings.get("time_limit", LONGEST) / 10))
 
         # A search's first plan is awaited. A BIP starts its process before it has one.
         hurried = settings.get("method") not in ("bip", "two-phase")

@@ -154,7 +154,7 @@ def from_file(content: bytes) -> tuple[Plan, dict[str, str] | None]:
     text = decode(content)
     if not (text.lstrip().startswith("{") and '"format"' in text):
         raise InputError(
-            "this is not a saved plan: open the file that “Plan (JSON)” gives, plan.json. A table "
+            "this is not a plan: open the file that “Plan (JSON)” gives, plan.json. A table "
             "of cameras has no site; a map goes in under “Your site”"
         )
     plan, query = drawable(load_plan(content)), parse_json(text).get("dashboard")
