@@ -16,7 +16,7 @@ from .. import widgets
 from ..state.bundled import builtin_catalogue
 from ..state.visit import explain
 from ..widgets import widget
-from .number_box import degrees, heights, metres, plain, price
+from .number_box import degrees, heights, metres, plain, price, written
 from .sidebar import Controls
 
 COLUMNS = {
@@ -148,11 +148,9 @@ def shown(kind: CameraType, column: str) -> str:
     value = getattr(kind, column)
     if column == "hfov" and kind.zoom:
         return f"{kind.zoom[0].hfov:.4g}-{kind.zoom[-1].hfov:.4g}"
-    if column == "heights":
-        return " ".join(f"{each:g}" for each in value)
-    if isinstance(value, float):
-        return f"{value:.15g}" if column == "price" else f"{round(value, 1):g}"
-    return str(value or "")
+    if column in ("hfov", "vfov", "range") and abs(value - round(value, 4)) > 1e-9:
+        value = round(value, 1)  # it was worked out, not typed
+    return written(value)
 
 
 def edited(kind: CameraType, column: str, text: str) -> CameraType:

@@ -32,6 +32,7 @@ CANCELLED = "Cancelled. This is the best plan found until then."
 BY_HAND = "These are your own cameras. The controls change only how they are scored."
 REPEATED = "The link's search was repeated up to its last gain. “Search longer” goes on from there."
 LONGEST = CONTROLS["time_limit"].most
+EMPTY = "The site is empty. Under “Your site”, draw its ground, or give its file and its scale."
 MANY = 60  # cameras, beyond which an edit gets its grid coverage first, and the rest after a pause
 PAUSE_SECONDS = 0.35
 
@@ -201,7 +202,7 @@ class Solver:
             # Its traceback would keep the whole problem alive.
             state = State(request, error=explain(error), unreachable=error.with_traceback(None))
         except Exception as error:
-            state = State(request, error=explain(error))
+            state = State(request, error=explain(error) if request.site.features else EMPTY)
         post(state)
 
     def _look(self, job: Job, first: State) -> None:

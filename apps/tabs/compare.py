@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from camplace.methods import METHODS
 from camplace.plan import Plan
 from camplace.settings import GOALS
 from camplace.support.words import amount
@@ -21,6 +22,7 @@ from ..widgets import safe
 from .recipe import CATALOGUE, arguments
 from .tab import Shared, Tab
 
+_UNFINISHED = " Taken before its solve had ended."
 _LISTS = {"catalogue": "the catalogue was edited", "installed": "other cameras are locked"}
 
 
@@ -96,7 +98,9 @@ def comparison(pinned: Plan | None, current: Plan | None) -> str:
     rows = ["".join(f"<th>{each}</th>" for each in ("", *map(LABELS.get, keys), "Status"))]
     for name, plan, values in zip(("Pinned", "Current"), (pinned, current), shown, strict=True):
         cells = "".join(f'<td data-{name}="{key}">{values.get(key, NONE)}</td>' for key in keys)
-        status = safe(status_sentence(plan)) if plan else ""
+        status = (
+            safe(status_sentence(plan)) + _UNFINISHED * (plan.ended == "stopped") if plan else ""
+        )
         rows.append(f'<th>{name}</th>{cells}<td class="words">{status}</td>')
     if pinned is not None and current is not None:
         dearer = outlay(current) - outlay(pinned)
@@ -118,11 +122,21 @@ def _differences(old: Plan, new: Plan) -> Iterator[str]:
         before, after = title(old.site), title(new.site)
         yield "the site was edited" if before == after else f"site {before} → {after}"
     for name in asked[0] | asked[1]:
+        if not (_heeds(old, name) and _heeds(new, name)):
+            continue
         before, after = (_value(*each, name) for each in zip((old, new), asked, strict=True))
         if before != after:
             yield f"{name.replace('_', ' ')} {before} → {after}"
         elif name in _LISTS and getattr(old.settings, name) != getattr(new.settings, name):
             yield _LISTS[name]
+
+
+def _heeds(plan: Plan, name: str) -> bool:
+    """Whether a setting has a say in the plan's method."""
+    method = plan.settings.method
+    if name == "time_limit":
+        return method in METHODS and METHODS[method].time_limit is not None
+    return name != "coarse" or method == "two-phase"
 
 
 def _value(plan: Plan, asked: dict[str, Any], name: str) -> str:

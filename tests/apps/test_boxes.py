@@ -74,7 +74,7 @@ def test_boxes_show_what_they_took_and_a_zones_task_is_served(visit):
     visitor.wait("text=is ambiguous")
     visitor.page.get_by_role("button", name="Remove", exact=True).first.dblclick()
     until(lambda: visitor.wait(".type-name input").input_value() != "wide 2MP")
-    takes(visitor, "type-range", "100 ft", "30.5")
+    takes(visitor, "type-range", "100 ft", "30.48")
     assert visitor.page.locator(".type-name").count() == 3
 
 
@@ -85,6 +85,7 @@ def test_an_upload_asks_for_its_unit_and_its_file_and_leaves_another_site_be(vis
     until(lambda: kept(visitor, "underlay") and query(visitor).get("site") == "own")
     visitor.page.reload()
     visitor.wait("text=Drop the file on Upload again")
+    visitor.wait("text=The site is empty")
     shows_picture(visitor, 50)
     measure(visitor, (5, 5), (45, 5), "19200")
     until(lambda: "19200 mm" in visitor.wait(".length .bk-input-group").evaluate(_PROBLEM))

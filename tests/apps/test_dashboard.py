@@ -322,7 +322,7 @@ def test_a_site_is_drawn_edited_and_saved_and_its_blind_part_shown(visit):
     visitor = visit(f"{GREEDY}&view=site", state=None)
     visitor.press("Draw and edit")
     visitor.press("New empty site")
-    visitor.wait("text=The site has no targets")
+    visitor.wait("text=The site is empty")
     until(lambda: visitor.view("site")[1] < 260)
 
     def draw(tool, *points):

@@ -36,6 +36,8 @@ CATALOGUE = b"""name,resolution,hfov,vfov,lens,range,price,heights
 zoom,1920x1080,96-35,54-20,2.8-12 mm,40,310,3 5
 round,4000,360,180,,15,610,3
 """
+_PAINTED_LAST = """() => Bokeh.documents[0].get_model_by_name("site").renderers
+    .findLast((each) => each.level === "overlay").data_source.name"""
 
 
 def floor_plan(kind="png"):
@@ -163,6 +165,8 @@ def test_a_cell_changes_only_what_it_shows():
     farther = edited(zoom, "range", "80").zoom
     assert farther == tuple(each._replace(range=80) for each in zoom.zoom)
     assert shown(edited(zoom, "hfov", "100-20"), "hfov") == "100-20"
+    assert shown(edited(fisheye, "range", "12,25"), "range") == "12.25"
+    assert shown(replace(fisheye, range=100 / 3), "range") == "33.3"
     assert edited(zoom, "hfov", "180").footprint == "fisheye"
     for column, text in [("hfov", "wide"), ("price", "0"), ("heights", ""), ("pixels", "1.5")]:
         with pytest.raises(InputError):
@@ -256,6 +260,7 @@ def test_drawing_shows_lengths_and_follows_the_cursor_until_escape(visit):
     corners(visitor, (5, 5), (35, 5), (35, 15))
     visitor.page.keyboard.press("Backspace")
     until(lambda: metres("site lengths") == [pytest.approx(30, abs=0.3)])
+    assert visitor.page.evaluate(_PAINTED_LAST) == "site lengths"
     visitor.page.mouse.move(*visitor.pixel(35, 25, "site"), steps=3)
     until(lambda: metres("site band") == [pytest.approx(20, abs=0.3)])
     visitor.page.keyboard.press("Escape")

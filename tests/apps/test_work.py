@@ -244,3 +244,10 @@ def test_compare_names_what_differs_and_nothing_else():
     assert "site Sevit Island → Gangjeong" in comparison(plan, greedy("gangjeong-weir"))
     by_bip = replace(plan, settings=replace(plan.settings, method="bip"))
     assert ">method greedy → bip<" in comparison(plan, by_bip)
+    searched = replace(plan, settings=replace(plan.settings, method="search", time_limit=3))
+    assert ">method search → greedy<" in comparison(searched, plan)
+    longer = replace(plan, settings=replace(searched.settings, time_limit=6))
+    assert ">time limit 3 → 6<" in comparison(searched, longer)
+    phased = replace(plan, settings=replace(plan.settings, method="two-phase", coarse=10))
+    assert ">method two-phase → bip<" in comparison(phased, by_bip)
+    assert comparison(replace(plan, ended="stopped"), plan).count("before its solve had ended") == 1

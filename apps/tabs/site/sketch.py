@@ -30,7 +30,8 @@ class Sketch:
         band = source("band", "x0", "y0", "x", "y", "text", syncable=False)
         plot.segment("x0", "y0", "x", "y", source=band, color=ZONE, line_dash="dashed", width=2)
         font = {"text_font_size": "12px", "text_color": INK, "background_fill_color": PAPER}
-        plot.text(source=self._lengths, anchor="center", padding=1, **font)
+        # On the overlay with the handles, whose lines would otherwise strike the lengths out.
+        plot.text(source=self._lengths, anchor="center", padding=1, level="overlay", **font)
         plot.text(source=band, anchor="bottom_center", y_offset=-12, padding=2, **font)
         keys = models.ColumnDataSource()
         keys.on_change("tags", lambda attr, old, new: pressed(new[0]))
