@@ -88,7 +88,8 @@ def _constraint(rule: Any) -> cp.Constraint:
 
 def _check_linear(part: Any) -> None:
     is_conic = any(each.is_psd() or each.is_nsd() for each in part.variables() if each.ndim == 2)
-    if is_conic or not all(side.is_pwl() and side.is_real() for side in part.args):
+    is_linear = all(side.is_pwl() and side.is_real() for side in part.args)
+    if is_conic or not is_linear or _has_product(part):
         raise InputError(
             f"{_NOT_LINEAR}. For a product of 0/1 variables a and b, take a new variable c with "
             "c <= a, c <= b and c >= a + b - 1"
@@ -102,3 +103,10 @@ def _check_linear(part: Any) -> None:
             raise InputError(f"the parameter {each.name()} has no value")
         if np.isnan(each.value.data if sparse.issparse(each.value) else each.value).any():
             raise InputError("one of its numbers is NaN")
+
+
+def _has_product(part: Any) -> bool:
+    """Of two variables, which CVXPY counts as piecewise linear."""
+    if isinstance(part, cp.MulExpression) and not any(each.is_constant() for each in part.args):
+        return True
+    return any(_has_product(each) for each in part.args)

@@ -186,7 +186,7 @@ def test_an_unbounded_objective_is_refused(model):
     ("arguments", "words"),
     [
         (lambda x: [{"square": cp.sum_squares(x) <= 4}], "'square': .*not linear"),
-        (lambda x: [[x[0] * x[1] == 0]], "not linear"),
+        (lambda x: [[x[0] * x[1] == 0]], "not linear. For a product"),
         (lambda x: [[x[0] <= 1, cp.max(x) >= 1]], "'constraint 2': .*DCP"),
         (lambda x: [[cp.SOC(x[0], x[1:3])]], "not linear"),
         (lambda x: [[sum([]) <= 1]], "plain True"),
