@@ -54,6 +54,19 @@ def test_more_coverage_wins_for_a_number_of_cameras():
     assert found.table.gap_to_best[1] == pytest.approx(0.35 / 0.9)
 
 
+def test_a_run_that_meets_the_bound_has_no_gap():
+    found = Comparison(table({"a": [[35 / 38]]}, goal=None).assign(bound=35 / 38))
+    assert found.table.gap_to_bound[0] == 0
+
+
+@pytest.mark.parametrize("short", [[None, None], [None, 9]])
+def test_a_case_where_runs_fall_short_is_still_drawn(short):
+    figure = Comparison(table({"a": [short, [7, 8]]}).assign(bound=6)).convergence().figure()
+    figure.draw_without_rendering()
+    assert [axes.get_xlim()[0] > 0 for axes in figure.axes] == [True, True]
+    assert bool(figure.axes[0].texts) == (not any(short))
+
+
 def test_p_values_are_those_of_counting_by_hand():
     always = {"a": [[1] * 4] * 6, "b": [[2] * 4] * 6}
     found = Comparison(table(always))
@@ -143,11 +156,18 @@ def test_every_file_states_the_conditions_and_keeps_names_as_text(found, tmp_pat
     for text in texts.values():
         assert all(w in text for w in ("20 iterations", "1 core ", f"numpy {np.__version__}"))
     assert NAME in texts["pdf"] and not re.search("<[ib]>", texts["html"] + texts["md"])
-    assert r"\$a\_b\$" in texts["tex"]
+    assert r"\$a\_b\$" in texts["tex"] and ". 2 cases and 2 seeds" in texts["tex"]
     rows = pd.read_csv(io.StringIO(texts["csv"]))
     assert rows.table.value_counts()["pairs"] == 6 and f"'{NAME}" in set(rows.method)
     with pytest.raises(InputError, match=r"use \.html"):
         found.save(tmp_path / "c.docx")
+
+
+def test_the_pdf_has_its_conditions_clear_below_the_legend(found, tmp_path):
+    for page in pypdfium2.PdfDocument(found.save(tmp_path / "c.pdf")):
+        text = page.get_textpage()
+        legend, words = (text.search(each).get_next()[0] for each in ("broken", "2 cases"))
+        assert text.get_charbox(legend)[1] > text.get_charbox(words)[3]
 
 
 def test_a_matrix_case_takes_ours_and_a_users_and_a_record_is_recounted(tmp_path, monkeypatch):
@@ -165,6 +185,12 @@ def test_a_matrix_case_takes_ours_and_a_users_and_a_record_is_recounted(tmp_path
     file.write_text(json.dumps(record))
     again = camplace.compare(["search"], ["AC_10"], 2, iterations=30, store=tmp_path)
     assert "A recount denies" in again.records[0]
+
+
+def test_a_list_of_cases_may_hold_suites(tmp_path, monkeypatch):
+    monkeypatch.setitem(suites.SUITES, "walls", ("rooms-3",))
+    found = camplace.compare(["greedy"], ["walls", "sevit-islands"], 1, store=tmp_path, grid=12)
+    assert found.runs.case.tolist() == ["rooms-3", "sevit-islands"]
 
 
 def test_each_case_of_each_suite_is_known_until_its_problem_changes():

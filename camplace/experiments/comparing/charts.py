@@ -42,6 +42,7 @@ def convergence(runs: pd.DataFrame, histories: Sequence[Any], references: pd.Dat
                     axes.axhline(abs(scale) * value, color=MUTED, lw=0.9, ls=dashes, label=label)
             if not np.isfinite(own.loss).any():
                 axes.text(0.5, 0.5, "No run met the goal", ha="center", transform=axes.transAxes)
+                axes.set_xlim(EARLIEST, 1)  # an empty axis cannot be made logarithmic
             elif scale == 1 and (own.value.dropna() % 1 == 0).all():
                 axes.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True, min_n_ticks=1))
             axes.set(title=printable(str(case), 36), xlabel="Seconds", ylabel=goal_words(own))

@@ -15,7 +15,7 @@ from ..sweeps.runs import RENAMED, SHOWN, Run
 from ..sweeps.sweep import MAX_RUNS, label_of, run_all, seeds_in
 from .comparison import Comparison
 from .matrix_runs import MatrixRun
-from .suites import OF_A_METHOD, SUITES, best_known, site_named, suite
+from .suites import OF_A_METHOD, SUITES, best_known, site_named
 
 Keywords = dict[str, Any]
 
@@ -35,7 +35,7 @@ def compare(
 ) -> Comparison:
     """Run each method on each case and seed, and [compare them](comparing.md).
 
-    Methods are a list, or a dict by name. Cases are a suite's name, a list of sites, or a dict by
+    Methods are a list, or a dict by name. Cases are a list of sites and suites, or a dict by
     name of `solve`'s keywords with `site`. Other keywords hold for all cases. Each run has
     `time_limit` seconds, 3 unless `iterations` are given, and `cores` cores. `store`, `client` and
     `progress` are as for `sweep`; a `lab` has its own.
@@ -102,11 +102,13 @@ def _methods(given: Any) -> dict[str, Keywords]:
 
 
 def _cases(given: Any, shared: Keywords) -> dict[str, Keywords]:
-    """A suite's settings give way to those for all cases, and those to a case's own."""
-    if isinstance(given, str) and given in SUITES:
-        return {name: _updated(each, shared) for name, each in suite(given).items()}
+    """The settings for all cases give way to a case's own."""
     if not isinstance(given, Mapping) or given.get("type") == "FeatureCollection":
-        listed = [each if _has(each, "site") else {"site": each} for each in _listed(given)]
+        listed: list[Any] = [
+            each if _has(each, "site") else {"site": each}
+            for one in _listed(given)
+            for each in (SUITES.get(one, [one]) if isinstance(one, str) else [one])
+        ]
         sites = (each["site"] for each in listed)
         names = [site if isinstance(site, str) else site_named(site).name for site in sites]
         given = dict(zip(_distinct("cases", names), listed, strict=True))

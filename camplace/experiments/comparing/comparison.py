@@ -16,7 +16,7 @@ from ..shipped import ShippedFirst
 from ..store import Store
 from ..sweeps.runs import Run
 from . import matrix_runs, rank_tests
-from .measures import history, measured
+from .measures import DIGITS, history, measured
 from .suites import Known
 
 if TYPE_CHECKING:
@@ -176,8 +176,8 @@ class Comparison:
             yield "Too few seeds to tell which method is better on a single case."
         for name, own in methods:
             if len(failed := own[own.status == "failed"]):
-                how = f"On {failed.case.iloc[0]}: {failed.error.iloc[0]}"
-                yield f"{name} failed {counted(len(failed), 'time')}. {how}"
+                how = f"On {failed.case.iloc[0]}: {failed.error.iloc[0]}".rstrip(".")
+                yield f"{name} failed {counted(len(failed), 'time')}. {how}."
             if late := int((own.seconds > OVERRUN[0] * own.time_limit + OVERRUN[1]).sum()):
                 yield f"{name} ran well over its time limit in {counted(late, 'run')}, which count."
             if own.get("is_bound_claimed", pd.Series([False])).fillna(False).any():
@@ -185,4 +185,5 @@ class Comparison:
 
 
 def _gap(value: pd.Series, reference: pd.Series) -> pd.Series:
-    return ((value - reference).abs() / reference).mask(value == reference, 0.0)
+    apart = (value - reference).abs().round(DIGITS)
+    return (apart / reference).mask(apart == 0, 0.0)

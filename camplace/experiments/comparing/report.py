@@ -207,7 +207,11 @@ class Report:
         with house_style(), PdfPages(file, metadata={"CreationDate": None}) as pages:
             for each in (self._of.convergence(), self._of.profile()):
                 words = textwrap.fill(self.conditions, round(19 * each.width))
-                (figure := each.figure()).text(0.005, -0.01, words, size=6.5, va="top")
+                (figure := each.figure()).draw_without_rendering()
+                figure.set_layout_engine("none")
+                for legend in figure.legends:  # or it would follow the page's edge, onto the words
+                    legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+                figure.text(0.005, -0.01, words, size=6.5, va="top")
                 pages.savefig(figure, bbox_inches="tight", pad_inches=0.08)
         return file.getvalue()
 
