@@ -62,6 +62,7 @@ class Handles:
         report = script("gestures.js", plot=plot, mailbox=mailbox, **parts)
         for event in ("tap", "doubletap", "panstart", "pan", "panend"):
             plot.js_on_event(event, report)
+        plot.js_on_change("inner_width", script("unhurried.js"))
 
     def enable(self, enabled: bool) -> None:
         for renderer in self._renderers:

@@ -134,3 +134,18 @@ def test_a_climb_without_a_move_says_so(visit):
     visitor = visit(f"view=paper&method=two-phase&{query}")
     visitor.wait("text=Phase 2 ended without a move")
     expect(visitor.page.get_by_text("The moves appear")).to_have_count(0)
+
+
+def test_a_slow_hand_still_drags_and_clicks(visit):
+    visitor, cameras = visit(f"{GREEDY}&view=beat"), greedy().cameras
+    until(lambda: visitor.data("map handles", "x"))
+    mouse = visitor.page.mouse
+    mouse.move(*visitor.pixel(cameras[0].x, cameras[0].y))
+    mouse.down()
+    visitor.page.wait_for_timeout(500)  # past Bokeh's long press
+    mouse.move(*visitor.pixel(300, 120), steps=3)
+    mouse.up()
+    until(lambda: any(each[:2] == pytest.approx((300, 120), abs=1) for each in visitor.cameras()))
+    visitor.press("Delete")
+    mouse.click(*visitor.pixel(300, 120), delay=500)
+    until(lambda: len(visitor.cameras()) == len(cameras) - 1)
