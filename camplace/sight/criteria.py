@@ -78,7 +78,9 @@ def counted_ahead(camera: Camera, criteria: Criteria) -> shapely.Geometry:
 def counted(camera: Camera, criteria: Criteria) -> shapely.Geometry:
     """The open ground whose view from this camera counts."""
     shape = in_place(counted_ahead(camera, criteria), camera)
-    for pan, leeway in () if shape.is_empty else criteria.facings:
+    for pan, leeway in criteria.facings:
+        if shape.is_empty:  # perhaps by the last facing; it has no reach to measure
+            break
         reach = 2 * shapely.Point(camera.x, camera.y).hausdorff_distance(shape)
         shape = parts(shape & in_place(sector(reach, pan - camera.pan, leeway), camera), 2)
     return shape

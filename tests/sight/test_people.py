@@ -270,3 +270,13 @@ def test_a_plan_says_where_its_cameras_hang_and_what_it_does_not_see():
 def test_bad_combinations_name_their_cause(site, asked, cause):
     with pytest.raises((InputError, UnreachableError), match=cause):
         camplace.solve(site, catalogue=[WIDE], grid=14, **asked)
+
+
+def test_a_camera_that_fails_the_first_of_two_facings_sees_nothing_and_raises_no_warning():
+    zones = [Feature(shapely.box(4, 4, 8, 8), "target", facing=each) for each in (0, 20)]
+    site = Site((Feature(shapely.box(0, 0, 12, 12), "ground"), *zones), (0, 0, 12, 12))
+    behind, ahead = Camera(6, 0, 90, 20, 3, 60, 50), Camera(7, 12, 260, 20, 3, 60, 50)
+    shares = [
+        camplace.evaluate(site, [each], grid=6).true_area.zone_shares for each in (behind, ahead)
+    ]
+    assert shares[0] == [0, 0] and min(shares[1]) > 0.5
