@@ -2,6 +2,7 @@
 
 import functools
 import gc
+import pickle
 import sys
 import threading
 import time
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 from .linking import Pipeline, link
 from .progress import compiling
@@ -37,13 +38,25 @@ def kernel(function: Callable[..., Any]) -> Any:
     entry.__qualname__ = function.__name__
     entry.__code__ = entry.__code__.replace(co_filename=function.__code__.co_filename)
     options: dict[str, Any] = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
-    try:
-        dispatcher = numba.njit(cache=True, pipeline_class=Pipeline, **options)(entry)
+    dispatcher = numba.njit(pipeline_class=Pipeline, **options)(entry)
+    with suppress(RuntimeError):  # there is no folder to cache in
+        dispatcher._cache = _OptionalCache(entry)
         _drop_stale(dispatcher.stats.cache_path)
-    except RuntimeError:  # there is no folder to cache in
-        dispatcher = numba.njit(pipeline_class=Pipeline, **options)(entry)
     KERNELS[name] = dispatcher
     return call
+
+
+class _OptionalCache(caching.FunctionCache):
+    """Numba's own cache ends the run when its disk is full, or a file in it was cut short."""
+
+    @contextmanager
+    def _guard_against_spurious_io_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, EOFError, pickle.UnpicklingError):
+            # The index is written first, so it may now name the code of an older version.
+            with suppress(OSError):
+                Path(self._cache_file._index_path).unlink()
 
 
 @functools.cache

@@ -1,9 +1,14 @@
 """Kernels are compiled once each, say how far they have got, and can all be had in advance."""
 
+import errno
+import runpy
 import subprocess
 import sys
 
+import numba
 import numpy as np
+import pytest
+from numba.core import caching
 
 from camplace.support import compiling as kernels
 from camplace.support.progress import compiling, progress_line
@@ -53,3 +58,26 @@ def test_constants_and_narrow_integers_compile_nothing_again_and_progress_is_tol
 def test_warming_uses_every_kernel_and_each_in_one_way():
     done = subprocess.run([sys.executable, "-c", WARM], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("fault", ["full", "read-only", "cut short"])
+def test_a_cache_that_fails_only_costs_the_time_to_compile(tmp_path, monkeypatch, fault):
+    def total_of(source):
+        (tmp_path / "cached_kernels.py").write_text(source)
+        return runpy.run_path(str(tmp_path / "cached_kernels.py"))["twice"](4)
+
+    def refuse(*_):
+        raise OSError(errno.ENOSPC if fault == "full" else errno.EROFS, fault)
+
+    monkeypatch.setattr(kernels, "KERNELS", {})
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    assert total_of(MODULE) == 8
+    (index,) = tmp_path.rglob("*.nbi")
+    if fault == "cut short":
+        index.write_bytes(b"")
+    elif fault == "full":  # with room for the index, but not for the code that it names
+        monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", refuse)
+    else:
+        monkeypatch.setattr(caching.IndexDataCacheFile, "_open_for_write", refuse)
+    assert total_of(MODULE.replace("2 *", "30 *")) == 120
+    assert index.exists() == (fault == "cut short")
