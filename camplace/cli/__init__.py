@@ -5,7 +5,8 @@ from __future__ import annotations
 import signal
 import sys
 
-from .interrupts import INTERRUPTED, leave, listen
+from ..support.streams import forgive_streams
+from .interrupts import INTERRUPTED, leave, listen, restore
 
 TYPE_CHECKING = False  # even `typing` takes a moment to import
 if TYPE_CHECKING:
@@ -51,20 +52,23 @@ def build_app() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    before = listen(leave)
+    before, streams = listen(leave), (sys.stdout, sys.stderr)
+    forgive_streams()
     try:
         return _run(sys.argv[1:] if arguments is None else list(arguments), arguments is None)
     finally:
-        # A process of our own keeps quiet about Ctrl-C while Python shuts down, too.
-        listen(leave if arguments is None else before)
+        if arguments is None:  # a process of our own keeps quiet while Python shuts down, too
+            listen(leave)
+        else:
+            restore(before)
+            sys.stdout, sys.stderr = streams
 
 
 def _run(arguments: list[str], own_process: bool) -> int:
     from ..errors import InputError, UnreachableError
-    from .terminal import complain, forgive_encoding
+    from .terminal import complain
 
     app = build_app()
-    forgive_encoding()
     try:
         if arguments and arguments[0] not in _ENDED_AT_ONCE:
             listen(signal.default_int_handler)

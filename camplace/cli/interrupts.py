@@ -1,24 +1,32 @@
-"""Ctrl-C. A KeyboardInterrupt raised inside an import or a compiler can be swallowed, or come out
-as another error, so the command handles the signal itself."""
+"""Ctrl-C, and SIGTERM, which counts as one. A KeyboardInterrupt raised inside an import or a
+compiler can be swallowed, or come out as another error, so the command handles the signals."""
 
 from __future__ import annotations
 
 import os
 import signal
+from contextlib import suppress
 
 TYPE_CHECKING = False  # even `typing` takes a moment to import
 if TYPE_CHECKING:
-    from typing import NoReturn
+    from typing import Any, NoReturn
 
 INTERRUPTED = 130
 
 
-def listen(handler: object) -> object:
-    """Set what Ctrl-C does, and return what it did."""
-    try:
-        return signal.signal(signal.SIGINT, handler)  # type: ignore[arg-type]
-    except (ValueError, TypeError):  # off the main thread, or no handler of Python's to restore
-        return None
+def listen(handler: Any) -> dict[int, Any]:
+    """Set what the signals do, and return what they did."""
+    before: dict[int, Any] = {
+        each: signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)
+    }
+    restore(dict.fromkeys(before, handler))
+    return before
+
+
+def restore(handlers: dict[int, Any]) -> None:
+    for number, handler in handlers.items():
+        with suppress(ValueError, TypeError):  # off the main thread, or no handler of Python's
+            signal.signal(number, handler)
 
 
 def leave(*_: object) -> NoReturn:
@@ -39,9 +47,10 @@ class DeferredInterrupt:
         return self
 
     def __exit__(self, *_: object) -> None:
-        listen(self._before)
+        restore(self._before)
 
-    def _press(self, *_: object) -> None:
-        if self.pressed:
+    def _press(self, number: int, _: object) -> None:
+        # `timeout` sends SIGTERM twice, and whoever means "at once" follows it with SIGKILL.
+        if self.pressed and number == signal.SIGINT:
             leave()
         self.pressed = True

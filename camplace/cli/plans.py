@@ -30,7 +30,7 @@ def evaluate(
     sources: options.Sources,
     cameras: Annotated[
         str,
-        typer.Argument(metavar="PLAN_OR_CSV", help="A saved plan, or cameras as CSV or GeoJSON."),
+        typer.Argument(metavar="PLAN_OR_CSV", help="A saved plan, or cameras as CSV or a map."),
     ],
     *,
     out: options.Out = None,

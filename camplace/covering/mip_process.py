@@ -102,5 +102,8 @@ class SolverProcess:
         with suppress(*BROKEN):
             while True:
                 self._inbox.put(self._child.receive())
+        if self._child.was_terminated():  # our own signal may come a moment later
+            self.stop.reason = "stopped"
+            return
         failure = "its process ended without an answer; it may have run out of memory"
         self._inbox.put(Report(failure=failure, last=True))

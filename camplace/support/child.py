@@ -2,12 +2,15 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
+
+from .streams import forgive_streams
 
 
 class Child(subprocess.Popen[bytes]):
@@ -33,6 +36,12 @@ class Child(subprocess.Popen[bytes]):
     def receive(self) -> Any:
         return pickle.load(self.stdout)
 
+    def was_terminated(self) -> bool:
+        """Once its pipe has broken: whether by SIGTERM, which a scheduler sends to a whole job."""
+        with suppress(subprocess.TimeoutExpired):
+            self.wait(1)
+        return self.returncode == -signal.SIGTERM
+
     def end(self) -> None:
         self.kill()
         self.wait()
@@ -46,6 +55,7 @@ BROKEN = (EOFError, OSError, ValueError, pickle.UnpicklingError)  # raised once 
 
 def line_to_parent() -> Callable[[Any], None]:
     """In the child: a function that sends a message. What is printed goes to standard error."""
+    forgive_streams()
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     return lambda message: _send(outbox, message)

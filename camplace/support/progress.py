@@ -64,7 +64,7 @@ def _line(quiet_seconds: float) -> Iterator[Callable[[str], None]]:
     def log(state: str) -> None:
         nonlocal due
         if (seconds := time.monotonic() - began) >= due:
-            with suppress(BrokenPipeError):
+            with suppress(OSError):
                 print(timed(state), file=sys.stderr, flush=True)
             due = quiet_seconds and seconds + min(seconds, _LONGEST_PAUSE)
 

@@ -1,9 +1,12 @@
 """The command as a process: Ctrl-C at every stage, progress, and unkind terminals."""
 
+import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -14,6 +17,7 @@ import camplace
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and terminals")
 GREEDY = ["solve", "sevit", "--method", "greedy", "--grid", "30", "--out", "plan.json"]
 PRESS = "os.kill(os.getpid(), signal.SIGINT)"
+TERMINATE = "os.kill(os.getpid(), signal.SIGTERM)"
 
 
 @pytest.fixture
@@ -85,10 +89,11 @@ def test_a_solve_that_does_not_stop_is_left_behind_and_its_plan_kept(launch, tmp
     assert camplace.load_plan(tmp_path / "plan.json").ended == "stopped"
 
 
-def test_ctrl_c_before_a_first_plan_leaves_the_old_file(launch, tmp_path):
+@pytest.mark.parametrize("press", [PRESS, TERMINATE])
+def test_ctrl_c_before_a_first_plan_leaves_the_old_file(launch, tmp_path, press):
     (tmp_path / "plan.json").write_text("old")
     empty = "return camplace.evaluate(site, [])"
-    process = launch(GREEDY, solver_that(PRESS, "while not stop(): time.sleep(0.01)", empty))
+    process = launch(GREEDY, solver_that(press, "while not stop(): time.sleep(0.01)", empty))
     process.communicate(timeout=120)
     assert (process.returncode, (tmp_path / "plan.json").read_text()) == (130, "old")
 
@@ -123,3 +128,51 @@ def test_a_closed_pipe_and_an_ascii_terminal_do_not_stop_the_files(launch, tmp_p
     process.stdout.close()
     assert process.wait(timeout=120) == 0, process.stderr.read()
     assert (tmp_path / "plan.csv").exists()
+
+
+def test_sigterm_keeps_the_plan_even_when_it_comes_twice(launch, tmp_path):
+    twice = TERMINATE, "time.sleep(0.2)", TERMINATE, "time.sleep(0.2)"
+    process = launch(GREEDY, solver_that(*twice, "return plan"))
+    process.communicate(timeout=120)
+    assert process.returncode == 0 and camplace.load_plan(tmp_path / "plan.json").cameras
+
+
+def test_sigterm_to_the_solvers_process_first_is_no_failure_of_the_solver(launch, tmp_path):
+    process = launch(["solve", "sevit", "--method", "bip", "--time-limit", "600", "-o", "p.json"])
+    assert any("Best so far" in line for line in process.stderr)
+    while not (children := psutil.Process(process.pid).children()):
+        time.sleep(0.05)
+    children[0].terminate()
+    process.communicate(timeout=60)
+    assert (process.returncode, camplace.load_plan(tmp_path / "p.json").ended) == (0, "stopped")
+
+
+def test_sigterm_ends_a_comparison_and_its_runs(launch, tmp_path):
+    waits = "def wait(*_):\n    print('begun', flush=True)\n    __import__('time').sleep(600)"
+    (tmp_path / "mine.py").write_text(waits)
+    case = ["--case", "sevit(grid=20)", "--seeds", "1", "--time-limit", "600", "--store", "runs"]
+    process = launch(["compare", "mine.py:wait", *case])
+    assert any("begun" in line for line in process.stderr)
+    children = psutil.Process(process.pid).children()
+    process.terminate()
+    _, err = process.communicate(timeout=60)
+    assert (process.returncode, "Traceback" in err) == (130, False)
+    assert children and not any(child.is_running() for child in children)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize(
+    ("line", "streams", "written"),
+    [
+        (" ".join(GREEDY), ">/dev/full", "plan.json"),
+        (" ".join(GREEDY), "<&- >&- 2>&-", "plan.json"),
+        ("site sevit --out site.geojson", ">/dev/full 2>&1", "site.geojson"),
+        ("notebooks copies", ">/dev/full 2>&-", "copies/09-your-own-site.ipynb"),
+    ],
+)
+def test_full_or_closed_streams_cost_no_file(tmp_path, line, streams, written):
+    command = f"{shlex.quote(sys.executable)} -m camplace {line} {streams}"
+    done = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "Traceback" in done.stderr) == (0, False)
+    assert json.loads((tmp_path / written).read_text())
+    assert done.stderr.count("standard output is lost") == (streams == ">/dev/full")
