@@ -94,6 +94,16 @@ def poles(site: Site, settings: Settings, cameras: Sequence[Camera]) -> list[Pol
     return found
 
 
+def overhead(site: Site) -> list[Feature]:
+    """The backdrops that may span the ground, as bridges and roofs do. One round it all cannot."""
+    drawn = (each for each in site.having("backdrop") if each.most_cameras is None)
+    return [each for each in drawn if not (is_water(each) or each.geometry.covers(site.target))]
+
+
+def is_water(feature: Feature) -> bool:
+    return feature.name.strip().lower() == "water" and feature.geometry.area > 0
+
+
 def off_the_walls(site: Site, cameras: Sequence[Camera]) -> int:
     """How many of the cameras hang on no obstacle's face."""
     points = [shapely.Point(camera.x, camera.y) for camera in cameras]

@@ -11,18 +11,19 @@ from importlib import metadata
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ..camera import Camera
 from ..limits import broken
-from ..places import SAME_POSITION
+from ..places import SAME_POSITION, standing
 from ..plan import Plan
 from ..problem import Problem
 from ..result import Move, meets
 from ..sight.facades import settle_cameras
 from ..sight.true_area import SPECK, TrueArea
 from ..support.stopping import Stop
-from ..support.words import counted
-from ..supports import off_the_walls
+from ..support.words import counted, listed, quoted
+from ..supports import MOUNT, off_the_walls, overhead
 
 HIGH_INDOORS = 4.0  # metres
 LIBRARIES = ("camplace", "cvxpy", "highspy", "numba", "numpy", "scipy", "shapely")
@@ -119,6 +120,7 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
         yield f"This site is indoors, yet cameras hang up to {highest:g} m high: give its ceiling."
     if settings.ceiling and (above := sum(c.height > settings.ceiling for c in settings.installed)):
         yield f"Above the ceiling, and kept there: {counted(above, 'installed camera')}."
+    yield from _poles_beneath(plan)
     if settings.method == "evaluate":
         return
     yield from problem.positions.notes
@@ -143,6 +145,22 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
         yield "Only the search aims at true area; this method worked on the grid."
     elif plan.coverage == 1 and settings.coverage is None:
         yield "Every target is seen, perhaps by more cameras than needed: ask for a coverage of 1."
+
+
+def _poles_beneath(plan: Plan) -> Iterator[str]:
+    spans = [each for each in overhead(plan.site) if each.geometry.area]
+    if not (spans and plan.cameras):
+        return
+    new = [each for pole in plan.poles if pole.support != MOUNT for each in pole.cameras]
+    points = shapely.STRtree(shapely.points(standing(plan.cameras)[new]))
+    span, point = points.query([each.geometry for each in spans], "intersects").tolist()
+    if numbers := sorted({new[each] + 1 for each in point}):
+        names = list(dict.fromkeys(spans[each].name for each in span if spans[each].name))
+        yield (
+            f"A pole stands within the outline of {quoted(names, 3) or 'a backdrop'}, for "
+            f"{listed(numbers)}. A bridge, a roof or any other backdrop is only drawn: check that "
+            "there is room, or give it most_cameras 0."
+        )
 
 
 def _misplaced(plan: Plan) -> list[str]:

@@ -42,6 +42,8 @@ STYLES = {
     "land": Style(LAND),
     "water": Style(WATER),
     "backdrop": Style("#d3d6c8", "#a9ad9c", width=0.7, size=5),
+    "overhead": Style("#d3d6c8", alpha=0.7),  # a backdrop again, where the ground has hidden it
+    "overhead edge": Style("#d3d6c8", "#7c816d", size=5),
     "ground": Style(TARGET, MUTED, width=0.5),
     "target": Style(TARGET, MUTED, width=0.5),
     "target water": Style("#e4f0f9", MUTED, width=0.5),

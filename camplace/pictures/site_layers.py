@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 
 from ..grid import Grid
-from ..site import Feature, Site, parts
+from ..site import Site, parts
 from ..summary import site_rules
 from ..support.words import printable
+from ..supports import is_water, overhead
 from .layers import Box, Heading, MapLayer, arrows, cell_outline, layers_of
 from .palette import STYLES
 
@@ -47,9 +48,8 @@ def under(site: Site) -> list[MapLayer]:
     """Land, water, and what is to be watched."""
     extent = shapely.box(*site.bbox)
     backdrops = site.having("backdrop")
-    water = [each.geometry & extent for each in backdrops if _is_water(each)]
-    uncapped = [each for each in backdrops if each.most_cameras is None]
-    others = [each.geometry & extent for each in uncapped if not _is_water(each)]
+    water = [each.geometry & extent for each in backdrops if is_water(each)]
+    others = [each for each in backdrops if each.most_cameras is None and not is_water(each)]
     watched = parts(site.target & extent, 2)
     afloat = parts(watched & shapely.union_all(water), 2) if water else shapely.Polygon()
     if afloat.area < 0.01 * watched.area:  # two outlines of one shore seldom agree exactly
@@ -62,9 +62,10 @@ def under(site: Site) -> list[MapLayer]:
     return [
         *layers_of("land", [extent], land),
         *layers_of("water", water, "Water", "2"),
-        *layers_of("backdrop", others, "Backdrop"),
+        *layers_of("backdrop", [each.geometry & extent for each in others], "Backdrop"),
         *layers_of(key, [watched - afloat], label, "2"),
         *layers_of("target water", [afloat], "Target area on water", "2"),
+        *layers_of("overhead", [each.geometry & watched for each in overhead(site)], "", "2"),
     ]
 
 
@@ -77,7 +78,11 @@ def over(site: Site, lowest_camera: float = math.inf) -> list[MapLayer]:
     for each in site.having("obstacle"):
         is_low = (each.height or math.inf) < lowest_camera < math.inf
         (low if is_low else tall).append(each.geometry)
+    spans = [each.geometry & extent for each in overhead(site)]
     return [
+        *layers_of(
+            "overhead edge", [parts(each, 2).boundary if each.area else each for each in spans]
+        ),
         *layers_of("target edge", [parts(site.target & extent, 2).boundary], "", "1"),
         *layers_of("mount", mount, "Mounting area", "2"),
         *layers_of("low obstacle", low, "Obstacle below the cameras"),
@@ -150,10 +155,6 @@ def grid_layers(site: Site, grid: Grid) -> list[MapLayer]:
         [layer] = layers_of("grid", [shapely.MultiLineString(lines)])
         found.append(replace(layer, style=replace(layer.style, width=min(0.5, 25 / grid.cells))))
     return found
-
-
-def _is_water(feature: Feature) -> bool:
-    return feature.name.strip().lower() == "water" and feature.geometry.area > 0
 
 
 def _mounted_where_watched(site: Site) -> bool:
