@@ -92,6 +92,16 @@ def status_words(plan: Placement) -> str:
     return _status_on("this grid", plan)
 
 
+def _fault(plan: Placement) -> str:
+    """Of a short plan that has its coverage. The notes have the details."""
+    zone, limit = "misses a zone that must be seen", "passes a limit"
+    if not any(each.required for each in plan.site.zones):
+        return limit
+    if plan.settings.area:
+        return f"{zone}, or {limit}"
+    return zone if plan.recount.missing else limit
+
+
 def _status_on(grid: str, plan: Placement) -> str:
     goal = plan.settings.coverage
     scope = f"for {grid}'s candidates{_under(plan)}"
@@ -100,7 +110,7 @@ def _status_on(grid: str, plan: Placement) -> str:
     if plan.status == "short":
         reached = plan.area_coverage if plan.settings.area else plan.coverage
         if goal is None or meets(reached, goal):
-            return "short of the goal: it misses a zone that must be seen, or passes a limit"
+            return f"short of the goal: it {_fault(plan)}"
         return f"short of the goal: {coverage_words(plan, reached)} against {_exact(goal)}"
     if plan.status == "optimal":
         verdict = "claimed optimal by its method" if plan.is_bound_claimed else "proved optimal"

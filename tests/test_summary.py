@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import field
-from sample_plans import AWKWARD, awkward, two_thirds
+from sample_plans import AWKWARD, awkward, two_thirds, yard
 
 import camplace
 from camplace import Camera, Feature
@@ -85,3 +85,13 @@ def test_cost_zones_and_notes_appear_only_when_there_are_any():
     assert not any(label in bare for label in ("Cost", "Zones", "Note", "Bound"))
     for words in ("1,250.50", "1 new, 1 installed", f"{AWKWARD}: 100.00 %", "Mind [2J it."):
         assert words in full
+
+
+def test_a_short_plan_with_its_coverage_says_which_rule_it_breaks():
+    def words(*features):
+        return status_words(two_thirds(yard(*features), coverage=0.5))
+
+    closed = Feature(shapely.box(0, 0, 15, 20), "backdrop", most_cameras=0)
+    near, far = (Feature(shapely.box(x, 2, x + 6, 8), "target", required=True) for x in (2, 50))
+    assert words(closed) == words(closed, near) == "short of the goal: it passes a limit"
+    assert words(far) == "short of the goal: it misses a zone that must be seen"

@@ -275,3 +275,12 @@ def test_the_command_takes_a_method_from_a_file(tmp_path, capsys):
     assert "| greedy | mine(last=2) | 1 | 0 | 0 |" in (tmp_path / "c.md").read_text()
     for method, cause in [("none.py:f", "no Python file"), ("ga(size=x)", "plain values")]:
         assert main(["compare", method]) == 2 and cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("cases", "words"),
+    [("papr", "did you mean paper"), (["Walls"], "did you mean walls"), ("sevt", "mean sevit")],
+)
+def test_a_mistyped_case_is_told_of_the_suites(cases, words):
+    with pytest.raises(InputError, match=f"{words}.*The suites are paper, wide, walls, gecco"):
+        camplace.compare(["greedy"], cases)

@@ -1,6 +1,8 @@
 """The named sets of cases, and the best that is known of each."""
 
+import difflib
 import math
+import os
 from functools import cache
 from importlib import resources
 from random import Random
@@ -9,8 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 import shapely
 
-from ...errors import known
-from ...readers import CLOSE_SITES, WIDE_SITES, load_site
+from ...errors import InputError, known
+from ...readers import CLOSE_SITES, SITES, WIDE_SITES, load_site
 from ...settings import METHOD, SETTINGS, Settings
 from ...site import Feature, Site
 from ..sweeps.runs import Run
@@ -49,7 +51,18 @@ def site_named(given: Any) -> Site:
         return _walled(given)
     if isinstance(given, str) and given in academic.AC:
         return academic.floor(given)
-    return load_site(given)
+    try:
+        return load_site(given)
+    except InputError as error:
+        if not isinstance(given, str) or os.path.exists(given) or set(given) & set("./\\"):
+            raise
+        suites = f"The suites are {', '.join(SUITES)}."
+        near = difflib.get_close_matches(given.lower(), [*SUITES, *SITES], n=1)
+        if near and near[0] in SUITES and given not in SUITES:
+            raise InputError(
+                f"unknown suite {given!r:.60}; did you mean {near[0]}? {suites}"
+            ) from None
+        raise InputError(error.message, f" {suites}") from None
 
 
 def best_known(run: Run) -> Known | None:
