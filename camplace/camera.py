@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .errors import InputError, flag, number, set_checked, whole
+from .errors import InputError, flag, number, out_of_range, set_checked, whole
 
 FOOTPRINTS = ("paper", "pinhole", "fisheye")
 # Pixels per metre to detect, observe, recognise and identify a person (IEC 62676-4:2014).
@@ -37,14 +37,11 @@ def pixel_density(value: Any) -> float:
 
 def _check_optics(camera: CameraType | Camera, **more: Any) -> None:
     if camera.footprint not in FOOTPRINTS:
-        raise InputError(
-            f"footprint must be paper, pinhole or fisheye, not {camera.footprint!r:.60}"
-        )
+        raise out_of_range("footprint", "paper, pinhole or fisheye", f"{camera.footprint!r:.60}")
     widest = 360 if camera.footprint == "fisheye" else 179
     if widest < number("hfov", camera.hfov) <= 360:
-        raise InputError(
-            f"hfov must be at most {widest}, not {camera.hfov:g}, unless the footprint is fisheye"
-        )
+        rule = f"at most {widest} unless the footprint is fisheye"
+        raise out_of_range("hfov", rule, f"{camera.hfov:g}")
     set_checked(
         camera,
         hfov=number("hfov", camera.hfov, 0, widest, above=True),

@@ -18,6 +18,7 @@ class InputError(ValueError):
     """The input is malformed or out of range. The command exits with status 2."""
 
     place = ""  # with which the text opens, such as the name of a file
+    broken = ("", "")  # the name of a value that is out of range, and what it must be
 
     def __init__(self, *parts: Any) -> None:
         """With a `Mention` or a `Message` among them, the parts make one message."""
@@ -64,19 +65,26 @@ def number(
     except OverflowError:
         result = math.inf
     if not math.isfinite(result):
-        raise InputError(f"{name} must be a finite number, not {result}")
+        raise out_of_range(name, "a finite number", f"{result}")
     if result < low or result > high or (above and result == low):
         limits = [f"{'above' if above else 'at least'} {low:g}"] if low > -math.inf else []
         limits += [f"at most {high:,.10g}"] if high < math.inf else []
-        raise InputError(f"{name} must be {' and '.join(limits)}, not {result:.10g}")
+        raise out_of_range(name, " and ".join(limits), f"{result:.10g}")
     return result
+
+
+def out_of_range(name: str, rule: str, value: str) -> InputError:
+    """An error that a reader can say again, in the words of the user's file."""
+    error = InputError(f"{name} must be {rule}, not {value}")
+    error.broken = name, rule
+    return error
 
 
 def whole(name: str, value: Any, low: float = 0, high: float = 2**53) -> int:
     """`value` as an integer from `low` to `high`."""
     result = number(name, value, low, high)
     if not result.is_integer():
-        raise InputError(f"{name} must be a whole number, not {result:g}")
+        raise out_of_range(name, "a whole number", f"{result:g}")
     return int(result)
 
 

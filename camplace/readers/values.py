@@ -101,9 +101,10 @@ def _without_marks(name: str, digits: str, decimal: str | None, thousands: bool)
         if not (thousands and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits)) or last == decimal:
             return digits.replace(",", ".")
         if decimal is None:
+            clear = digits.rstrip("0").rstrip(last) if digits.endswith("0") else f"{digits}0"
             raise InputError(
                 f"{name} {digits!r} is ambiguous: write {digits.replace(last, '')} if {last!r} "
-                f"marks thousands, or {digits}0 if it marks decimals"
+                f"marks thousands, or {clear} if it marks decimals"
             )
     grouped = re.fullmatch(r"(\d{1,3}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?", digits)
     if not grouped:

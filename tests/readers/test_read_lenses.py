@@ -179,3 +179,31 @@ def test_a_geopackage_has_no_lens_for_a_fixed_camera(mixed, tmp_path):
 
 def test_a_plan_keeps_its_zoom(mixed):
     assert load_plan(json.loads(render(mixed, "json"))).settings == mixed.settings
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("focal_min_mm,focal_max_mm", "2.8,12"),
+        ("Max. focal length,Min. focal length", "12 mm,2.8 mm"),
+        ("Lens (wide),Lens (tele)", "2.8,12"),
+        ("focalLength,focalLengthMax", "2.8,12"),
+        ("Brennweite von,Brennweite bis", '"2,8",12'),
+        ("hfov_min,hfov_max", "26.27,90"),
+        ("HFOV wide end,HFOV tele end,VFOV (wide),VFOV (tele)", "90°,26.27°,59°,15°"),
+    ],
+)
+def test_a_zoom_may_stand_in_two_columns(titles, cells):
+    kind, _ = one_type(f"resolution,sensor,{titles}", f"1920x1080,5.6x3.2,{cells}")
+    assert (kind.zoom[0].hfov, kind.zoom[-1].hfov) == pytest.approx((90, 26.27), abs=0.01)
+
+
+@pytest.mark.parametrize("cells", ["2.8,", ",2.8", "2.8,2.80", "2.8,0", "2.8,-"])
+def test_a_fixed_lens_may_stand_in_either_column(cells):
+    kind, warnings = one_type("sensor,focal min,focal max", f"5.6x3.2,{cells}")
+    assert (kind.hfov, kind.zoom, warnings) == (pytest.approx(90), (), "")
+
+
+def test_the_tele_end_alone_is_no_lens():
+    with pytest.raises(InputError, match="Ignored 'focal max'"):
+        one_type("sensor,focal max", "5.6x3.2,12")

@@ -15,15 +15,17 @@ from ...plan import Plan
 from ...settings import MAX_CAMERAS
 from ...site import Site
 from ...support.words import quoted
-from ..coordinates import declared
+from ..bundle import JSON
 from ..limits import within
 from ..plans import labels_in, plan_from_dict
 from ..source import Source, as_json, base_name, open_file
 from ..text import decode, parse_json
+from ..vectors.geojson import parse_records
 from . import positions
 from .account import Noted, noted, refuse_misspellings
 from .columns import OF_CAMERAS, Columns, assigning
 from .listed import listed_cameras
+from .maps import as_map, of_json, read_map
 from .points import read_points
 from .rows import Table
 from .table import read_table
@@ -44,7 +46,7 @@ def load_cameras(
     encoding: str | None = None,
     columns: Columns = None,
 ) -> Noted[Camera]:
-    """The cameras of a CSV file, a GeoJSON file or a plan, in the site's metres.
+    """The cameras of a CSV file, a map of points or a plan, in the site's metres.
 
     A row whose `type` is in the `catalogue` takes from there the optics that it lacks. `columns`
     and the tuple's `notes` are as for `load_catalogue`.
@@ -52,16 +54,19 @@ def load_cameras(
     file = open_file(source, "the cameras")
     name = base_name(file.name)
     with naming(name), assigning(columns) as assigned:
-        start = file.content[:200].replace(b"\0", b"")
-        if file.ending in (".json", ".geojson") or re.match(rb"[^\w\"]*\{", start):
-            document = parse_json(decode(file.content, encoding))
-            if isinstance(document, dict) and "cameras" in document:
-                return of_a_plan(_of_plan(_plan_document(document), site), labels_in(document))
-            table, given = read_points(document, assigned)
+        if mapped := as_map(file):
+            if mapped.ending in JSON:
+                document = parse_records(decode(file.content, encoding))
+                if isinstance(document, dict) and "cameras" in document:
+                    return of_a_plan(_of_plan(_plan_document(document), site), labels_in(document))
+                layer, crs = of_json(document)
+            else:
+                layer, crs = read_map(mapped, not isinstance(source, bytes | bytearray), encoding)
+            table, given = read_points(layer, assigned)
             if not given:  # the export of a plan with no cameras
                 return Noted()
             _set_others_aside(table)
-            points = positions.of_geometry(table, site, np.array(given), declared(document))
+            points = positions.of_geometry(table, site, np.array(given), crs)
         else:
             table = read_table(file, OF_CAMERAS, assigned, encoding)
             _set_others_aside(table)

@@ -75,7 +75,7 @@ def _camera_types(table: Table) -> list[CameraType]:
         raise InputError(f"the prices mix currencies: {', '.join(sorted(currencies))}")
     types: dict[str, CameraType] = {}
     for count, row in enumerate(rows, 1):
-        with naming(row.place):
+        with naming(row.place), row.quoting():
             kind = _camera_type(row, f"type {count}")
             if "price" not in row and any("price" in other for other in rows):
                 raise InputError("price is missing, though other types have one")

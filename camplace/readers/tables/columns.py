@@ -17,7 +17,9 @@ _OPTICS = (
     *("hfov", "vfov", "dfov", "fov", "lens", "sensor", "sensor_width", "sensor_height"),
     *("resolution", "pixels", "vertical_pixels", "megapixels", "range", "price", "footprint"),
 )
-OF_TYPES = ("name", *_OPTICS, "heights")
+VIEW_COLUMNS = ("hfov", "vfov", "dfov", "fov", "lens")
+TELE = "_tele"  # after one of those, the column of a zoom's other end
+OF_TYPES = ("name", *_OPTICS, "heights", *(column + TELE for column in VIEW_COLUMNS))
 OF_CAMERAS = (
     *("x", "y", "longitude", "latitude", "easting", "northing", "point", "pan", "bearing"),
     *("tilt", "down", "height", "type", "model", "installed", "count", *_OPTICS),
@@ -115,7 +117,7 @@ _SPELLINGS = [
         ("bearing", "bearing", "(compass|true)(bearing|heading|direction)|azimuth?|방위각"),
         ("bearing", "heading", "cameradirection", "(view|viewing|facing)?direction|facing|dir"),
         ("bearing", "(촬영|설치)?(방향|방면)(정보)?|blickrichtung"),
-        ("tilt", "tilt", "tiltangle"),
+        ("tilt", "tilt", "tiltangle|tiltfromdown"),
         ("down", "down", "(down|downward)(tilt|angle)(angle)?|(tilt|angle)down|depression(angle)?"),
         ("down", "(tilt|angle)(below|from)horizon(tal)?|부각|하향각"),
         ("installed", "installed"),
@@ -129,6 +131,10 @@ _CONTRARY = re.compile(
     r"|(focal|lens).*\bmax"
 )
 _BOTH_ENDS = re.compile("wide (to )?tele|tele (to )?wide|min (to )?max|max (to )?min")
+_END = re.compile(
+    r"(?<![^\W_])(?:(?P<wide>wide|short|광각)|(?P<tele>tele|telephoto|long|narrow|망원)"
+    r"|(?P<least>min|minimum|from|von|최소)|(?P<most>max|maximum|to|bis|최대))(?:.?end)?(?![^\W_])"
+)
 _UNFIT = ("yd", "yards", "mi", "miles", "kg", "g", "lb", "lbs", "gon", "grad", "mil", "mrad")
 UNITS = {*METRES, *DEGREES, *PIXELS, "mp", *_UNFIT} - {"", "o"}
 _FILLERS = ("camera", "cam", "cctv", "in", "approx", "up", "to", "decimal", "dd")
@@ -190,6 +196,8 @@ def read_title(text: str, wanted: Collection[str], assigned: Assigned) -> Title:
         return Title(text, _among("down", wanted), (len(_SPELLINGS), 0))
     if words[:1] == ["z"] and not _telling(words[1:]):
         return Title(text, "height" if "height" in wanted else "", (len(_SPELLINGS), 0), unit)
+    if end := _end_of_a_zoom(text, wanted):
+        return end
     if not _CONTRARY.search(_BOTH_ENDS.sub("", " ".join(words))):
         for looseness, key in enumerate(
             map("".join, (words, _telling(words), _telling(bare_words)))
@@ -202,6 +210,20 @@ def read_title(text: str, wanted: Collection[str], assigned: Assigned) -> Title:
                     unit = unit or next((word for word in rest if word != "o"), "")
                     return Title(text, column, (rank, looseness), unit, " ".join(rest))
     return Title(text, unit=unit)
+
+
+def _end_of_a_zoom(text: str, wanted: Collection[str]) -> Title | None:
+    """Such as "focal_max_mm" or "HFOV (tele)". The longest lens has the least angle."""
+    spelling = folded(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text[:100]))
+    if not (ends := {match.lastgroup for match in _END.finditer(spelling)}):
+        return None
+    plain = read_title(_END.sub(" ", spelling), wanted, Assigned({}))
+    far = {"tele", "most" if plain.column == "lens" else "least"}
+    column = plain.column + TELE * (ends <= far)
+    if plain.column not in VIEW_COLUMNS or plain.remark or (ends & far and ends - far):
+        return None
+    rank = (plain.rank[0], plain.rank[1] + 3)  # after a title that names no end
+    return Title(text, column, rank, plain.unit) if column in wanted else None
 
 
 def is_unit(word: str) -> bool:

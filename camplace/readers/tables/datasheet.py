@@ -8,10 +8,10 @@ from ...errors import InputError, number
 from ...messages import Message
 from ..text import folded
 from ..values import DEGREES, METRES, MILLIMETRES, PIXELS
+from .columns import VIEW_COLUMNS
 from .rows import Row, option
 
 WIDESCREEN = 9 / 16
-VIEW_COLUMNS = ("hfov", "vfov", "dfov", "fov", "lens")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _TO = r"\s*(?:[-–—~〜]|to|bis)\s*"
 _RUN = rf"{_NUMBER}(?:(?:{_TO}|\s*(?:/|, |or)\s*){_NUMBER})*"

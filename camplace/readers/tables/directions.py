@@ -12,6 +12,7 @@ from ..values import DEGREES, compass_point
 from .rows import Row, Table, option
 
 USUAL_DOWN = 30.0  # degrees, for the many cameras that OpenStreetMap gives no camera:angle
+_DOWN = "0 is level, and 90 straight down"
 _NO_ONE_WAY = re.compile(
     r"0\s*[-–~]\s*360°?|.*(전방면|전방향|회전).*|all|ptz|varies|various|unknown"
 )
@@ -31,7 +32,8 @@ def pans(row: Row, site: Site, x: float, y: float) -> list[float]:
     pan = row.number("pan", DEGREES)
     for bearing, other in zip(bearings, turned, strict=True):
         if abs(math.remainder(pan - other, 360)) > 1:
-            raise InputError(f"pan {pan:g} and bearing {bearing:g} disagree: delete one of them")
+            both = f"{row.called('pan')} {pan:g} and {row.called('bearing')} {bearing:g}"
+            raise InputError(f"{both} disagree: delete one of them")
     return [pan]
 
 
@@ -47,12 +49,16 @@ def tilt(row: Row, vfov: float) -> float:
             row.doubt("down", f"a camera with no camera:angle was taken to look {down:g}° down")
         elif not 0 <= down <= 90:
             way = "above the horizon" if down < 0 else "backwards"
-            row.doubt("up", f"{row.quoted('down')} looks {way}: 0 is level, and 90 straight down")
+            looks = f"{row.quoted('down')} looks {way}"
+            if not -90 <= 90 - down - vfov / 2 <= 90:
+                sign = ". If downwards is negative in your table, drop the sign" * (-90 <= down < 0)
+                raise InputError(f"{looks}, and sees no ground: {_DOWN}{sign}")
+            row.doubt("up", f"{looks}: {_DOWN}")
         return 90 - down - vfov / 2
     stated, title = row.number("tilt", DEGREES), row.table.title("tilt")
     if "down" in row:
         implied = 90 - stated - vfov / 2
-        both = f"tilt {stated:g} and down {down:g} disagree"
+        both = f"{row.called('tilt')} {stated:g} and {row.called('down')} {down:g} disagree"
         why = f"with a vfov of {vfov:g}°, that tilt is {implied:.4g}° down"
         # In a schedule of ours, programs may change the tilt or the lens and know of no down.
         if abs(implied - down) > 1 and "footprint" not in row:

@@ -14,12 +14,12 @@ from ...site import Site
 from ..limits import NEAR
 from ..text import folded
 from ..values import DEGREES, MILLIMETRES, yes_or_no
-from . import directions
+from . import directions, indoors
 from .account import columns_read
-from .columns import IGNORE
-from .datasheet import VIEW_COLUMNS, WIDESCREEN, angles, length
+from .columns import IGNORE, VIEW_COLUMNS
+from .datasheet import WIDESCREEN, angles, length
 from .optics import HIGHEST, LOWEST, default_range, optics, question, question_widest
-from .positions import Points, beyond
+from .positions import COLUMNS, Points, beyond
 from .rows import Row, Table, option
 from .zoom import setting_of
 
@@ -40,18 +40,23 @@ def listed_cameras(
     cameras: list[Camera] = []
     lacking: dict[str, None] = {}
     faults: list[str] = []
+    signs, shut_in = indoors.shut_in(table, site), []
     for row, (x, y), away in zip(table.rows, points.tolist(), beyond(site, points), strict=True):
         if math.isnan(away):
             row.doubt("position", "a row that gives no position was left out")
             continue
+        if row.place in signs and away <= Camera.range:
+            shut_in.append(signs[row.place])
+            continue
         said = dict(table.defaults), dict(table.doubts)
         found: list[Camera] = []
         missing, fault = [], None
-        if away <= NEAR:
+        if away <= NEAR and row.place not in signs:
             try:
-                pans = directions.pans(row, site, x, y)
-                missing = _missing(row, pans, types)
-                found = [] if missing else _cameras(row, x, y, pans or [0.0], types)
+                with row.quoting():
+                    pans = directions.pans(row, site, x, y)
+                    missing = _missing(row, pans, types)
+                    found = [] if missing else _cameras(row, x, y, pans or [0.0], types)
             except InputError as error:
                 fault = error.message
         is_outside = away > (_reach(found[0]) if found else Camera.range)
@@ -69,7 +74,9 @@ def listed_cameras(
             if not directions.is_from_openstreetmap(table):  # whose tags are not the user's to mend
                 raise InputError(faults[0])
             row.doubt("unreadable", Message("a camera was left out, as ", fault))
-    if table.rows and not cameras:
+    if shut_in:
+        table.doubt("indoors", indoors.left_out(shut_in))
+    if table.rows and not cameras and (faults or lacking or not shut_in):
         raise InputError(faults[0] if faults else _why_none(table, list(lacking)))
     return cameras
 
@@ -94,7 +101,10 @@ def _reach(camera: Camera) -> float:
 def _why_none(table: Table, lacking: list[str]) -> str:
     """All that is missing, so that the list need be mended only once."""
     if not lacking and "outside" in table.doubts:
-        return "every camera is too far from the site to see it: check their coordinates"
+        row = next(row for row in table.rows if row.place == table.doubts["outside"].first)
+        cells = ", ".join(row.quoted(column) for column in COLUMNS if column in row)
+        such = f", such as {cells} ({row.place})" * bool(cells)
+        return f"every camera is too far from the site to see it: check their coordinates{such}"
     columns = table.sources.keys()
     if not lacking:
         lacking = ["position"] + ["direction"] * (not columns & {"pan", "bearing"})
@@ -126,11 +136,12 @@ def _cameras(
         "footprint": "paper" if is_paper and "pixels" not in values else "pinhole"
     }
     label = name or ("paper" if is_paper else "camera")
+    camera = Camera(x, y, pans[0], 0, type=label, **usual | values)  # a bad vfov is no bad tilt
     if values.get("footprint") == "fisheye":
         tilt = row.number("tilt", DEGREES) if "tilt" in row and "pan" in row else 0.0
     else:
         tilt = directions.tilt(row, vfov)
-    camera = Camera(x, y, pans[0], tilt, type=label, **usual | values)
+    camera = replace(camera, tilt=tilt)
     # The paper's trapezoid cannot reach the horizon, as most real views do.
     if "footprint" not in values and "tilt" not in row and not has_footprint(camera):
         camera = replace(camera, footprint="pinhole")

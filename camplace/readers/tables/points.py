@@ -5,64 +5,73 @@ from typing import Any
 import shapely
 
 from ...errors import InputError
+from ...site import parts
+from ..layer import Layer
 from ..limits import within
+from ..tags import flattened
 from ..text import folded
-from ..vectors.geojson import read_geojson
 from .columns import IGNORE, OF_CAMERAS, Assigned, read_title
 from .positions import COLUMNS
 from .rows import MAX_COLUMNS, Record, Table
 
 _NOT_CAMERAS = ("guard", "gunshot_detector", "sensor")  # values of surveillance:type
+_OF_A_PLAN = ("footprint", "footprints", "blind")  # the other kinds and layers of our own exports
+_TAGS = ("camera:direction", "camera:angle", "camera:type", "surveillance:type", "surveillance")
+# As GIS programs rename them, and as a Shapefile cuts them.
+_RENAMED = {tag.replace(":", mark)[:cut]: tag for tag in _TAGS for mark in ":_" for cut in (10, 99)}
 
 
-def read_points(document: Any, assigned: Assigned) -> tuple[Table, list[tuple[float, float]]]:
+def read_points(layer: Layer, assigned: Assigned) -> tuple[Table, list[tuple[float, float]]]:
     """The cameras' properties as a table, and their points in the file's coordinates."""
-    if isinstance(document, dict) and isinstance(document.get("elements"), list):  # Overpass's
-        document = [
-            {"type": "Point", "coordinates": [node["lon"], node["lat"]], "properties": node["tags"]}
-            for node in document["elements"]
-            if isinstance(node, dict) and node.keys() >= {"lon", "lat", "tags"}
-        ]
-    elif isinstance(document, dict):
-        document = document | {"bbox": None}  # that of a single point is no extent
-    layer = read_geojson("", document)
     features = [
         (shape, _tags(shape.properties))
         for shape in layer.shapes
-        if shape.properties.get("kind") not in ("footprint", "blind")
+        if shape.properties.get("kind", shape.properties.get("layer")) not in _OF_A_PLAN
     ]
     is_tagged = any(tags.get("man_made") == "surveillance" for _, tags in features)
     cameras = [
-        (shape, tags)
+        (shape, tags, points)
         for shape, tags in features
-        if shapely.get_num_coordinates(shape.geometry) == 1
+        if len(points := shapely.get_coordinates(parts(shape.geometry, 0)))
         and tags.get("surveillance:type") not in _NOT_CAMERAS
         and (not is_tagged or any("surveillance" in each for each in (*tags, *tags.values())))
     ]
     if not cameras and (features or not layer.shapes):
         raise InputError("this is not a plan, and has no points that could be cameras")
-    keys = list(dict.fromkeys(key for _, tags in cameras for key in tags))
+    keys = list(dict.fromkeys(key for _, tags, _ in cameras for key in tags))
     within(len(keys), MAX_COLUMNS, "properties")
     titles = [read_title(key, OF_CAMERAS, assigned) for key in keys]
     if "pan" not in keys:  # only a plan's own x and y are read beside the points
         titles = [
             each._replace(column=IGNORE) if each.column in COLUMNS else each for each in titles
         ]
-    records = [Record(shape.place, [tags.get(key, "") for key in keys]) for shape, tags in cameras]
+    records = [
+        Record(shape.place, [tags.get(key, "") for key in keys])
+        for shape, tags, points in cameras
+        for _ in points
+    ]
     table = Table(titles, records, [], point_is_usual=True)
     for note in layer.notes:
         table.doubt(note, note.rstrip("."))
     if others := len(features) - len(cameras):
         table.doubt("others", f"features that are not points of cameras were left out: {others:,}")
-    return table, [tuple(shapely.get_coordinates(shape.geometry)[0]) for shape, _ in cameras]
+    return table, [tuple(point) for *_, points in cameras for point in points]
 
 
 def _tags(properties: dict[str, Any]) -> dict[str, str]:
     nested = properties.get("tags")
     if isinstance(nested, dict):
         properties = {folded(key): value for key, value in nested.items()}
+    properties = flattened(properties)
+    names = _RENAMED if properties.get("man_made") == "surveillance" else {}
     return {
-        key: ";".join(map(str, value)) if isinstance(value, list) else str(value).strip()
+        names.get(key, key): _cell(value)
         for key, value in properties.items()
-        if value is not None
+        if value is not None and key != "other_tags"
     }
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):  # as GDAL gives whole numbers and truths, if a column has gaps
+        return str(value).removesuffix(".0")
+    return ";".join(map(str, value)) if isinstance(value, list) else str(value).strip()

@@ -75,7 +75,7 @@ def of_columns(table: Table, site: Site) -> Points:
 
 
 def of_geometry(table: Table, site: Site, given: Points, crs: str | None) -> Points:
-    """From the points of a GeoJSON file, in the unit or the system that it states, if any."""
+    """From the points of a map, in the unit or the system that it states, if any."""
     if crs in METRES:
         points = given * METRES[crs]
     elif crs is None and not (np.abs(given) <= (180, 90)).all():
@@ -176,7 +176,7 @@ def _pairs(table: Table, axes: tuple[str, str], read: Callable[[Row, str], float
     pairs = np.full((len(table.rows), 2), np.nan)
     for index, row in enumerate(table.rows):
         if all(axis in row for axis in axes):
-            with naming(row.place):
+            with naming(row.place), row.quoting():
                 pairs[index] = [read(row, axis) for axis in axes]
     return pairs.clip(-1e12, 1e12)  # far off any site, and safe to compute with
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,11 +13,20 @@ from ...errors import InputError
 from ...messages import Mention, Message
 from ..text import is_blank
 from ..values import PIXELS, PLAIN, decimal_mark, quantity, without_currency
-from .columns import IGNORE, Title
+from .columns import IGNORE, TELE, Title
 
 MAX_COLUMNS = 500
 _TEXTS = ("name", "type", "model", "point")
 _LISTS = ("heights", "bearing")
+_LENS = ("fov", "dfov", "lens", "sensor", "sensor_width")
+# The columns that a camera's figure comes from, where a row has none of the figure's own name.
+_MADE_OF = {
+    "hfov": _LENS,
+    "vfov": ("hfov", *_LENS, "sensor_height", "resolution", "vertical_pixels"),
+    "height": ("heights",),
+    "pixels": ("resolution", "megapixels"),
+    "range": ("hfov", *_LENS, "resolution", "pixels"),
+}
 
 
 class Record(NamedTuple):
@@ -76,7 +86,8 @@ class Table:
                 read = f"{both} both give the {column}, and the first was read"
                 fix = option(title.text, column)
                 self.doubt(f"two {column}", Message(f"{read} (for the other, give ", fix, ")"))
-        return sources
+        # One end of a zoom is no lens.
+        return {name: at for name, at in sources.items() if name.removesuffix(TELE) in sources}
 
     def title(self, column: str, sources: dict[str, list[int]] | None = None) -> Title:
         return self.titles[(sources or self.sources)[column][0]]
@@ -100,6 +111,10 @@ class Table:
                 if index < len(cells)
                 and (cells[index] if name in ("name", "type") else not is_blank(cells[index]))
             }
+            for name in [name for name in filled if name.endswith(TELE)]:
+                wide = name.removesuffix(TELE)  # a zoom in two columns is read as its span
+                ends = dict.fromkeys(filled[each] for each in (wide, name) if each in filled)
+                filled[wide] = " - ".join(end for end in ends if end != "0") or "0"
             rows.append(Row(self, place, filled))
         return rows
 
@@ -138,14 +153,30 @@ class Row:
     def called(self, column: str) -> str:
         """A column as a message names it, by the file's own title if that differs."""
         title = self.table.title(column).text
+        if column + TELE in self.cells:
+            return f"{title!r:.40} to {self.table.title(column + TELE).text!r:.40}"
         return column if title.casefold() == column else f"{title!r:.40}"
 
     def quoted(self, column: str) -> str:
         return f"{self.called(column)} = {self.cells[column]!r:.40}"
+
+    @contextmanager
+    def quoting(self) -> Iterator[None]:
+        """Refuse a figure that is out of range by the cells that it was worked out from."""
+        try:
+            yield
+        except InputError as error:
+            name, rule = error.broken
+            own = [column for column in self.cells if name in (column, self.called(column))]
+            columns = own[:1] or [each for each in _MADE_OF.get(name, ()) if each in self.cells]
+            if not columns:
+                raise
+            cells = " with ".join(map(self.quoted, columns))
+            raise InputError(f"{cells} is out of range: {name} must be {rule}") from None
 
     def doubt(self, topic: str, message: str) -> None:
         self.table.doubt(topic, message, self.place)
 
 
 def option(title: str, column: str) -> Mention:
-    return Mention("column", f"{' '.join(title.split()):.60}={column}")
+    return Mention("column", f"{' '.join(title.split()):.500}={column}")

@@ -65,13 +65,14 @@ def setting_of(row: Row, kind: CameraType) -> Zoom:
         )
         return kind.zoom[0]
     field, value, unit = ("lens", lenses[0], " mm") if lenses else ("hfov", angles[0], "°")
+    column = "lens" if lenses else next(each for each in ("hfov", "fov", "lens") if each in row)
     offered = [getattr(each, field) for each in kind.zoom]
     if None in offered:
         raise InputError(f"the catalogue gives no focal lengths for {kind.name!r:.60}: give hfov")
     if not min(offered) * (1 - _ROUNDED) <= value <= max(offered) * (1 + _ROUNDED):
         raise InputError(
-            f"{field} {value:g}{unit} is outside the zoom of {kind.name!r:.60}, which runs from "
-            f"{offered[0]:.4g} to {offered[-1]:.4g}{unit}"
+            f"{row.called(column)} {value:g}{unit} is outside the zoom of {kind.name!r:.60}, "
+            f"which runs from {offered[0]:.4g} to {offered[-1]:.4g}{unit}"
         )
     return _at(kind.zoom, field, value)
 

@@ -19,12 +19,17 @@ from ..values import numbers
 _NEXT_RECORD = re.compile(r"}([ \t]*\n\s*)(?={)")
 
 
-def parse_features(text: str) -> Any:
-    """A GeoJSON document, the site in a plan, or as a list the features of a GeoJSONSeq."""
+def parse_records(text: str) -> Any:
+    """A JSON document, or as a list the features of a GeoJSONSeq."""
     text = text.replace("\x1e", "\n")
     if '"features"' not in text and _NEXT_RECORD.search(text):
         text = "[" + _NEXT_RECORD.sub(r"},\1", text) + "]"
-    document = parse_json(text)
+    return parse_json(text)
+
+
+def parse_features(text: str) -> Any:
+    """As `parse_records`, but of a plan only its site."""
+    document = parse_records(text)
     if isinstance(document, dict) and "cameras" in document and "features" not in document:
         return document.get("site")
     return document
