@@ -16,7 +16,8 @@ import shapely
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .site import UNITS, Site
+from .site import Site
+from .support.units import UNITS
 
 if TYPE_CHECKING:
     import pyproj

@@ -20,10 +20,10 @@ from .errors import InputError, flag, number, set_checked, whole
 from .grid import edges
 from .support.files import write_whole
 from .support.stored_notes import advice_in, implied_by
+from .support.units import UNITS
 from .tasks import FACING_WITHIN, TASKS, target_heights, task_name
 
 ROLES = ("target", "mount", "ground", "obstacle", "backdrop")
-UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}  # in metres
 WALL_THICKNESS = 0.02  # metres, of an obstacle drawn as a line
 POST_THICKNESS = 0.3  # metres, of an obstacle drawn as a point
 GRAZE = 1e-6  # metres: obstacles shrink by this, so a sight line may touch one or start on it

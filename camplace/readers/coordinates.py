@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..messages import Mention, Message
 from ..projection import LONLAT, convert, local_crs, reproject, system
-from ..site import UNITS
+from ..support.units import UNITS
 from .layer import Layer
 from .limits import MAX_SIDE
 from .text import folded
@@ -24,6 +24,7 @@ _AS_METRES = Message(
     Mention("crs", "EPSG:5179", "as in"),
     ".",
 )
+_LENGTHS = METRES | UNITS | dict.fromkeys(("yard", "yards"), UNITS["yd"])
 _AREA_MARGIN = 10  # degrees; projections are often used somewhat beyond their official area
 
 
@@ -32,7 +33,7 @@ def declared(document: Any) -> str | None:
     if not isinstance(document, dict):
         return None
     units = folded(document.get("units") or "degrees")
-    if units in METRES:
+    if units in _LENGTHS:
         return units
     if units not in ("degrees", "degree", "deg"):
         raise InputError(f'unknown "units" {document["units"]!r:.60}; use "m"')
@@ -76,13 +77,13 @@ def georeference(layer: Layer, stated: Any) -> None:
 def locate(layer: Layer, crs: str) -> None:
     """Give a layer its unit or coordinate system, unless its numbers cannot be in it."""
     word = folded(crs)
-    if word in METRES:
+    if word in _LENGTHS:
         _refuse_degrees(_points(layer), word)
-        if METRES[word] != 1:
-            layer.move(lambda points: points * METRES[word])
+        if _LENGTHS[word] != 1:
+            layer.move(lambda points: points * _LENGTHS[word])
             layer.notes.append(f"Coordinates were converted from {word} to metres.")
-            layer.unit = METRES[word]
-            layer.about["source_unit"] = _unit_of(METRES[word]) or "m"
+            layer.unit = _LENGTHS[word]
+            layer.about["source_unit"] = _unit_of(_LENGTHS[word]) or "m"
         return
     if word == "latlon":
         layer.move(lambda points: points[:, ::-1])
@@ -125,7 +126,7 @@ def _check_degrees(points: NDArray[np.float64]) -> None:
 
 
 def _refuse_degrees(points: NDArray[np.float64], stated: str) -> None:
-    if not len(points) or METRES.get(stated, 1) > 1:
+    if not len(points) or _LENGTHS.get(stated, 1) > 1:
         return
     size = np.abs(points)
     if 0 < np.ptp(points, axis=0).max() < 0.2 and size.max() > 1 and (size < (180, 90)).all():

@@ -7,7 +7,8 @@ import shapely
 
 from ..errors import InputError
 from ..messages import Mention, Message, joined
-from ..site import UNITS, WALL_THICKNESS, parts
+from ..site import WALL_THICKNESS, parts
+from ..support.units import UNITS, USUAL_UNITS
 from .layer import Layer, Shape
 from .limits import MAX_VERTICES
 from .text import folded
@@ -16,6 +17,7 @@ THICKEST_WALL = 0.5  # metres: two lines so close are the faces of one wall
 WIDEST_OPENING = 6.0  # metres: a gap in the outer wall up to a double garage door
 USUAL_SIZE = (2.5, 5000.0)  # metres across, from a small room to a port
 LARGE_BUILDING = 200.0  # metres across
+FILLED = ("HATCH", "SOLID", "TRACE")
 _STEP = 0.25  # metres between the points along a wall, which no one can pass between
 _WALLS = {"wall", "walls", "partition", "partitions", "wand", "wände", "mur", "murs", "벽", "벽체"}
 _SOLIDS = {"building", "buildings", "bldg", "column", "columns", "cols", "건물", "기둥"}
@@ -27,7 +29,10 @@ _NOT_STANDING = {
 
 
 class Drawing(Layer):
-    """A layer whose shapes are a draughtsman's lines, on named layers."""
+    """A layer whose shapes are a draughtsman's lines, on named layers.
+
+    A wide polyline is a collection of two: its middle, and the edge of the band that it covers.
+    """
 
 
 def stands(name: str) -> str | None:
@@ -49,7 +54,9 @@ def check_unit(drawing: Drawing, unit: str | None) -> str:
 
     usual = [each for each in UNITS if USUAL_SIZE[0] <= size.max() * UNITS[each] <= USUAL_SIZE[1]]
     others = [
-        Message(Mention("crs", each), f" ({measures(each)})") for each in usual if each != unit
+        Message(Mention("crs", each), f" ({measures(each)})")
+        for each in usual
+        if each in USUAL_UNITS and each != unit
     ]
     units = joined(", ", others) or Message(Mention("crs"), " with its unit")
     choices = Message("give ", units, ", or the code of its map projection")
@@ -69,6 +76,13 @@ def check_unit(drawing: Drawing, unit: str | None) -> str:
 
 def fill(drawing: Drawing) -> None:
     """Turn closed lines into the areas that they stand for. The drawing must be in metres."""
+    if np.abs(shapely.total_bounds([shape.geometry for shape in drawing.shapes])).max() > 1e9:
+        raise InputError(f"{drawing.name}: a coordinate is beyond 1e9 m; check ", Mention("crs"))
+    bands = {}
+    for shape in drawing.shapes:
+        if shape.geometry.geom_type == "GeometryCollection":
+            shape.geometry, edge = shape.geometry.geoms
+            bands[shape] = shapely.build_area(shapely.node(edge))
     for meaning in ("ground", "target", "mount", "water"):
         shapes = [shape for shape in drawing.shapes if shape.meaning == meaning]
         loose = []
@@ -83,11 +97,16 @@ def fill(drawing: Drawing) -> None:
         sides = [each for each in loose if shapely.dwithin(area, each.geometry.centroid, 0.01)]
         for shape in sides:
             shape.geometry, shape.meaning = area, meaning if shape is sides[0] else "ignore"
+        for shape in set(loose).difference(sides).intersection(bands):
+            if bands[shape].area > THICKEST_WALL * shape.geometry.length:  # a path, not a bold line
+                shape.geometry = bands[shape]
     if obstacles := [shape for shape in drawing.shapes if shape.meaning == "obstacle"]:
-        _fill_obstacles(drawing, obstacles)
+        _fill_obstacles(drawing, obstacles, bands)
 
 
-def _fill_obstacles(drawing: Drawing, obstacles: list[Shape]) -> None:
+def _fill_obstacles(
+    drawing: Drawing, obstacles: list[Shape], bands: dict[Shape, shapely.Geometry]
+) -> None:
     lines = [shape.geometry for shape in obstacles]
     tree, whole = shapely.STRtree(lines), shapely.box(*shapely.total_bounds(lines))
     is_alone = not any(shape.meaning in ("ground", "target") for shape in drawing.shapes)
@@ -96,10 +115,7 @@ def _fill_obstacles(drawing: Drawing, obstacles: list[Shape]) -> None:
         area = shapely.build_area(shapely.node(shape.geometry))
         if area.is_empty:
             continue
-        if (
-            shape.properties.get("entity") in ("HATCH", "SOLID", "TRACE")
-            or _says(shape) == "building"
-        ):
+        if shape.properties.get("entity") in FILLED or _says(shape) == "building":
             is_room = False
         else:
             is_room = _says(shape) == "wall" or shape.properties.get("layer") == "0"
@@ -110,6 +126,10 @@ def _fill_obstacles(drawing: Drawing, obstacles: list[Shape]) -> None:
             solids += 1
     if solids:
         drawing.notes.append(f"Closed outlines that were taken as solid, not as rooms: {solids}.")
+    for shape in set(obstacles).intersection(bands):
+        shape.properties["is_wall"] = not shape.geometry.area
+        bare = shape.geometry - bands[shape].buffer(1e-3)
+        shape.geometry = _thickened([bands[shape], shape.geometry if shape.geometry.area else bare])
     walls = _thickened([shape.geometry for shape in obstacles])
     inside = parts(_closed(walls, THICKEST_WALL) - walls, 2)
     slots = [each for each in inside.geoms if each.area > 1e-3]
@@ -152,7 +172,8 @@ def floor(layers: list[Layer]) -> shapely.Geometry | None:
 
 
 def _says(shape: Shape) -> str | None:
-    return stands(str(shape.properties.get("layer")))
+    layer = str(shape.properties.get("layer"))
+    return "wall" if shape.properties.get("is_wall") else stands(layer)
 
 
 def _thickened(geometries: list[shapely.Geometry]) -> shapely.Geometry:

@@ -9,11 +9,10 @@ import shapely
 
 from ..plan import Plan
 from ..projection import LONLAT, system, to_source
-from ..site import UNITS
+from ..support.units import DXF_UNITS, UNITS
 from .shapes import shapes
 
 _LAYERS = {"camera": ("CAMERAS", 1), "footprint": ("FOOTPRINTS", 40), "blind": ("BLIND", 6)}
-_INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7}
 
 
 def plan_to_dxf(plan: Plan) -> bytes:
@@ -28,7 +27,7 @@ def plan_to_dxf(plan: Plan) -> bytes:
         else:
             metres = source.axis_info[0].unit_conversion_factor
             unit = min(UNITS, key=lambda name: abs(UNITS[name] - metres))
-    document = ezdxf.new(units=_INSUNITS[unit])
+    document = ezdxf.new(units=DXF_UNITS.index(unit))
     space = document.modelspace()
     west, south, east, north = site.bbox
     mark = max(east - west, north - south) / 150  # metres: the size of a camera's symbol

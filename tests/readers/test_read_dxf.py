@@ -9,6 +9,7 @@ import ezdxf
 import pyogrio
 import pytest
 import shapely
+from ezdxf.xclip import XClip
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -108,6 +109,147 @@ def test_blocks_curves_and_hatches_become_solids_on_their_layers():
     assert "hidden layer OLD WALLS" in " ".join(site.notes)
 
 
+def solid(document, **options):
+    return read_site(saved(document), ground="layer=PLOT", **options).solid
+
+
+def with_block(*points, close=False):
+    document = yard()
+    document.blocks.new("part").add_lwpolyline(points, close=close, **on("WALL"))
+    return document
+
+
+def test_a_hatch_is_solid_only_where_its_edges_close():
+    document = yard()
+    paths = document.modelspace().add_hatch(**on("WALL")).paths
+
+    def edges(*lines):
+        path = paths.add_edge_path()
+        for line in lines:
+            path.add_line(*line)
+        return path
+
+    edges([(1, 20), (1, 21)], [(30, 24), (30, 23)])
+    edges([(1, 1), (3, 1)], [(3, 3), (1, 3)], [(3, 1), (3, 3)], [(1, 3), (1, 1)])  # out of order
+    edges([(5, 1), (7, 1)], [(7, 1), (7, 3)], [(7, 3), (5, 3)], [(5, 3), (5, 1.001)])
+    edges([(9, 1), (11, 1)]).add_arc((10, 1), 1, 0, 180)
+    paths.add_polyline_path([(13, 1), (15, 1), (15, 3), (13, 3)], is_closed=False)
+    paths.add_polyline_path([(20, 1), (35, 1), (35, 15)], is_closed=False)
+    site = read_site(saved(document), ground="layer=PLOT")
+    assert site.solid.area == pytest.approx(12 + math.pi / 2, abs=0.02)
+    assert "hatch that do not close (2)" in " ".join(site.notes)
+
+
+@pytest.mark.parametrize("name", ["WALL", "0"])
+def test_wide_polylines_are_walls_of_their_width(name):
+    document = ezdxf.new(units=METRES)
+    space = document.modelspace()
+    wide = {"layer": name, "const_width": 0.6}
+    space.add_lwpolyline([(0, 0), (10, 0), (10, 6), (0, 6)], close=True, dxfattribs=wide)
+    wide = {"layer": name, "default_start_width": 0.2, "default_end_width": 0.2}
+    space.add_polyline2d([(5, 0), (5, 3.3)], dxfattribs=wide)
+    site = read_site(saved(document), obstacle=f"layer={name}")
+    assert site.target.area == pytest.approx(9.4 * 5.4 - 0.2 * 3, abs=0.01)
+
+
+def test_widths_may_vary_and_bend_and_a_bold_boundary_is_still_an_area():
+    document = ezdxf.new(units=METRES)
+    space = document.modelspace()
+    bold = {"layer": "PLOT", "const_width": 1}
+    space.add_lwpolyline([(0, 0), (40, 0), (40, 30), (0, 30)], close=True, dxfattribs=bold)
+    space.add_lwpolyline([(50, 0), (50, 10)], dxfattribs=bold)
+    space.add_lwpolyline([(2, 2, 0, 0), (6, 2, 0, 4), (16, 2, 0, 0)], "xyse", **on("WALL"))
+    space.add_lwpolyline([(10, 20, 1), (20, 20, 0)], "xyb", dxfattribs=bold | {"layer": "WALL"})
+    site = read_site(saved(document), ground="layer=PLOT")
+    assert site.target.area == pytest.approx(1210 - 20 - 5 * math.pi, abs=0.2)
+    assert site.solid.contains(shapely.Point(3, 2))
+
+
+def test_a_sharp_turn_of_a_wide_polyline_grows_no_spike():
+    document = yard()
+    wide = {"layer": "WALL", "const_width": 0.4}
+    document.modelspace().add_lwpolyline([(2, 5), (12, 5), (2, 5.2)], dxfattribs=wide)
+    assert 12 <= solid(document).bounds[2] <= 12.41
+
+
+def test_the_model_layout_may_have_any_name():
+    text = saved(house())["a.dxf"]
+    assert read_site({"a.dxf": text.replace(b"\nModel\n", b"\nModell\n")}) == read_site(
+        {"a.dxf": text}
+    )
+
+
+@pytest.mark.parametrize(
+    ("how", "is_shown"), [("freeze", False), ("invisible", False), ("off", True)]
+)
+def test_a_block_is_hidden_as_in_a_cad_program(how, is_shown):
+    document = with_block((0, 0), (5, 0))
+    insert = document.modelspace().add_blockref("part", (5, 5), **on("OLD"))
+    old = document.layers.add("OLD")
+    insert.dxf.invisible = how == "invisible"
+    getattr(old, how, old.on)()
+    assert solid(document).is_empty != is_shown
+
+
+def test_a_turned_block_in_a_stretched_one_is_sheared():
+    document = with_block((0, 0), (2, 2))
+    document.blocks.new("outer").add_blockref("part", (0, 0), {"rotation": 90})
+    document.modelspace().add_blockref("outer", (20, 5), {"xscale": 3, "yscale": 2})
+    assert solid(document).bounds == pytest.approx((14, 5, 20, 9), abs=0.02)
+
+
+@pytest.mark.parametrize(("is_inverted", "area"), [(False, 2 * 8), (True, 2 * 12)])
+def test_a_clip_cuts_a_block_within_a_block(is_inverted, area):
+    document = yard()
+    hatch = document.blocks.new("part").add_hatch(**on("WALL"))
+    hatch.paths.add_polyline_path([(0, 0), (10, 0), (10, 2), (0, 2)])
+    clip = XClip(document.blocks.new("outer").add_blockref("part", (1, 1), {"rotation": 30}))
+    clip.set_block_clipping_path([(-1, -1), (4, 3)])
+    if is_inverted:
+        clip.invert_clipping_path(ignore_acad_compatibility=True)
+    document.modelspace().add_blockref("outer", (5, 5), {"xscale": 2})
+    assert solid(document).area == pytest.approx(area)
+    clip.disable_clipping()
+    assert solid(document).area == pytest.approx(40)
+
+
+def test_blocks_that_multiply_are_refused():
+    document = yard()
+    document.blocks.new("level 0")
+    for level in range(30):
+        block = document.blocks.new(f"level {level + 1}")
+        block.add_blockref(f"level {level}", (0, 0)).grid((300, 300), (1, 1))
+    document.modelspace().add_blockref("level 30", (0, 0))
+    with pytest.raises(InputError, match="too many entities"):
+        solid(document)
+
+
+INSUNITS = {3: 1609.344, 8: 2.54e-8, 9: 2.54e-5, 10: 0.9144, 11: 1e-10, 12: 1e-9, 13: 1e-6}
+INSUNITS |= {14: 0.1, 15: 10, 16: 100, 17: 1e9, 18: 1.496e11, 19: 9.461e15, 20: 3.086e16}
+INSUNITS |= {22: 100 / 3937, 23: 3600 / 3937, 24: 6336000 / 3937}
+
+
+@pytest.mark.parametrize(("code", "metres"), INSUNITS.items())
+def test_every_unit_of_the_header_is_known(code, metres):
+    document = ezdxf.new()
+    document.header["$INSUNITS"] = code
+    side = 100 / metres if metres < 1e4 else 1
+    document.modelspace().add_lwpolyline([(0, 0), (side, 0), (side, side), (0, side)], close=True)
+    if metres > 1e4:
+        with pytest.raises(InputError, match=r"header says (gm|au|ly|pc),"):
+            read_site(saved(document), ground="layer=0")
+    else:
+        site = read_site(saved(document), ground="layer=0")
+        assert site.target.area == pytest.approx(1e4, rel=1e-5)
+        assert read_site(saved(document), ground="layer=0", crs=site.source_unit).bbox == site.bbox
+
+
+def test_exports_of_a_drawing_in_yards_are_in_yards():
+    site = read_site(saved(house(1, units=10)))
+    document, place = drawn(evaluate(site, [Camera(0.9144, 1.8288, 45, 20, 2.5)]))
+    assert (document.units, place) == (10, pytest.approx((1, 2)))
+
+
 def test_layers_of_no_known_meaning_are_listed():
     with pytest.raises(InputError, match="layer=PLOT"):
         read_site(saved(yard()))
@@ -197,3 +339,7 @@ def test_the_real_house_is_in_inches(shared):
     assert site.target.contains(shapely.Point(-2, -2))  # the garage, whose door is 4.9 m wide
     assert not site.target.intersects(shapely.Point(-12, -3))  # in front of the house
     assert min(part.area for part in shapely.get_parts(site.target)) > 0.5
+
+
+def test_the_real_office_has_no_wall_across_it(shared):
+    assert load_site(shared / "real/indoor/office-cad.zip").target.area == pytest.approx(968, abs=5)

@@ -53,7 +53,7 @@ def read_geojson(name: str, document: Any) -> Layer:
             if geometry is not None:
                 named = {encodable(folded(key)): value for key, value in properties.items()}
                 shapes.append(Shape(builder.geometry(geometry), named, f"feature {count}"))
-    _limit_crossings([shape.geometry for shape in shapes])
+    limit_crossings([shape.geometry for shape in shapes])
     layer = Layer(name, shapes, about=_about(document))
     if len(shapes) < len(features):
         layer.notes.append(
@@ -75,7 +75,7 @@ def corners(box: tuple[float, ...]) -> shapely.Geometry:
     return shapely.Polygon([(west, south), (east, south), (east, north), (west, north)])
 
 
-def _limit_crossings(geometries: list[shapely.Geometry]) -> None:
+def limit_crossings(geometries: list[shapely.Geometry]) -> None:
     """Vertices in a random order cross each other by the million."""
     crossings = 0
     for geometry in geometries:
