@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import signal
 import sys
+from itertools import pairwise
 
 from ..support.streams import forgive_streams
 from .interrupts import INTERRUPTED, leave, listen, restore
@@ -64,6 +65,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             sys.stdout, sys.stderr = streams
 
 
+def _refuse_coordinates(arguments: list[str]) -> None:
+    """A site such as -33.86,151.21 would be taken for an unknown flag."""
+    if arguments[:1] in (["solve"], ["evaluate"], ["site"]):
+        for before, word in pairwise(arguments):
+            is_value = before[:1] == "-" and "=" not in before
+            if word[:1] == "-" and word[1:2].isdigit() and not is_value:
+                from ..readers.bundle import unknown_site
+
+                raise unknown_site(word)
+
+
 def _run(arguments: list[str], own_process: bool) -> int:
     from ..errors import InputError, UnreachableError
     from .terminal import complain
@@ -72,6 +84,7 @@ def _run(arguments: list[str], own_process: bool) -> int:
     try:
         if arguments and arguments[0] not in _ENDED_AT_ONCE:
             listen(signal.default_int_handler)
+        _refuse_coordinates(arguments)
         app(None if own_process else arguments, prog_name="camplace")
     except SystemExit as end:
         if isinstance(end.code, str):

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from ..errors import InputError
 from .limits import MAX_BYTES, MAX_MEMBERS, within
-from .source import File
+from .source import File, base_name
 
 
 def is_zip(content: bytes) -> bool:
@@ -38,6 +38,13 @@ def unpack(file: File, endings: Collection[str], room: int) -> list[File]:
     except Exception as error:  # zipfile and zlib raise all kinds of errors on a damaged file
         raise InputError(f"the zip is damaged ({error!s:.80})") from None
     return members
+
+
+def names(file: File) -> list[str]:
+    """All files of a zip that has been unpacked, as `unpack` names them, but for hidden ones."""
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        inside = [name for name in archive.namelist() if base_name(name)[:1] not in ("", ".")]
+    return [f"{file.name}/{name}" for name in inside]
 
 
 def pack(contents: dict[str, bytes]) -> bytes:

@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
@@ -9,13 +10,15 @@ from typing import Any
 
 from ..errors import InputError, naming
 from ..site import Site
-from .archives import is_zip, unpack
+from .archives import is_zip, names, unpack
 from .limits import MAX_BYTES, MAX_FILES, within
 from .options import MEANINGS, Reading
 from .rasters import ros
-from .rasters.images import WORLD_FILES, is_picture
+from .rasters.images import is_picture
+from .rasters.sidecars import AUXILIARY, WORLD_FILES
 from .source import File, as_json, base_name, open_file
 from .text import folded
+from .vectors.kmz import joined_kml
 
 # The paper's four places, in the two readings of docs/sites.md.
 CLOSE_SITES = ("sevit-islands", "gangjeong-weir", "incheon-quays", "busan-quays")
@@ -43,8 +46,13 @@ _RASTERS = (*YAML, *PICTURES, ".asc", ".pdf")
 _ZIPS = (".zip", ".kmz")
 _SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")
 # The last five are indexes and metadata, which come along when a whole folder is given.
-SIDECARS = (*_SHAPEFILE, *WORLD_FILES, ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
+SIDECARS = (*_SHAPEFILE, *WORLD_FILES, AUXILIARY, ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
 ENDINGS = (*VECTORS, *_RASTERS, *_ZIPS, *SIDECARS, ".csv", ".tsv", ".txt")
+_MAP_JSON = re.compile(
+    rb'"type"\s*:\s*"(Feature|Topology|Geometry|(Multi)?(Point|LineString|Polygon))'
+    rb'|"features"\s*:\s*\[\s*{\s*"(geometry|properties|attributes|id)"',
+    re.IGNORECASE,
+)
 
 
 def uploaded(files: Mapping[str, bytes]) -> list[File]:
@@ -85,13 +93,31 @@ def _open(source: Any) -> File:
         if source in SITES or (source.lower() in SITES and not os.path.isfile(source)):
             name = f"{source.lower()}.geojson"
             return File(name, (resources.files("camplace.data") / name).read_bytes())
-        if not os.path.exists(source) and not any(mark in source for mark in "./\\"):
-            near = difflib.get_close_matches(source.lower(), SITES, n=1)
-            hint = f" Did you mean {near[0]}?" if near else ""
-            raise InputError(
-                f"unknown site {source!r:.60}: give {', '.join(SITES)} or a file.{hint}"
-            )
+        if not os.path.exists(source) and not _is_path(source):
+            raise unknown_site(source)
     return open_file(source)
+
+
+def _is_path(text: str) -> bool:
+    """Whether a missing file was meant, and not St. Louis, Biel/Bienne, 37.5,127.0 or a link."""
+    if re.match(r"(https?|geo):", text):
+        return False
+    has_ending = File(text, b"").ending in ENDINGS or re.search(
+        r"(?<!\b[Ss]t)\.[a-z][a-z\d]+$", text
+    )
+    is_rooted = re.match(r"[~/\\]|\.+[/\\]|\w:", text)
+    return bool(has_ending or is_rooted) or os.path.isdir(os.path.dirname(text))
+
+
+def unknown_site(text: str) -> InputError:
+    near = difflib.get_close_matches(text.lower(), SITES, n=1)
+    hint = f" Did you mean {near[0]}?" if near else ""
+    return InputError(
+        f"unknown site {text!r:.60}: give {', '.join(SITES)} or a file.{hint}"
+        " Place names, coordinates and links are not looked up. To get a map of a place, export "
+        "its buildings from OpenStreetMap as GeoJSON at overpass-turbo.eu, or draw it at "
+        "geojson.io, and give that file.",
+    )
 
 
 def _beside(file: File, files: list[File], reading: Reading) -> list[File]:
@@ -117,7 +143,7 @@ def _beside(file: File, files: list[File], reading: Reading) -> list[File]:
         return []
     described = [] if reading.picture_kind else siblings(*YAML)
     described = [each for each in described if base_name(file.name).encode() in each.content]
-    return described[:1] or siblings(*WORLD_FILES, ".prj")
+    return described[:1] or siblings(*WORLD_FILES, ".prj", path.suffix + AUXILIARY)
 
 
 def named(files: list[File], path: str) -> File | None:
@@ -126,11 +152,12 @@ def named(files: list[File], path: str) -> File | None:
 
 def companions(file: File, files: list[File]) -> list[File]:
     """The sidecars of a file: those of its name, in its own folder if there are any."""
-    alike = [f for f in files if f.ending in SIDECARS and folded(f.stem) == folded(file.stem)]
+    stems = folded(file.stem), folded(base_name(file.name))
+    alike = [f for f in files if f.ending in SIDECARS and folded(f.stem) in stems]
     return [f for f in alike if Path(f.name).parent == Path(file.name).parent] or alike
 
 
-def unpacked(files: list[File]) -> tuple[dict[File, str], list[str]]:
+def unpacked(files: list[File], encoding: str | None = None) -> tuple[dict[File, str], list[str]]:
     """Each file, or in place of a zip its members, with the name that it came under; and notes."""
     origins: dict[File, str] = {}
     notes = []
@@ -140,17 +167,33 @@ def unpacked(files: list[File]) -> tuple[dict[File, str], list[str]]:
             continue
         with naming(base_name(file.name)):
             room = MAX_BYTES - sum(len(each.content) for each in origins)
-            members = unpack(file, (*VECTORS, *SIDECARS), room)
-            if not any(member.ending in VECTORS for member in members):
-                members = unpack(file, (*_RASTERS, *SIDECARS), room)
+            for endings in (VECTORS, _RASTERS):
+                members = list(filter(_is_of_site, unpack(file, (*endings, *SIDECARS), room)))
+                if any(member.ending in endings for member in members):
+                    break
+            used = {member.name for member in members}
+            others = [base_name(name) for name in names(file) if name not in used]
+            members = joined_kml(members, encoding)
             read = [base_name(each.name) for each in members if each.ending not in SIDECARS]
             if not read:
                 raise InputError(
                     "the zip holds no map, drawing or picture (nor is a zip in it read)"
                 )
         if read == ["doc.kml"]:  # every KMZ calls its map so
-            members = [File(f"{file.name}/{file.stem}.kml", each.content) for each in members[:1]]
+            members = [File(f"{file.name}/{file.stem}.kml", each.content) for each in members[-1:]]
         else:
             notes.append(f"Read from {base_name(file.name)}: {', '.join(read):.300}.")
+            if others and file.ending != ".kmz":
+                notes.append(f"Not read from it: {', '.join(others):.300}.")
         origins |= dict.fromkeys(members, file.name)
     return origins, notes
+
+
+def _is_of_site(member: File) -> bool:
+    """Whether a file in a zip is more than a manifest or settings, which share a map's endings."""
+    text = member.content.replace(b"\0", b"")  # enough for UTF-16
+    if member.ending in YAML:
+        return bool(re.search(rb"(?i)\bimage\W*:", text)) and b"resolution" in text.lower()
+    if member.ending in JSON and "geo" not in member.ending:
+        return bool(_MAP_JSON.search(text)) and b'"stac_version"' not in text
+    return True

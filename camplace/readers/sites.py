@@ -67,7 +67,7 @@ def read_files(given: list[File], reading: Reading) -> tuple[Site, list[Layer]]:
     if not given:
         raise InputError("a site needs at least one file")
     within(sum(len(file.content) for file in given), MAX_BYTES, "bytes")
-    origins, notes = unpacked(given)
+    origins, notes = unpacked(given, reading.encoding)
     files = list(origins)
     main = [f for f in files if f.ending not in SIDECARS and not _is_metadata(f)]
     if not main:
@@ -110,7 +110,7 @@ def read_files(given: list[File], reading: Reading) -> tuple[Site, list[Layer]]:
 
 
 def _is_metadata(file: File) -> bool:
-    return file.name.lower().endswith((".shp.xml", ".aux.xml"))
+    return file.name.lower().endswith(".shp.xml")
 
 
 def _is_json(text: str) -> bool:

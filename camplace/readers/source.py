@@ -19,11 +19,12 @@ class File(NamedTuple):
 
     @property
     def stem(self) -> str:
-        return PurePosixPath(base_name(self.name)).stem
+        return base_name(self.name)[: -len(self.ending) or None]
 
     @property
     def ending(self) -> str:
-        return PurePosixPath(base_name(self.name)).suffix.lower()
+        name = base_name(self.name).lower()
+        return ".aux.xml" if name.endswith(".aux.xml") else PurePosixPath(name).suffix
 
 
 def open_file(source: Source, what: str = "the file") -> File:

@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,16 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError, naming
-from ..coordinates import from_wkt
+from ...errors import InputError
 from ..layer import Thumbnail
 from ..limits import MAX_BANDS, MAX_PIXELS, within
-from ..source import File, base_name
-from ..text import decode
+from ..source import File
 from . import gdal
 from .raster import Affine
+from .sidecars import AUXILIARY, WORLD_FILES, stated
 
-WORLD_FILES = (".pgw", ".jgw", ".tfw", ".wld", ".pngw", ".jpgw", ".tifw", ".bpw", ".gfw")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OTHERS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"RIFF")
 # Pillow knows more formats, some of which start other programs.
@@ -61,11 +59,17 @@ def is_picture(content: bytes) -> bool:
     return content.startswith(_TIFF + _OTHERS) or is_netpbm or is_bitmap
 
 
-def read_image(content: bytes, companions: Iterable[File] = ()) -> Image:
-    """`companions` are the files of the same name: a world file and a .prj."""
+def read_image(content: bytes, companions: Sequence[File] = (), *, turns: bool = True) -> Image:
+    """`companions` are the files of the same name: a world file, a .prj and an .aux.xml.
+
+    A place on the map is that of the pixels as stored, so only a picture without one is turned.
+    """
+    affine, crs = stated(companions, AUXILIARY)
+    beside, beside_crs = stated(companions, *WORLD_FILES, ".prj")
+    turns = turns and not (affine or beside)
     try:
         with warnings.catch_warnings(action="ignore"):
-            image = _tiff(content) if content.startswith(_TIFF) else _common(content)
+            image = (_tiff if content.startswith(_TIFF) else _common)(content, turns)
     except InputError:
         raise
     except Exception as error:  # decoders raise all kinds of errors on a damaged file
@@ -79,19 +83,18 @@ def read_image(content: bytes, companions: Iterable[File] = ()) -> Image:
         image.bands = np.where(image.opaque[..., None], image.bands, 0)
     if not image.opaque.any():
         raise InputError("the picture is wholly transparent")
-    for file in companions:
-        if file.ending in (*WORLD_FILES, ".prj"):
-            _place(image, file)
+    image.affine = affine or image.affine or beside  # in GDAL's order
+    image.crs = crs or image.crs or beside_crs
     return image
 
 
-def _common(content: bytes) -> Image:
+def _common(content: bytes, turns: bool) -> Image:
     from PIL import Image as Pillow
     from PIL import ImageOps
 
     opened = Pillow.open(io.BytesIO(content), formats=_FORMATS)
     within(opened.width * opened.height, MAX_PIXELS, "pixels")
-    picture = ImageOps.exif_transpose(opened)
+    picture = ImageOps.exif_transpose(opened) if turns else opened
     if picture.mode.startswith(("I", "F")):
         values = np.asarray(picture)
         return Image(values[..., None], values != picture.info.get("transparency", np.nan))
@@ -109,7 +112,7 @@ def _is_turned(content: bytes) -> bool:
     return False
 
 
-def _tiff(content: bytes) -> Image:
+def _tiff(content: bytes, turns: bool) -> Image:
     with gdal.opened("GTiff", {".tif": content}) as dataset:
         pixels = max(dataset.width * dataset.height, math.prod(dataset.block_shapes[0]))
         within(pixels, MAX_PIXELS, "pixels")
@@ -118,8 +121,10 @@ def _tiff(content: bytes) -> Image:
             raise InputError("its pixels are complex numbers, so it is not a picture")
         size = pixels * dataset.count * np.dtype(dataset.dtypes[0]).itemsize
         within(size, 8 * MAX_PIXELS, "bytes of pixels")
-        image = _common(content) if _is_turned(content) else _bands(dataset)
-        image.affine, image.crs = gdal.place(dataset)
+        affine, crs = gdal.place(dataset)
+        turns = turns and not affine and _is_turned(content)
+        image = _common(content, turns) if turns else _bands(dataset)
+        image.affine, image.crs = affine, crs
     return image
 
 
@@ -146,19 +151,3 @@ def _bands(dataset: Any) -> Image:
         if palette.tolist() != [[0] * 3, [255] * 3]:  # one bit a pixel, whose values are 0 and 1
             image.bands = palette[bands[..., 0], : 1 if is_grey else 3]
     return image
-
-
-def _place(image: Image, file: File) -> None:
-    """Take what a world file or a .prj adds to the picture's own statement."""
-    import affine
-
-    with naming(base_name(file.name)):
-        text = decode(file.content[:100_000])
-        if file.ending == ".prj":
-            image.crs = image.crs or from_wkt(text)
-        elif image.affine is None:
-            try:
-                a, b, x0, d, e, y0 = affine.loadsw(text.replace(",", "."))[:6]
-            except ValueError:
-                raise InputError("a world file must hold six numbers") from None
-            image.affine = (a, b, d, e, x0, y0)

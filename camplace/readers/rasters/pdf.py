@@ -1,6 +1,7 @@
 """A page of a PDF as a picture with its scale."""
 
 import ctypes
+import io
 import math
 import re
 import threading
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import errors
 from ...errors import InputError
 from ...messages import Mention, Message
 from ..options import Reading
@@ -41,8 +43,6 @@ def read_page(content: bytes, reading: Reading) -> Page:
             if error.err_code in (pdfium.raw.FPDF_ERR_PASSWORD, pdfium.raw.FPDF_ERR_SECURITY):
                 raise InputError("the PDF is encrypted; save a copy without a password") from None
             raise InputError("the PDF is damaged, or has no pages") from None
-    if b"/UserUnit" in content:
-        page.notes.append("Doubtful reading: the PDF's UserUnit is ignored; check the size.")
     return page
 
 
@@ -63,12 +63,13 @@ def _rendered(document: Any, reading: Reading) -> Page:
             ", not the size of a pixel" if reading.scale else "",
             f". The text of page {number} mentions {', '.join([*found][:4])}" if found else "",
         )
-    paper = [side * _POINT for side in page.get_size()]
+    unit = _user_unit(document, number - 1)
+    paper = [side * unit * _POINT for side in page.get_size()]
     width, height = (side * ratio for side in paper)
     pixel = max(PIXEL, math.sqrt(width * height / MOST_PIXELS), max(width, height) / MOST_SIDE)
 
     def render() -> Image:
-        zoom = _POINT * ratio / pixel
+        zoom = unit * _POINT * ratio / pixel
         bitmap = page.render(zoom, may_draw_forms=False, draw_annots=False, rev_byteorder=True)
         bands = bitmap.to_numpy()[..., :3].copy()
         bitmap.close()  # now, under the lock
@@ -89,12 +90,26 @@ def _rendered(document: Any, reading: Reading) -> Page:
         f"A page of {1000 * paper[0]:.0f} × {1000 * paper[1]:.0f} mm at 1:{ratio:g} makes "
         f"{width:,.1f} × {height:,.1f} m, with north up."
     ]
+    if unit != 1:
+        notes.append(f"The page's size includes its UserUnit of {unit:g}.")
     if count > 1 and not reading.page:
         notes.append(Message(f"Page 1 of {count} was read", another, "."))
     if hidden:
         notes.append(f"The PDF's texts and dashed lines ({len(hidden):,}) are not walls.")
     rows, columns = shown.opaque.shape
     return Page(shown, drawing, (width / columns, 0.0, 0.0, -height / rows, 0.0, height), notes)
+
+
+def _user_unit(document: Any, index: int) -> float:
+    """The points in a unit of the page. PDFium ignores it, but writes it out uncompressed."""
+    saved = io.BytesIO()
+    with type(document).new() as alone:
+        alone.import_pages(document, [index])
+        alone.save(saved)
+    found = re.search(rb"/UserUnit\s+([-+.\d]+)(\s+0\s+R)?", saved.getvalue())
+    if found and found[2]:  # the number is an object of its own
+        found = re.search(rb"\n%b 0 obj\s*([-+.\d]+)" % re.escape(found[1]), saved.getvalue())
+    return errors.number("its UserUnit", float(found[1]), 0, 75_000, above=True) if found else 1.0
 
 
 def _is_dashed(thing: Any, raw: Any) -> bool:

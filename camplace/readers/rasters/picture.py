@@ -13,7 +13,7 @@ from ..options import MEANINGS, Reading
 from ..source import File
 from ..text import folded
 from ..values import METRES
-from . import painted, satellite
+from . import elevations, painted, satellite
 from .images import Image, read_image
 from .outlines import Mask
 from .pdf import read_page
@@ -62,6 +62,10 @@ def read_picture(file: File, companions: list[File], reading: Reading) -> Raster
                 Mention("scale", "0.00847"),
             )
         image = drawing = read_image(file.content, companions)
+        if image.bands.shape[2] == 1:
+            found = elevations.heights(image.bands[..., 0], image.opaque, bool(image.affine))
+            otherwise = Message("give ", _AS_MASK, " or ", Mention("picture_kind", "satellite"))
+            image.notes += elevations.refuse(found, reading, otherwise)
         affine, crs, notes = placement(image, reading)
     rows, columns = image.opaque.shape
     words = [word for meaning in MEANINGS for word in getattr(reading, meaning)]

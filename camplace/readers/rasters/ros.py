@@ -1,6 +1,7 @@
 """A ROS occupancy map: a YAML description and the picture that it names."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ CELL = 0.25  # metres: the default cell, fine enough for doors
 NOISE = 0.05  # square metres of unknown space amid free space
 UNKNOWN_GREY = 205
 FREE, OCCUPIED, UNKNOWN = range(3)
+_NAN = re.compile(r"[-+]?\.?nan(\(\w*\))?", re.IGNORECASE)
 
 
 def describe(content: bytes, encoding: str | None) -> dict[str, Any]:
@@ -55,7 +57,10 @@ def read_ros(entries: dict[str, Any], picture: bytes, reading: Reading) -> Raste
 
     resolution = reading.scale or quantity("resolution", entries["resolution"])
     number("resolution", resolution, 0, 1e5, above=True)
-    x, y, yaw = numbers("origin", entries.get("origin", (0, 0, 0)), 3)
+    origin = entries.get("origin", (0, 0, 0))
+    # The map saver writes this for a map whose orientation was never set.
+    has_no_yaw = isinstance(origin, list) and bool(origin) and _NAN.fullmatch(str(origin[-1]))
+    x, y, yaw = numbers("origin", [*origin[:-1], 0] if has_no_yaw else origin, 3)
     free, occupied = (
         number(key, quantity(key, entries.get(key, usual), PLAIN), 0, 1)
         for key, usual in (("free_thresh", 0.196), ("occupied_thresh", 0.65))
@@ -66,7 +71,7 @@ def read_ros(entries: dict[str, Any], picture: bytes, reading: Reading) -> Raste
     if mode not in ("trinary", "scale", "raw"):
         raise InputError(f"mode must be trinary, scale or raw, not {mode!r:.40}")
 
-    image = read_image(picture)
+    image = read_image(picture, turns=False)
     values = image.bands[..., :3].mean(axis=2, dtype=np.float32)
     known = image.opaque
     if mode == "raw":
@@ -81,6 +86,8 @@ def read_ros(entries: dict[str, Any], picture: bytes, reading: Reading) -> Raste
 
     rows, columns = codes.shape
     notes = [f"A ROS map of {columns} × {rows} pixels of {resolution:g} m.", INDOORS]
+    if has_no_yaw:
+        notes.append("The yaw of its origin is not a number, and was taken as 0.")
     # ROS 2 saves unknown space as this grey, and beside it a free_thresh that would call it free.
     if mode == "trinary" and (codes[values == UNKNOWN_GREY] == FREE).any():
         codes[np.abs(values - UNKNOWN_GREY) < 1] = UNKNOWN

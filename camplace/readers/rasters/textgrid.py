@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...messages import Mention
+from ...messages import Mention, Message
 from ...settings import MAX_GRID
 from ..limits import MAX_CELLS, within
 from ..options import Reading
@@ -14,7 +14,7 @@ from ..roles import WORDS
 from ..source import File
 from ..tables.table import split_rows
 from ..text import decode, folded
-from . import gdal
+from . import elevations, gdal
 from .raster import Affine, Class, Raster, north_up
 
 MAX_VALUES = 64
@@ -69,12 +69,15 @@ def _esri_grid(text: str, start: int, companions: list[File], reading: Reading) 
             "cannot read where the grid lies; check its header, or give its ", Mention("crs")
         )
     numbers, codes = np.unique(cells, return_inverse=True)
+    found = elevations.heights(cells, np.isfinite(cells) & (cells != no_data), is_placed=True)
+    example = Mention("ground", folded(float(cells[cells != no_data].max(initial=0))), "as in")
+    notes = elevations.refuse(found, reading, Message("give each a role, ", example))
     _limit_values(len(numbers))
     if reading.scale:
         affine = north_up(reading.scale, len(cells), affine[4], affine[5] + affine[3] * len(cells))
     usual = _USUAL | {folded(no_data): "ignore", "nan": "ignore"}
     values = [folded(float(number)) for number in numbers]
-    return _raster(codes.astype(np.uint8), values, usual, affine, reading.crs or crs or "m", [])
+    return _raster(codes.astype(np.uint8), values, usual, affine, reading.crs or crs or "m", notes)
 
 
 def _limit_values(count: float) -> None:

@@ -67,7 +67,8 @@ def _loops(hatch: Any, boundary: Any, dropped: Counter[str]) -> list[shapely.Geo
     if hasattr(boundary, "edges"):
         edges = []
         for edge in boundary.edges:
-            alone = path.from_hatch_edge_path([edge], *plane)
+            only: Any = [edge]
+            alone = path.from_hatch_edge_path(only, *plane)
             is_bridged = len(alone) > 1 and alone[-1].type == path.Command.LINE_TO
             edges += [
                 shapely.linestrings(line.coords[:-1]) if is_bridged else line

@@ -22,15 +22,19 @@ _MISSED = {"NetworkLink": "network links", "GroundOverlay": "overlays", "Model":
 _DISPLAY = ("id", "tessellate", "extrude", "visibility", "altitudeMode")
 
 
-def placemarks_only(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def parsed(content: bytes, encoding: str | None, notes: list[str]) -> ElementTree.Element:
     stated = re.match(rb"<\?xml[^>]*encoding=.(?!utf)([\w-]+)", content, re.IGNORECASE)
     text = decode(content, encoding or (stated[1].decode() if stated else None), notes).lstrip()
     if "<!ENTITY" in text:
         raise InputError("a KML file may declare no entities")
     try:
-        root = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text))
+        return ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text))
     except ElementTree.ParseError as error:
         raise InputError(f"not valid KML: {error}") from None
+
+
+def placemarks_only(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    root = parsed(content, encoding, notes)
     clean = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     dropped: Counter[str] = Counter()
 

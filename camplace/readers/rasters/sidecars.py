@@ -1,0 +1,57 @@
+"""The files beside a picture that put it on the map."""
+
+from collections.abc import Iterable
+from xml.etree import ElementTree
+
+from ...errors import InputError, naming
+from ..coordinates import from_wkt
+from ..source import File, base_name
+from ..text import decode
+from ..values import numbers
+from .raster import Affine
+
+WORLD_FILES = (
+    *(".pgw", ".jgw", ".tfw", ".wld", ".bpw", ".gfw"),
+    *(".pngw", ".jpgw", ".jpegw", ".tifw", ".tiffw"),
+)
+AUXILIARY = ".aux.xml"  # where GDAL and ArcGIS keep what a picture cannot hold
+
+
+def stated(files: Iterable[File], *endings: str) -> tuple[Affine | None, str | None]:
+    """The position of the pixels and the coordinate system, by the files with these endings."""
+    affine = crs = None
+    for file in (each for each in files if each.ending in endings):
+        with naming(base_name(file.name)):
+            if file.ending == AUXILIARY:
+                affine, crs = _auxiliary(decode(file.content))
+            elif file.ending == ".prj":
+                crs = crs or from_wkt(decode(file.content[:100_000]))
+            else:
+                affine = affine or _world(decode(file.content[:100_000]))
+    return affine, crs
+
+
+def _world(text: str) -> Affine:
+    import affine
+
+    try:
+        a, b, x0, d, e, y0 = affine.loadsw(text.replace(",", "."))[:6]
+    except ValueError:
+        raise InputError("a world file must hold six numbers") from None
+    return a, b, d, e, x0, y0
+
+
+def _auxiliary(text: str) -> tuple[Affine | None, str | None]:
+    """GDAL is not shown this file, as it would open whatever else the file names."""
+    if "<!ENTITY" in text:
+        raise InputError("it may declare no entities")
+    try:
+        root = ElementTree.fromstring(text.lstrip())
+    except ElementTree.ParseError as error:
+        raise InputError(f"not valid XML: {error}") from None
+    wkt = root.findtext("SRS") or root.findtext(".//SpatialReference/WKT") or ""
+    crs = from_wkt(wkt) if wkt.strip() else None
+    if not (transform := root.findtext("GeoTransform")):
+        return None, crs
+    x0, a, b, y0, d, e = numbers("GeoTransform", transform.strip(), 6)
+    return (a, b, d, e, x0, y0), crs
