@@ -191,6 +191,12 @@ def test_a_block_is_hidden_as_in_a_cad_program(how, is_shown):
     assert solid(document).is_empty != is_shown
 
 
+def test_a_block_that_is_not_defined_is_counted():
+    document = yard()
+    document.modelspace().add_blockref("lost", (5, 5))
+    assert "does not define (1)" in " ".join(read_site(saved(document), ground="PLOT").notes)
+
+
 def test_a_turned_block_in_a_stretched_one_is_sheared():
     document = with_block((0, 0), (2, 2))
     document.blocks.new("outer").add_blockref("part", (0, 0), {"rotation": 90})

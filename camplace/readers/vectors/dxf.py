@@ -36,8 +36,9 @@ _ANNOTATIONS = {
 def read_dxf(file: File) -> tuple[Drawing, str | None]:
     """The model space with its blocks laid out, and the unit that its header states."""
     try:
-        document = _load(file.content)
-        walker = _Walker(document)
+        dropped: Counter[str] = Counter()
+        document = _load(file.content, dropped)
+        walker = _Walker(document, dropped)
         walker.walk(document.blocks[_MODEL], _Place(np.eye(4)))
     except InputError:
         raise
@@ -45,16 +46,17 @@ def read_dxf(file: File) -> tuple[Drawing, str | None]:
         raise InputError(f"the drawing is damaged, or is no DXF ({error!s:.100})") from None
     limit_crossings([shape.geometry for shape in walker.shapes])
     layer = Drawing(base_name(file.name), walker.shapes)
-    if walker.dropped:
-        listed = ", ".join(f"{what} ({count})" for what, count in walker.dropped.most_common(12))
+    if dropped:
+        listed = ", ".join(f"{what} ({count})" for what, count in dropped.most_common(12))
         layer.notes.append(f"Left out of the drawing: {listed}.")
     if not layer.shapes:
         raise InputError(" ".join(["its model space holds no lines.", *layer.notes]))
     return layer, dict(enumerate(DXF_UNITS)).get(document.header.get("$INSUNITS", 0))
 
 
-def _load(content: bytes) -> Any:
+def _load(content: bytes, dropped: Counter[str]) -> Any:
     from ezdxf import recover
+    from ezdxf.audit import AuditError
     from ezdxf.document import Drawing as Document
     from ezdxf.lldxf.tagger import binary_tags_loader
 
@@ -70,7 +72,9 @@ def _load(content: bytes) -> Any:
     document = Document()
     document._load_section_dict(recover.Recover.run(io.BytesIO(content)).section_dict)
     document.layouts.restore("Model", _MODEL, 0)
-    document.audit()
+    for fix in document.audit().fixes:
+        if fix.code == AuditError.UNDEFINED_BLOCK:
+            dropped["blocks that the file does not define"] += 1
     return document
 
 
@@ -108,12 +112,12 @@ class _Place(NamedTuple):
 class _Walker:
     """Lays out blocks within blocks, and counts on the way what they come to."""
 
-    def __init__(self, document: Any) -> None:
+    def __init__(self, document: Any, dropped: Counter[str]) -> None:
         self.off = {each.dxf.name.lower() for each in document.layers if each.is_off()}
         self.frozen = {each.dxf.name.lower() for each in document.layers if each.is_frozen()}
         self.outlines: dict[Any, list[shapely.Geometry]] = {}  # a block is traced only once
         self.shapes: list[Shape] = []
-        self.dropped: Counter[str] = Counter()
+        self.dropped = dropped
         self.entities = self.vertices = 0
 
     def walk(self, entities: Iterable[Any], place: _Place) -> None:
