@@ -1,9 +1,12 @@
-"""Bytes to text, and text to JSON, however the file was saved."""
+"""Bytes to text, and text to JSON or rows, however the file was saved."""
 
 import codecs
+import csv
+import io
 import json
 import re
 import unicodedata
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -114,3 +117,27 @@ def is_blank(value: Any) -> bool:
     if isinstance(value, str):
         return folded(value) in ("", "-", "–", "—", "null", "none", "na", "n/a", "#n/a")
     return value is None
+
+
+def split_rows(text: str, limit: int) -> tuple[list[tuple[int, list[str]]], str]:
+    """Each row with its line number, and the delimiter."""
+    stated = re.match(r'"?sep=(.)"?[^\n]*\n', text, re.IGNORECASE)
+    delimiter = stated[1] if stated and stated[1] in ",;\t|" else _delimiter(text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [
+            (reader.line_num, [cell.replace("\xa0", " ").strip() for cell in row])
+            for row in islice(reader, limit + 1)
+        ]
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num} is not CSV: {error}") from None
+    within(len(rows), limit, "rows")
+    return rows[bool(stated) :], delimiter
+
+
+def _delimiter(text: str) -> str:
+    """The mark that most lines hold; a comma loses ties, as it may mark decimals."""
+    unquoted = re.sub(r'"[^"]*"', "", text[:200_000])
+    lines = unquoted.split("\n")[:100]
+    holding = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
+    return max(holding, key=holding.__getitem__) if any(holding.values()) else ","

@@ -12,8 +12,7 @@ from ..limits import MAX_CELLS, within
 from ..options import Reading
 from ..roles import WORDS
 from ..source import File
-from ..tables.table import split_rows
-from ..text import decode, folded
+from ..text import decode, folded, split_rows
 from . import elevations, gdal
 from .raster import Affine, Class, Raster, north_up
 

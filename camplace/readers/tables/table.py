@@ -1,15 +1,13 @@
 """CSV as spreadsheets save it: any delimiter, titles above the header, a row of units below it."""
 
-import csv
-import io
 import re
 from collections.abc import Collection
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 from ...errors import InputError
 from ..limits import MAX_ROWS, within
 from ..source import File
-from ..text import decode, folded
+from ..text import decode, folded, split_rows
 from .columns import Assigned, Title, is_unit, read_title
 from .rows import MAX_COLUMNS, Record, Table, option
 
@@ -57,30 +55,6 @@ def read_table(
         titles = [title._replace(unit=unit or title.unit) for title, unit in pairs]
     body = [record for record in body if _is_data(record, header.cells, delimiter)]
     return Table(titles, body, notes, point_is_usual=delimiter == ",")
-
-
-def split_rows(text: str, limit: int) -> tuple[list[tuple[int, list[str]]], str]:
-    """Each row with its line number, and the delimiter."""
-    stated = re.match(r'"?sep=(.)"?[^\n]*\n', text, re.IGNORECASE)
-    delimiter = stated[1] if stated and stated[1] in ",;\t|" else _delimiter(text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [
-            (reader.line_num, [cell.replace("\xa0", " ").strip() for cell in row])
-            for row in islice(reader, limit + 1)
-        ]
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num} is not CSV: {error}") from None
-    within(len(rows), limit, "rows")
-    return rows[bool(stated) :], delimiter
-
-
-def _delimiter(text: str) -> str:
-    """The mark that most lines hold; a comma loses ties, as it may mark decimals."""
-    unquoted = re.sub(r'"[^"]*"', "", text[:200_000])
-    lines = unquoted.split("\n")[:100]
-    holding = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
-    return max(holding, key=holding.__getitem__) if any(holding.values()) else ","
 
 
 def _known(titles: list[Title]) -> int:
