@@ -50,6 +50,10 @@ def under(site: Site) -> list[MapLayer]:
     backdrops = site.having("backdrop")
     water = [each.geometry & extent for each in backdrops if is_water(each)]
     others = [each for each in backdrops if each.most_cameras is None and not is_water(each)]
+    # Merged, as Bokeh would leave a hole where two of them overlap, such as a bridge's decks.
+    drawn, spans = (
+        shapely.union_all([each.geometry for each in some]) for some in (others, overhead(site))
+    )
     watched = parts(site.target & extent, 2)
     afloat = parts(watched & shapely.union_all(water), 2) if water else shapely.Polygon()
     if afloat.area < 0.01 * watched.area:  # two outlines of one shore seldom agree exactly
@@ -62,10 +66,10 @@ def under(site: Site) -> list[MapLayer]:
     return [
         *layers_of("land", [extent], land),
         *layers_of("water", water, "Water", "2"),
-        *layers_of("backdrop", [each.geometry & extent for each in others], "Backdrop"),
+        *layers_of("backdrop", [drawn & extent], "Backdrop"),
         *layers_of(key, [watched - afloat], label, "2"),
         *layers_of("target water", [afloat], "Target area on water", "2"),
-        *layers_of("overhead", [each.geometry & watched for each in overhead(site)], "", "2"),
+        *layers_of("overhead", [parts(spans, 2) & watched], "", "2"),
     ]
 
 

@@ -42,3 +42,9 @@ def test_water_a_district_and_a_drawn_mount_need_no_note():
     )
     for features in ([water], [district], [BRIDGE, Feature(shapely.Point(30, 10), "mount")]):
         assert notes(two_thirds(yard(*features))) == []
+
+
+def test_two_decks_are_one_fill():
+    lower = replace(BRIDGE, geometry=shapely.box(28, 0, 32, 20))
+    fills = [e for e in site_scene(yard(BRIDGE, lower)).layers if e.key in ("backdrop", "overhead")]
+    assert [shapely.area(each.shapes).sum() for each in fills] == [160, 160]

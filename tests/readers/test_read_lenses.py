@@ -186,7 +186,9 @@ def test_a_plan_keeps_its_zoom(mixed):
     [
         ("focal_min_mm,focal_max_mm", "2.8,12"),
         ("Max. focal length,Min. focal length", "12 mm,2.8 mm"),
-        ("Lens (wide),Lens (tele)", "2.8,12"),
+        ("Lens (wide),Lens (tele)", "2.8 mm,1.2E+01"),
+        ("FOV (wide),FOV (tele)", "90° x 59°,26.27° x 15°"),
+        ("lens", "2.8 mm - 12"),
         ("focalLength,focalLengthMax", "2.8,12"),
         ("Brennweite von,Brennweite bis", '"2,8",12'),
         ("hfov_min,hfov_max", "26.27,90"),

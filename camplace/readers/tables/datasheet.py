@@ -162,6 +162,7 @@ def focal_lengths(row: Row) -> list[float]:
         return [number("lens", row.number("lens", MILLIMETRES), 0, above=True)]
     except InputError:
         text = _APERTURE.sub(" ", folded(row.cells["lens"][:400]))
+        text = re.sub(rf"\s*mm({_TO}{_NUMBER})$", r"\1 mm", text)  # "2.8 mm - 12"
         runs = _FOCAL.findall(text) or re.findall(rf"^{_RUN}$", text)
         lengths = [_plain(each) for run in runs for each in re.findall(_NUMBER, run)]
         if not min(lengths, default=0) or text.startswith("-") or "equiv" in text:

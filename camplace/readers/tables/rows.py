@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,8 +12,8 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...messages import Mention, Message
 from ..text import is_blank
-from ..values import PIXELS, PLAIN, decimal_mark, quantity, without_currency
-from .columns import IGNORE, TELE, Title
+from ..values import DEGREES, MILLIMETRES, PIXELS, PLAIN, decimal_mark, quantity, without_currency
+from .columns import IGNORE, TELE, VIEW_COLUMNS, Title
 
 MAX_COLUMNS = 500
 _TEXTS = ("name", "type", "model", "point")
@@ -111,11 +111,9 @@ class Table:
                 if index < len(cells)
                 and (cells[index] if name in ("name", "type") else not is_blank(cells[index]))
             }
-            for name in [name for name in filled if name.endswith(TELE)]:
-                wide = name.removesuffix(TELE)  # a zoom in two columns is read as its span
-                ends = dict.fromkeys(filled[each] for each in (wide, name) if each in filled)
-                filled[wide] = " - ".join(end for end in ends if end != "0") or "0"
-            rows.append(Row(self, place, filled))
+            row = Row(self, place, filled)
+            spans = {name: row.span(name) for name in VIEW_COLUMNS if name + TELE in filled}
+            rows.append(Row(self, place, filled | spans) if spans else row)
         return rows
 
     def doubt(self, topic: str, message: str, place: str = "") -> None:
@@ -145,6 +143,15 @@ class Row:
         unit = "" if units in (PLAIN, PIXELS) else self.table.title(column).unit
         name, decimal = self.called(column), self.table.decimal
         return quantity(name, text, units, unit=unit, decimal=decimal, thousands=thousands)
+
+    def span(self, column: str) -> str:
+        """A zoom's two columns, as a datasheet writes them in one. A fixed lens has one end."""
+        units, unit = (MILLIMETRES, " mm") if column == "lens" else (DEGREES, "°")
+        ends = {name: self.cells[name] for name in (column, column + TELE) if name in self}
+        for name in ends:
+            with suppress(InputError):  # such as "104° x 56°"
+                ends[name] = f"{self.number(name, units):g}{unit}"
+        return " - ".join(dict.fromkeys(e for e in ends.values() if e != f"0{unit}")) or "0"
 
     def text(self, column: str, default: str = "") -> str:
         """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
