@@ -49,6 +49,7 @@ class Message(str):
 
     parts: tuple[str | Mention, ...]
     is_hint: bool
+    is_warning: bool = False
 
     def __new__(cls, *parts: str | Mention, is_hint: bool = False) -> Message:
         flat: list[str | Mention] = []
@@ -74,6 +75,17 @@ def joined(separator: str, items: Iterable[str | Mention]) -> Message:
 
 def is_hint(note: str) -> bool:
     return isinstance(note, Message) and note.is_hint
+
+
+def warning(*parts: str | Mention) -> Message:
+    """A note that the site is probably not what the user meant, which front ends set apart."""
+    message = Message("Warning: ", *parts)
+    message.is_warning = True
+    return message
+
+
+def is_warning(note: str) -> bool:
+    return isinstance(note, Message) and note.is_warning
 
 
 def _worded(parts: Iterable[str | Mention], name: Callable[[Mention], str]) -> str:

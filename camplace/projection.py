@@ -8,6 +8,7 @@ projection centred on it, so that they are metres on the ground and y points to 
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -84,6 +85,17 @@ def convert(points: NDArray[np.float64], source: str, target: str) -> NDArray[np
         x, y = points[lost][0]
         raise InputError(f"the point ({x:.10g}, {y:.10g}) does not lie on the map in {source:.60}")
     return result
+
+
+def is_ballpark(point: NDArray[np.float64], source: str) -> bool:
+    """Whether PROJ knows no way from a system's datum to WGS 84 there, and takes them for one."""
+    import pyproj
+
+    convert(point, source, LONLAT)
+    used = _transformer(source, LONLAT)
+    with suppress(pyproj.exceptions.ProjError):  # raised where there was only one to use
+        used = used.get_last_used_operation()
+    return "ballpark" in used.description.lower()
 
 
 @lru_cache(maxsize=64)

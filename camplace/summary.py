@@ -4,6 +4,7 @@ import math
 import textwrap
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+from .messages import Message, is_warning
 from .places import standing
 from .result import Placement, meets
 from .settings import DEFAULT_COVERAGE, ONE_POSITION
@@ -36,6 +37,7 @@ def summary(plan: Placement) -> str:
     rows = facts(plan)
     if warning := zone_warning(plan):
         rows.insert(1, ("Warning", warning))
+    rows[1:1] = [("Warning", printable(words)) for words in site_warnings(plan.site)]
     zones = [f"{printable(name, 40)}: {words}" for name, words in least_seen_zones(plan)]
     if len(zones) > _ZONES_LISTED:
         zones[_ZONES_LISTED:] = [f"and {len(zones) - _ZONES_LISTED} more"]
@@ -276,6 +278,12 @@ def least_seen_zones(plan: Placement) -> list[tuple[str, str]]:
     named = zip(plan.site.zone_names, zone_shares(plan), strict=True)
     zones = [(share, name, words) for name, (share, words) in named if share is not None]
     return [(name, words) for _, name, words in sorted(zones, key=lambda zone: zone[0])]
+
+
+def site_warnings(site: Site) -> list[str]:
+    """Those of its reading, to stand beside a plan's figures. It may have been edited since."""
+    warnings = (Message(note).parts[1:] for note in site.notes if is_warning(note))
+    return [Message("When the site was read, ", *parts) for parts in warnings]
 
 
 def zone_warning(plan: Placement) -> str:

@@ -15,6 +15,7 @@ from camplace.summary import (
     coverage_words,
     least_seen_zones,
     mounting_words,
+    site_warnings,
     status_words,
     view_words,
     zone_warning,
@@ -98,7 +99,7 @@ def status_html(state: State) -> str:
         lines.append(f"The {kind} bound, {_bound(plan)}, is too weak to judge this plan by.")
     shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
     details = "".join(f"<p>{safe(line)}</p>" for line in (*lines, *shares[:_MOST_ZONES]))
-    warning = notice(zone_warning(plan), "wait")
+    warning = notice(zone_warning(plan), "wait") + "".join(map(notice, site_warnings(plan.site)))
     kind, headline = plan.status, safe(status_sentence(plan))
     if _phase(plan):
         kind, clock = "running", _clock(state.request, plan)

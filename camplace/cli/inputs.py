@@ -6,8 +6,9 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..messages import is_warning
 from ..settings import Settings
-from .terminal import busy, complain
+from .terminal import busy, complain, warn
 
 if TYPE_CHECKING:
     from ..camera import Camera, CameraType
@@ -35,11 +36,14 @@ def site_files(sources: list[str], reading: dict[str, Any]) -> list[str]:
 def read_site(sources: list[str], reading: dict[str, Any]) -> Site:
     """The site, with what was assumed in reading it told to the user."""
     from ..readers import load_site
+    from ..readers.review import warnings_of
 
     with busy("Reading the site"):
         site = load_site(sources[0] if len(sources) == 1 else sources, **reading)
     for note in site.notes:
-        complain(f"Note: {note}")
+        if not is_warning(note):
+            complain(f"Note: {note}")
+    warn(warnings_of(site))
     return site
 
 

@@ -7,12 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..messages import Mention, is_warning
 from ..readers.options import OPTIONS, Reading
 from ..support.words import printable
 from ..writers import PICTURES, kind_of
 from .options import with_flags
 from .outputs import check_outputs, save_scene, write
-from .terminal import say
+from .terminal import say, warn
 
 _RULES_LISTED = 12
 
@@ -39,7 +40,10 @@ def site(
     reading: dict[str, Any],
 ) -> None:
     """Read a site, say what was assumed, and save or draw it."""
+    import shapely
+
     from ..readers.previews import overlay
+    from ..readers.review import warnings_of
     from ..readers.sites import gather, read_files
     from ..summary import site_rules
 
@@ -63,7 +67,9 @@ def site(
     if rules[_RULES_LISTED:]:
         say(f"  and {len(rules) - _RULES_LISTED:,} more with heights, a price or most_cameras")
     for note in result.notes:
-        say(printable(note))
+        if not is_warning(note):
+            say(printable(note))
+    warn(warnings_of(result))
 
     if out:
         write(out.expanduser(), json.dumps(result.to_geojson()) + "\n")
@@ -73,3 +79,10 @@ def site(
         from ..pictures import site_scene
 
         save_scene(site_scene(result), preview.expanduser())
+    # Last, so that the preview shows why.
+    thin = (result.thin("target", dimension) for dimension in (0, 1))
+    box = shapely.box(*result.bbox)
+    if (result.target & box).area < 1e-6 and not any(each.intersects(box) for each in thin):
+        cause = "" if result.having("ground", "target") else ": say what to watch with "
+        areas = Mention("ground", others=("target",)) if cause else ""
+        raise InputError("the site has no target area, line or point", cause, areas)

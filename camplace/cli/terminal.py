@@ -1,7 +1,7 @@
 """Words to the terminal: results on standard output, everything else on standard error."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from ..support.progress import progress_line
@@ -15,6 +15,12 @@ def say(text: str) -> None:
 def complain(text: str) -> None:
     """A note or an error, which may quote a user's file."""
     print("\n".join(map(printable, text.splitlines())), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Each is set apart from the notes by an empty line."""
+    for note in warnings:
+        complain(f"\n{note}")
 
 
 @contextmanager

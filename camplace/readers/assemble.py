@@ -1,6 +1,7 @@
 """Layers to one site: their extent, the area that none of them draws, and the shore."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -9,21 +10,27 @@ import shapely
 from ..errors import InputError, naming, number
 from ..messages import Mention, Message
 from ..site import Feature, Site, parts
+from . import tags
 from .coordinates import to_metres
 from .drawing import Drawing, fill, floor
+from .indoors import open_buildings
 from .layer import Box, Layer, Shape
 from .limits import MAX_FEATURES, MAX_SIDE, MAX_VERTICES, NEAR, within
 from .mounts import cap
 from .options import ANY_ROLE, Reading
 from .properties import FeatureMaker
 from .rasters.picture import INDOORS
-from .roles import meaning_note, settle_the_rest
+from .review import little_left, unused
+from .roles import account, meaning_note, settle_the_rest
 from .selectors import Selectors, has
+from .storeys import keep_one_storey
+from .units import is_bare, written
 from .values import quantity
 from .vectors.geojson import corners
 
 PAPER_SHORE = 100.0  # metres of land beside the water, as in the project's plans of its four sites
 MARGIN = 10.0  # metres round shapes that lie in one line, and so have no extent
+THICKEST_POST = 5.0  # a lesser diameter of a tree or a pole cannot be meant in millimetres
 _AREAS = ("ground", "target")
 
 
@@ -32,6 +39,10 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
     within(len(shapes), MAX_FEATURES, "features")
     within(sum(shapely.get_num_coordinates(s.geometry) for s in shapes), MAX_VERTICES, "vertices")
     selectors.check_all_used()
+    storey = keep_one_storey(layers, reading)
+    shapes = [shape for layer in layers for shape in layer.shapes]
+    for layer in layers:
+        layer.notes += [*account(layer), *unused(layer, reading)]
     # A file with roles says all there is to say; nothing is added to it unasked.
     has_roles = not shapes or any(shape.basis == "file" for shape in shapes)
     is_stated = has_roles and not selectors.gives(*_AREAS)
@@ -48,10 +59,14 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
     frame = _frame(layers, focus, reading)
     bbox = _bbox(frame, is_projected=bool(place) and "crs" not in focus.about)
     notes = [note for layer in layers for note in (*layer.about.get("notes", ()), *layer.notes)]
+    notes += storey
+    is_indoors = any(layer.about.get("is_indoors") for layer in layers)
+    if open_buildings(shapes, notes) and not is_indoors:
+        notes.append(INDOORS)
+        is_indoors = True
 
     water = shapely.union_all([shapely.make_valid(s.geometry) for s in _having(shapes, "water")])
     extra = []
-    is_indoors = any(layer.about.get("is_indoors") for layer in layers)
     what = "the whole extent" + ("" if water.is_empty else " but the water")
     if told_extent:
         extra.append(Shape(frame - water, {}, "the extent", told_extent[0], "told"))
@@ -76,7 +91,7 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
         stand = "Nothing is a mount, so cameras may stand on the targets"
         notes.append(Message(f"{stand} (", Mention("mount"), " names one)."))
 
-    maker = FeatureMaker(reading.obstacle_height)
+    maker = FeatureMaker(reading.obstacle_height, reading.height_unit)
     features = [feature for layer in layers for feature in _features(layer, maker, frame, notes)]
     notes += [note for note in maker.notes() if note not in notes]  # a saved site has its own
     if any(shape.basis == "assumed" and shape.meaning for shape in shapes):
@@ -91,9 +106,15 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
         about |= {"grid": None, "coarse": None}
     site = Site(tuple(features), bbox, **about)
     if not is_stated and not site.having(*_AREAS):
+        if _having(shapes, *_AREAS):
+            raise InputError("nothing is left to watch: all of it lies outside the extent")
         areas = Mention("ground", others=("target",))
         raise InputError("the site has no targets: say what to watch with ", areas)
-    return site
+    # A site that was saved must load back unchanged.
+    is_saved = focus.frame is not None and "name" in focus.about and not reading.extent
+    is_saved &= all(shape.basis == "file" for shape in shapes)
+    warnings = [] if is_saved else [each for each in little_left(site, shapes) if each not in notes]
+    return replace(site, notes=(*site.notes, *warnings)) if warnings else site
 
 
 def _having(shapes: list[Shape], *meanings: str) -> list[Shape]:
@@ -169,23 +190,39 @@ def _keep_shore(shapes: list[Shape], told: float | None, frame: shapely.Geometry
         dimension = int(shapely.get_dimensions(shape.geometry))
         shape.geometry = parts(shapely.make_valid(shape.geometry) & strip, max(dimension, 0))
     rule = f"only land within {width:g} m of the water counts"
+    if all(shape.geometry.is_empty for shape in _having(shapes, *_AREAS)):
+        raise InputError(f"nothing is left to watch, as {rule}: give a wider ", Mention("shore"))
     if told:
         return [f"As told, {rule}."]
     return [Message(f"Assumed that {rule} (", Mention("shore"), " changes that).")]
 
 
 def _draw_circles(layer: Layer) -> None:
-    """A point with a radius in metres is a disc, as web maps store one."""
-    count = 0
+    """A point with a radius is a disc, as web maps store one."""
+    counts: Counter[str] = Counter()
     for shape in layer.shapes:
         key = next((k for k in ("radius", "diameter") if has(shape.properties.get(k))), None)
         if key and shape.meaning not in (None, "ignore") and shape.geometry.geom_type == "Point":
-            with naming(f"{layer.name}: {shape.place}"):
-                size = number(key, quantity(key, shape.properties[key]), 0, MAX_SIDE)
-            shape.geometry = shape.geometry.buffer(size / (1 + (key == "diameter")), quad_segs=32)
-            count += 1
-    if count:
-        layer.notes.append(f"Points with a radius or a diameter, in metres, are discs: {count}.")
+            value, words = (
+                shape.properties[key],
+                "with a radius or a diameter, in metres, are discs",
+            )
+            is_post = key == "diameter" and shape.basis != "file" and tags.is_post(shape.properties)
+            try:
+                with naming(f"{layer.name}: {shape.place}"):
+                    if is_post and is_bare(value) and quantity(key, value) > THICKEST_POST:
+                        value = written(value, "mm")
+                        words = "that are trees or poles, with a diameter in millimetres, are discs"
+                    size = number(key, quantity(key, value), 0, MAX_SIDE) / (
+                        1 + (key == "diameter")
+                    )
+                shape.geometry = shape.geometry.buffer(size, quad_segs=32)
+            except InputError:
+                if not is_post:
+                    raise
+                words = "whose diameter could not be read stay points"
+            counts[words] += 1
+    layer.notes += [f"Points {words}: {count}." for words, count in counts.items()]
 
 
 def _features(

@@ -9,8 +9,8 @@ import shapely
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..messages import Mention, Message
-from ..projection import LONLAT, convert, local_crs, reproject, system
+from ..messages import Mention, Message, warning
+from ..projection import LONLAT, convert, is_ballpark, local_crs, reproject, system
 from ..support.units import UNITS
 from .layer import Layer
 from .limits import MAX_SIDE
@@ -25,6 +25,7 @@ _AS_METRES = Message(
     ".",
 )
 _LENGTHS = METRES | UNITS | dict.fromkeys(("yard", "yards"), UNITS["yd"])
+_WGS84_RADIUS = 6_378_137
 _AREA_MARGIN = 10  # degrees; projections are often used somewhat beyond their official area
 
 
@@ -180,8 +181,28 @@ def to_metres(layers: list[Layer], focus: Layer) -> dict[str, str | None]:
         local = _ground_metres(points, focus)
     for layer in layers:
         if layer.crs != local:
+            _check_datum(layer, is_alone=len(layers) == 1)
             layer.move(partial(convert, source=str(layer.crs), target=local))
     return {"crs": local, "source_crs": source}
+
+
+def _check_datum(layer: Layer, is_alone: bool) -> None:
+    crs = str(layer.crs)
+    if crs == LONLAT or not len(points := _points(layer)) or not is_ballpark(points[:1], crs):
+        return
+    words = f'PROJ has only a "ballpark" transformation from the datum of {layer.name} to WGS 84'
+    ellipsoid = system(crs).ellipsoid
+    if ellipsoid and ellipsoid.semi_major_metre == _WGS84_RADIUS:  # so it is nearly always modern
+        layer.notes.append(f"{words}, and takes the two for the same.")
+        return
+    fix = Message("Give its EPSG code with ", Mention("crs"))
+    layer.notes.append(
+        warning(
+            f"{words}, so it may lie hundreds of metres off on the map; its lengths are right. ",
+            fix if is_alone else "Save it with the EPSG code of its system",
+            ".",
+        )
+    )
 
 
 def _ground_metres(points: NDArray[np.float64], layer: Layer) -> str:

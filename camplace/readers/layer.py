@@ -25,6 +25,10 @@ class Shape:
     meaning: str | None = None  # one of options.MEANINGS
     basis: str = "assumed"  # or "file" for its own role, or "told" by an option
     is_land: bool = False  # of which only the shore is watched, unlike a pier or an island
+    is_building: bool = False
+    said: tuple[str, str, str] | None = None  # for the notes: a basis, a meaning and the reason
+    levels: frozenset[str] = frozenset()  # the storeys that it is on, if it names any
+    z_range: tuple[float, ...] = ()  # its least and greatest third coordinate
 
 
 @dataclass(eq=False)

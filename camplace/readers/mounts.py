@@ -12,7 +12,7 @@ from .values import PLAIN, lengths, quantity, without_currency
 
 HIGHEST = 50.0  # metres; on someone else's map, more is likelier an altitude than a mount
 _CAPS = ("most_cameras", "most_camer")  # the second is a Shapefile's
-_HEIGHTS = {"height": "", "height_m": "", "height_ft": "ft", "높이": ""}
+_HEIGHTS = ("height", "높이")
 
 
 def cap(properties: Mapping[str, Any]) -> Any:
@@ -56,7 +56,7 @@ def _read(key: str, value: Any, is_meant: bool) -> dict[str, Any]:
     if key == "heights" and re.fullmatch(r"\d+,\d+\D*", text := folded(value)):
         fix = f"write {text.replace(',', '.')} for one, or {text.replace(',', ';')} for two"
         raise InputError(f"heights {text!r:.40} is ambiguous: {fix:.100}")
-    found = lengths(key, value, _HEIGHTS.get(key, ""))
+    found = lengths(key, value)
     if found == [0] and key != "heights":  # GIS programs write 0 for "unknown"
         return {}
     heights = mounting_heights(found)

@@ -15,7 +15,8 @@ from ..errors import InputError, known, number, set_checked, whole
 from ..messages import Mention, Message
 from ..support.declarations import Control, declared_in, setting
 from .source import encodable
-from .values import PLAIN, numbers, quantity
+from .text import folded
+from .values import METRES, PLAIN, numbers, quantity
 
 MEANINGS = ("ground", "target", "mount", "obstacle", "water", "backdrop", "ignore")
 PICTURES = ("mask", "plan", "literal", "satellite")
@@ -50,6 +51,10 @@ class Reading:
     shore: float | None = _option("METRES", "Keep only the land this close to water.", "Shore")
     obstacle_height: float | str | None = _option(
         "HEIGHT", "Of obstacles that state none, or the property with it.", "Obstacle height")
+    height_unit: str | None = _option(
+        "UNIT", "Of a map's heights that state none, such as ft. Default: m.", "Height unit")
+    level: str | None = _option(
+        "L", "The storey to read, or all. Default: the nearest to the ground.", "Level")
     crs: str | None = _option(
         "CRS", "The coordinates: a code such as EPSG:5179, m, ft, lonlat or latlon.", "Coordinates")
     extent: tuple[float, ...] | None = _option(
@@ -82,9 +87,14 @@ class Reading:
             if values[name] is not None:
                 values[name] = number(name, quantity(name, values[name]), 0, 1e5, above=True)
         height = self.obstacle_height
-        if height is not None and not (isinstance(height, str) and height[:1].isalpha()):
+        if height is not None and not (isinstance(height, str) and is_property(height)):
             height = quantity("obstacle height", height)
             values["obstacle_height"] = number("obstacle height", height, 0, 1e5, above=True)
+        if self.level is not None:
+            values["level"] = encodable(folded(self.level))
+        if self.height_unit is not None:
+            values["height_unit"] = folded(self.height_unit)
+            known("height unit", values["height_unit"], METRES, "; give m or ft")
         if self.threshold is not None:
             threshold = quantity("threshold", self.threshold, PLAIN)
             values["threshold"] = number("threshold", threshold, 0, 1)
@@ -134,6 +144,11 @@ def parse_options(text: str) -> dict[str, Any]:
         repeats = OPTIONS[name].kind is not str
         options[name] = [*options.get(name, []), value] if repeats else value
     return options
+
+
+def is_property(height: str) -> bool:
+    """Whether an obstacle height is the name of a property, such as 3d_height, and no length."""
+    return height[:1].isalpha() or "_" in height
 
 
 def _ratio(scale: str) -> float | None:

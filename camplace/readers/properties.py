@@ -14,30 +14,34 @@ from .layer import Shape
 from .mounts import rules
 from .source import encodable
 from .text import folded, is_blank
+from .units import HEIGHTS, split_unit, written
 from .values import METRES, PLAIN, quantity
 from .zones import demands
 
 STOREY = 3.0  # metres
 TALLEST = 1000.0  # metres; more is a code for "unknown", or not in metres
 _AREAS = ("ground", "target")
-_HEIGHTS = {"height": "", "building:height": "", "height_m": "", "height_ft": "ft", "높이": ""}
-_HEIGHTS |= {"est_height": "", "measuredheight": ""}
-_STOREYS = (
-    "building:levels",
-    "building_levels",
-    "num_floors",
-    "levels",
-    "floors",
-    "storeys",
-    "층수",
-)
+_STOREYS = ("building:levels", "num_floors", "levels", "floors", "storeys", "층수")
+# GIS programs write "_" for ":", and a Shapefile cuts a name to ten letters.
+SPELLINGS = {
+    spelling: key
+    for key in (
+        *("building:levels", "building:min_level", "building:height", "building:part"),
+        *("roof:height", "roof:levels", "measuredheight", "is_underground"),
+    )
+    for whole in (key, key.replace(":", "_"))
+    for spelling in (whole, whole[:10])
+    if spelling != key
+}
+_NOT_THE_TOP = re.compile("min_|roof:|target_|^heights$")
 _LIKE_A_HEIGHT = re.compile(r"height|hgt|h(?:ö|oe)he|hauteur|altura|높이|floors|stor(?:ey|ie)s")
 
 
 class FeatureMaker:
     """Makes features, and keeps count of what it had to assume or repair."""
 
-    def __init__(self, obstacle_height: float | str | None) -> None:
+    def __init__(self, obstacle_height: float | str | None, unit: str | None) -> None:
+        self.unit = unit
         named = isinstance(obstacle_height, str)
         self.height_property = folded(obstacle_height) if named else None
         self.default_height = None if isinstance(obstacle_height, str) else obstacle_height
@@ -77,17 +81,20 @@ class FeatureMaker:
 
     def _height(self, shape: Shape) -> float | None:
         self.counts["found"] += self.height_property in shape.properties
-        keys = {self.height_property: ""} if self.height_property else _HEIGHTS
+        named = SPELLINGS.get(self.height_property or "", self.height_property)
+        keys = (named,) if named else HEIGHTS
         is_own = shape.basis == "file"
-        ways = [(key, METRES, unit, 1.0, "stated") for key, unit in keys.items()]
-        for key, units, unit, step, source in ways + [
-            (k, PLAIN, "", STOREY, "storeys") for k in _STOREYS
-        ]:
+        for key in dict.fromkeys((*keys, *_STOREYS)):
             value = shape.properties.get(key)
             if is_blank(value) or folded(value) == "nan":
                 continue
+            source = "storeys" if key in _STOREYS else "stated"
             try:
-                height = step * _greatest(key, value, units, unit)
+                if key in _STOREYS:
+                    height = STOREY * _greatest(key, value, PLAIN)
+                    height += self._roof(shape) if height else 0
+                else:
+                    height = _greatest(key, written(value, split_unit(key)[1] or self.unit), METRES)
                 if height:  # GIS programs write 0 for "unknown"
                     number(key, height, 0, MAX_LENGTH if is_own else TALLEST, above=True)
                     self.counts[source] += not is_own or source == "storeys"
@@ -100,9 +107,21 @@ class FeatureMaker:
         self.unused.update(
             key
             for key, value in shape.properties.items()
-            if key not in (*keys, *_STOREYS) and _LIKE_A_HEIGHT.search(key) and not is_blank(value)
+            if _LIKE_A_HEIGHT.search(key) and not is_blank(value)
+            if (usual := SPELLINGS.get(key, key)) not in (*keys, *_STOREYS)
+            if split_unit(key)[0] not in keys and not _NOT_THE_TOP.match(usual)
         )
         return self.default_height
+
+    def _roof(self, shape: Shape) -> float:
+        """What a roof adds to the storeys, which OpenStreetMap counts without it."""
+        for key, units, step in (("roof:height", METRES, 1.0), ("roof:levels", PLAIN, STOREY)):
+            if not is_blank(value := shape.properties.get(key)) and folded(value) != "nan":
+                try:
+                    return number(key, step * _greatest(key, value, units), 0, TALLEST)
+                except InputError as error:
+                    self.unreadable.append(f"{shape.place}: {error}")
+        return 0.0
 
     def notes(self) -> list[str]:
         counts = self.counts
@@ -134,8 +153,8 @@ class FeatureMaker:
             )
         if self.unused:
             key = self.unused.most_common(1)[0][0]
-            fix = Mention("obstacle_height", key[:40], "give")
-            notes.append(Message(f"If {key:.40} holds heights in metres, ", fix, "."))
+            fix = Mention("obstacle_height", key, "give")
+            notes.append(Message(f"If {key:.40} holds the heights, ", fix, "."))
         if counts["zones"]:
             notes.append(f"Zones, by properties such as weight, task or facing: {counts['zones']}.")
         if counts["facing"]:
@@ -155,11 +174,11 @@ class FeatureMaker:
         return notes
 
 
-def _greatest(key: str, value: Any, units: dict[str, float], unit: str) -> float:
+def _greatest(key: str, value: Any, units: dict[str, float]) -> float:
     """A number, or the greatest of several, as in "3;4" and "10-12"."""
     if not isinstance(value, str):
-        return number(key, value) * units[unit]
+        return number(key, value)
     several = re.split(r";|(?<=\d)\s*[-–]\s*(?=\d)", value[:100].lstrip("~≈ "))
-    written = re.sub(r"^[\d\s.,]*", "", several[-1]).strip()
-    unit = written if len(several) > 1 and written in units and written else unit
+    last = re.sub(r"^[\d\s.,]*", "", several[-1]).strip()
+    unit = last if len(several) > 1 and last in units else ""
     return max(quantity(key, each, units, unit=unit) for each in several)

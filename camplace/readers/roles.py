@@ -15,9 +15,10 @@ from .drawing import Drawing, stands
 from .layer import Layer, Shape
 from .mounts import cap
 from .options import ANY_ROLE
-from .selectors import Selectors, examples, has
+from .selectors import Selectors, examples, fits, has
 from .source import base_name
 from .text import folded, is_blank
+from .units import with_units
 
 EFFECTS = {
     "ground": "watched and mountable",
@@ -29,7 +30,7 @@ EFFECTS = {
     "ignore": "left out",
 }
 _VOCABULARY = {
-    "obstacle": "obstacle building wall 건물 벽",
+    "obstacle": "obstacle building wall column 건물 벽",
     "water": "water river riverbank sea ocean lake pond bay canal reservoir 하천 바다",
     "ground": "ground land island islet pier deck gangway quay jetty floor 육지",
     "target": "target",
@@ -47,13 +48,12 @@ _STRUCTURES = ("storage_tank", "silo", "gasometer")
 _FILLERS = ("footprint", "footprints", "outline", "outlines", "polygon", "polygons", "lines")
 
 
-def assign(layer: Layer, file: str, selectors: Selectors) -> None:
-    """Give a meaning to each shape that has one, and note all that the file did not state."""
+def assign(layer: Layer, file: str, selectors: Selectors, height_unit: str | None) -> None:
+    """Give a meaning to each shape that has one, with the reason if the file did not state it."""
     has_roles = any(folded(shape.properties.get("role")) in ROLES for shape in layer.shapes)
-    tally: Counter[tuple[str, str, str]] = Counter()
     caps = 0
     for shape in list(layer.shapes):
-        shape.properties = tags.flattened(shape.properties)
+        shape.properties = with_units(tags.flattened(shape.properties), height_unit)
         role = shape.properties.get("role")
         with naming(shape.place):
             told = selectors.chosen(file, shape.properties)
@@ -65,19 +65,21 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
                 raise InputError(
                     f"role must be one of {', '.join(ROLES)}, not {role!r:.60}. To say what it "
                     "means, use ",
-                    Mention("ground", f"role={role!s:.60}"),
+                    Mention("ground", f"role={role!s:.60}" + "*" * (len(str(role)) > 60)),
                     " or the like",
                 )
         if _is_label(shape):
             shape.meaning = "ignore"
-            tally["assumed", "ignore", "text and dimensions"] += 1
+            shape.said = "assumed", "ignore", "text and dimensions"
             continue
         if told:
             shape.meaning, reason = told
             shape.basis = "told"
+            shape.is_building = bool(tags.building(shape.properties))
         elif not has_roles and (guess := _guess(shape.properties, layer)):
             word, reason = guess
             shape.meaning, shape.is_land = WORDS[word], word in LAND
+            shape.is_building = word in ("building", "건물") and not isinstance(layer, Drawing)
         elif cap(shape.properties) is not None:
             shape.meaning, caps = "backdrop", caps + 1
             continue
@@ -85,19 +87,23 @@ def assign(layer: Layer, file: str, selectors: Selectors) -> None:
             if not has_roles and (kind := tags.barrier(shape.properties)):
                 # A fenced area may still be the ground.
                 shape.meaning = None if shape.geometry.area else "ignore"
-                tally["assumed", "ignore", f"{kind}, as one can see through or over it"] += 1
+                shape.said = "assumed", "ignore", f"{kind}, as one can see through or over it"
             continue
         reason = _follow_tags(shape, reason)
-        tally[shape.basis, shape.meaning, base_name(reason) if reason == file else reason] += 1
+        shape.said = shape.basis, shape.meaning, base_name(reason) if reason == file else reason
         if shape.meaning in ("ground", "target") and (wall := _wall_round(shape)):
             layer.shapes.append(wall)
-            tally["assumed", "obstacle", str(tags.barrier(shape.properties))] += 1
-    reasons: dict[tuple[str, str], list[str]] = {}
-    for (basis, meaning, reason), count in tally.items():
-        reasons.setdefault((basis, meaning), []).append(f"{reason:.80} ({count})")
-    layer.notes += [meaning_note(*key, listed) for key, listed in reasons.items()]
+            wall.said = "assumed", "obstacle", str(tags.barrier(shape.properties))
     if caps:
         layer.notes.append(f"Features with most_cameras and no role only limit cameras: {caps}.")
+
+
+def account(layer: Layer) -> list[str]:
+    """Notes on the meanings that `assign` gave to the shapes that are still there."""
+    reasons: dict[tuple[str, str], list[str]] = {}
+    for (basis, meaning, reason), count in Counter(s.said for s in layer.shapes if s.said).items():
+        reasons.setdefault((basis, meaning), []).append(f"{reason:.80} ({count})")
+    return [meaning_note(*key, listed) for key, listed in reasons.items()]
 
 
 def meaning_note(basis: str, meaning: str, things: list[str]) -> str:
@@ -143,7 +149,9 @@ def _guess(properties: Mapping[str, Any], layer: Layer) -> tuple[str, str] | Non
     if isinstance(layer, Drawing):
         word = stands(own_layer) or _known(folded(own_layer))
         return (word, f"layer={own_layer}") if word else None
-    for key in _KINDS:
+    if properties.get("feature_type") == "footprint":  # IMDF's, whose category may be "ground"
+        return None
+    for key in (*_KINDS, "indoor"):
         if key in properties and (word := _known(folded(properties[key]))):
             return word, f"{key}={properties[key]}"
     if reason := tags.building(properties):
@@ -155,6 +163,8 @@ def _guess(properties: Mapping[str, Any], layer: Layer) -> tuple[str, str] | Non
     for key, word in (("water", "water"), ("extruded", "building")):
         if has(properties.get(key)):
             return word, key
+    if has(properties.get("indoor")):  # a room, though its file be named for its building
+        return None
     names = {
         own_layer: f"layer={own_layer}",
         layer.about.get("name", ""): f"the layer {layer.about.get('name')}",
@@ -181,7 +191,9 @@ def settle_the_rest(layers: list[Layer], has_area: bool) -> None:
     if unknown and not has_area:
         if _differ(polygons) or (not polygons and len(unknown) == everything):
             choices = examples(shape.properties for shape in polygons or unknown)
-            first = Mention("ground", choices[0] if choices else "rest")
+            # What all of them share would make the buildings ground too.
+            some = (c for c in choices if not all(fits(c, s.properties) for s in polygons))
+            first = Mention("ground", next(some, choices[0] if choices else "rest"))
             second = joined(" ", [Mention("obstacle", "rest"), Mention("ground", "extent")])
             raise InputError(
                 f"{len(unknown)} features have no role. Say what they are with ",

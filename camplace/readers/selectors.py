@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..messages import Mention, joined
+from . import levels
 from .options import MEANINGS, Reading
 from .source import base_name
 from .text import folded, is_blank
@@ -42,7 +43,7 @@ class Selectors:
     def chosen(self, file: str, properties: Mapping[str, Any]) -> tuple[str, str] | None:
         """The meaning and the selector that gave it; a property counts before a whole file."""
         self.offered.append(properties)
-        hits = [(meaning, text) for meaning, text in self._by_property if _fits(text, properties)]
+        hits = [(meaning, text) for meaning, text in self._by_property if fits(text, properties)]
         self.used.update(text for _, text in hits)
         return _agreed(hits or self._by_file.get(file, []))
 
@@ -68,10 +69,11 @@ class Selectors:
 def examples(everything: Iterable[Mapping[str, Any]], most: int = 10) -> list[str]:
     """The commonest selectors that would fit something."""
     counts = Counter(
-        f"{key:.30}={value!s:.60}"
+        f"{key}={value}"
         for properties in everything
         for key, value in properties.items()
-        if isinstance(value, str | int) and not is_blank(value)
+        # One that had to be cut short would select nothing.
+        if isinstance(value, str | int) and not is_blank(value) and len(f"{key}{value}") <= 90
     )
     return [text for text, _ in counts.most_common(most)]
 
@@ -81,11 +83,14 @@ def has(value: Any) -> bool:
     return not is_blank(value) and folded(value) not in ("no", "false", "0", "nan")
 
 
-def _fits(selector: str, properties: Mapping[str, Any]) -> bool:
+def fits(selector: str, properties: Mapping[str, Any]) -> bool:
     key, _, wanted = (folded(part) for part in selector.partition("="))
     if not wanted or not key:
         word = folded(selector)
         return has(properties.get(word)) or any(_is(word, *each) for each in properties.items())
+    storeys = [properties.get(key), properties.get("repeat_on")]
+    if key in levels.KEYS and levels.levels(wanted) & levels.levels(storeys):
+        return True
     choices = {wanted, *(choice.strip() for choice in wanted.split(","))}
     return key in properties and any(_is(choice, key, properties[key]) for choice in choices)
 

@@ -9,7 +9,7 @@ import shapely
 
 from ..errors import InputError
 from ..site import parts
-from .properties import STOREY
+from .properties import SPELLINGS, STOREY
 from .selectors import has
 from .text import folded
 from .values import METRES, PLAIN, quantity
@@ -19,6 +19,14 @@ _OPAQUE = ("wall", "city_wall", "retaining_wall", "hedge", "sound_barrier", "noi
 _CLOSED_FENCES = ("concrete", "corrugated_metal", "panel", "wood", "brick", "stone", "privacy")
 _ROOFS = ("roof", "carport", "canopy")
 _OVERTURE_BUILDING = ("has_parts", "building_id", "is_underground", "num_floors")
+_POSTS = {
+    "natural": ("tree", "tree_stump"),
+    "power": ("pole", "catenary_mast"),
+    "man_made": ("utility_pole", "flagpole", "mast"),
+    "highway": ("street_lamp", "traffic_signals"),
+    "barrier": ("bollard",),
+    "emergency": ("fire_hydrant",),
+}
 Properties = Mapping[str, Any]
 
 
@@ -30,6 +38,9 @@ def flattened(properties: Properties) -> dict[str, Any]:
         tags |= re.findall(r'"([^"]{1,100})"=>"([^"]{0,200})"', packed)
     if isinstance(names, dict) and names.get("primary"):
         tags["name"] = names["primary"]
+    if isinstance(name := properties.get("name"), dict):  # IMDF's, by language
+        properties = {**properties, "name": next(iter(name.values()), None)}
+    tags |= {SPELLINGS[key]: value for key, value in properties.items() if key in SPELLINGS}
     given = {
         key: value for key, value in properties.items() if value is not None or key not in tags
     }
@@ -41,7 +52,19 @@ def building(properties: Properties) -> str | None:
     for key in ("building", "building:part", "building:levels"):
         if has(properties.get(key)):
             return key
+    if is_indoor(properties):  # a room may hold the id of its building
+        return None
     return next((key for key in _OVERTURE_BUILDING if properties.get(key) is not None), None)
+
+
+def is_indoor(properties: Properties) -> bool:
+    """Whether it is part of a building's inside, in OpenStreetMap or IMDF."""
+    return has(properties.get("indoor")) or properties.get("level_id") is not None
+
+
+def is_post(properties: Properties) -> bool:
+    """Whether it is a tree or a pole, whose diameter OpenStreetMap gives in millimetres."""
+    return any(folded(properties.get(key)) in kinds for key, kinds in _POSTS.items())
 
 
 def barrier(properties: Properties) -> str | None:

@@ -30,8 +30,9 @@ def advice_in(notes: Iterable[str]) -> list[dict[str, Any]]:
     """The parts of the notes that are more than text, as JSON values."""
     return [
         {"parts": list(map(_stored_part, note.parts)), "is_hint": note.is_hint}
+        | ({"is_warning": True} if note.is_warning else {})
         for note in notes
-        if isinstance(note, Message) and note.mentions
+        if isinstance(note, Message) and (note.mentions or note.is_warning)
     ]
 
 
@@ -61,7 +62,9 @@ def _stored_part(part: str | Mention) -> Any:
 def _messages(advice: Any) -> Iterator[Message]:
     for each in advice if isinstance(advice, list) else ():
         with suppress(KeyError, TypeError):  # damage here costs no word of the note
-            yield Message(*map(_read_part, each["parts"]), is_hint=each["is_hint"] is True)
+            message = Message(*map(_read_part, each["parts"]), is_hint=each["is_hint"] is True)
+            message.is_warning = each.get("is_warning") is True
+            yield message
 
 
 def _read_part(part: Any) -> str | Mention:

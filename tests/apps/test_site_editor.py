@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from map_features import collection, feature
 from PIL import Image, ImageDraw
 
 import camplace
@@ -326,3 +327,20 @@ def test_the_catalogue_is_edited_as_a_table(visit):
     until(lambda: not visitor.page.locator("text=These prices are invented").count())
     visitor.press("Plan", ".menu")
     until(lambda: visitor.figure("cost") == "77")
+
+
+def test_a_storey_is_chosen_and_a_warning_stands_apart(visit):
+    things = [("ground", 0, 20), ("ground", 1, 30), ("obstacle", 1, 29)]
+    house = collection(
+        *(feature((0, 0, east, 10), role=role, level=n) for role, n, east in things), units="m"
+    )
+    visitor = visit(f"{GREEDY}&cameras=1&view=site", state=None)
+    upload(visitor, "site-file", {"house.geojson": json.dumps(house).encode()})
+    visitor.wait("text=The map also has 1 (“Level” as 1 chooses another)")
+    fill(visitor, "level", "1")
+    visitor.wait(".notice.problem:has-text('Warning: only 10 m² of the 300 m²')")
+    assert saved_site(visitor).target.area == 10
+    import time
+
+    time.sleep(2)
+    visitor.page.screenshot(path="/tmp/h25b/dash.png")  # SHOT

@@ -3,10 +3,12 @@
 import http.server
 import io
 import sqlite3
+import struct
 import subprocess
 import sys
 import threading
 import zipfile
+from contextlib import closing
 
 import numpy as np
 import pyogrio
@@ -349,3 +351,63 @@ def test_real_gothenburg_and_the_campus(shared):
     assert (len(heights(town)), town.source_crs) == (137, "EPSG:3007")
     assert town.solid.area == pytest.approx(108_190, rel=1e-3)
     assert heights(load_site(shared / "real/google_campus_samples.kml")) == [17, 17, 25, 19]
+
+
+def placemark(west, mode="relativeToGround", more=""):
+    ring = shapely.box(west, 0, west + 1e-4, 1e-4).exterior.coords
+    return (
+        f"<Placemark>{more}<Polygon><extrude>1</extrude><altitudeMode>{mode}</altitudeMode>"
+        f"<outerBoundaryIs><LinearRing><coordinates>{' '.join(f'{x},{y},9' for x, y in ring)}"
+        "</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark>"
+    )
+
+
+OFF = "<visibility>0</visibility>"
+
+
+@pytest.mark.parametrize(
+    ("marks", "found", "said"),
+    [
+        (placemark(0, "absolute"), [None], "altitude above the sea"),
+        (placemark(0, "relativeToSeaFloor"), [9], "1 stated"),
+        (placemark(0) + placemark(2e-4, more=OFF), [9], "were left out: 1"),
+        (f"{placemark(0)}<Folder>{OFF}{placemark(2e-4)}</Folder>", [9], "were left out: 1"),
+        (OFF + placemark(0) + placemark(2e-4), [9, 9], "Hidden placemarks were read"),
+    ],
+    ids=["absolute", "sea floor", "hidden", "hidden folder", "all hidden"],
+)
+def test_kml_is_read_as_it_is_shown(marks, found, said):
+    site = read_site({"a.kml": f"<kml><Document>{marks}</Document></kml>".encode()})
+    assert heights(site) == found
+    assert said in " ".join(site.notes)
+
+
+@pytest.mark.parametrize(("has_walls", "height"), [(True, 8), (False, None)])
+def test_a_multipatch_is_its_footprint(tmp_path, has_walls, height):
+    a, b, c, d = HALLS[0].exterior.coords[:4]
+    faces = [[(*a, 38), (*b, 38), (*c, 38)], [(*a, 38), (*c, 38), (*d, 36)]]
+    faces += [[(*a, 30), (*b, 30), (*b, 38)]] * has_walls
+    tin = struct.pack("<BII", 1, 1016, len(faces)) + b"".join(
+        struct.pack("<BIII12d", 1, 1017, 1, 4, *np.ravel([*face, face[0]])) for face in faces
+    )
+    path = tmp_path / "buildings.shp"
+    options = {"geometry_type": "Unknown", "crs": UTM, "layer_options": {"SHPT": "MULTIPATCH"}}
+    pyogrio.raw.write(path, np.array([tin], object), [], [], **options)
+    site = load_site(path)
+    assert (site.solid.area, heights(site)) == (pytest.approx(200 * ON_GROUND), [height])
+
+
+def test_a_geopackage_may_spell_its_index_in_capitals(tmp_path):
+    path = write(tmp_path / "plot.gpkg", PLOT)
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("create  virtual table [an index] USING RTREE (id, minx, maxx)")
+    assert load_site(path).target.area == pytest.approx(6000 * ON_GROUND)
+
+
+@pytest.mark.parametrize(
+    ("crs", "is_warned"),
+    [("+proj=utm +zone=52 +ellps=intl", True), ("+proj=utm +zone=52 +ellps=GRS80", False)],
+)
+def test_an_old_datum_that_cannot_be_converted_is_a_warning(tmp_path, crs, is_warned):
+    site = load_site(write(tmp_path / "plot.shp", PLOT, crs=crs))
+    assert any(note.startswith("Warning") for note in site.notes) == is_warned

@@ -176,3 +176,66 @@ def test_a_converted_drawing_loses_its_text_and_keeps_its_unit():
     assert upload(collection(room), extent="0,0,300,200", **options).bbox == (0, 0, 3, 2)
     with pytest.raises(InputError, match="source_unit must be"):
         upload(site.to_geojson() | {"source_unit": ["cm"]})
+
+
+@pytest.mark.parametrize(
+    ("tags", "options", "height"),
+    [
+        ({"height_ft": 10}, {}, 3.048),
+        ({"Height (feet)": "10"}, {}, 3.048),
+        ({"height_ft": 10}, {"obstacle_height": "height_ft"}, 3.048),
+        ({"top_cm": "250;300"}, {"obstacle_height": "TOP_CM", "height_unit": "ft"}, 3),
+        ({"top": 10}, {"obstacle_height": "top", "height_unit": "feet"}, 3.048),
+        ({"height": 10, "min_height": 5}, {"height_unit": "ft"}, 3.048),
+        ({"height_m": 10}, {"height_unit": "ft"}, 10),
+        ({"height_ft": "10 m"}, {}, 10),
+        ({"floors": 2}, {"obstacle_height": "floors", "height_unit": "ft"}, 6),
+        ({"building:levels": 2, "roof:levels": 1, "roof:height": "4 m"}, {}, 10),
+        ({"building:levels": 2, "roof:levels": "1"}, {}, 9),
+        ({"building:levels": 2, "roof:height": "steep"}, {}, 6),
+        ({"num_floors": 2, "roof_height": 1.5}, {}, 7.5),
+        ({"height": 8, "roof:height": 4}, {}, 8),
+        ({"building_l": "2", "roof_level": "1", "building_m": "brick"}, {}, 9),
+        ({"building_h": "11"}, {}, 11),
+    ],
+)
+def test_heights_follow_one_rule(tags, options, height):
+    site = upload(metres(feature(BLOCK, building="yes", **tags), bbox=YARD), **options)
+    assert site.having("obstacle")[0].height == pytest.approx(height)
+    assert "holds the heights" not in " ".join(site.notes)
+
+
+def test_a_mount_has_the_same_units_and_a_short_name_raises_a_building():
+    lamp = feature(shapely.Point(9, 9), role="mount", heights=[10, 20])
+    assert upload(metres(lamp), height_unit="ft").mount_heights == pytest.approx([3.048, 6.096])
+    assert solid(building="yes", building_m="2") == 0
+
+
+@pytest.mark.parametrize(
+    ("tags", "thick"),
+    [
+        ({"natural": "tree", "diameter": "150"}, 0.15),
+        ({"power": "pole", "diameter": 200}, 0.2),
+        ({"natural": "tree", "diameter": "40 cm"}, 0.4),
+        ({"natural": "tree", "diameter": "0.6"}, 0.6),
+        ({"natural": "tree", "diameter": "thick"}, 0.3),
+        ({"man_made": "silo", "diameter": 12}, 12),
+    ],
+)
+def test_a_trunk_is_measured_in_millimetres(tags, thick):
+    area = solid(shapely.Point(25, 20), {"obstacle": "rest"}, **tags)
+    assert area == pytest.approx(math.pi * thick**2 / 4, rel=0.11)
+
+
+@pytest.mark.parametrize(
+    ("thing", "said"),
+    [
+        (feature(shapely.LineString([(0, 0, 2), (9, 9, 8)]), role="target"), "Z coordinates"),
+        (feature(BLOCK, role="ground", elevation=4), "elevation was ignored"),
+        (feature(BLOCK, role="obstacle", min_height=4), "min_height was ignored"),
+        (feature(shapely.force_3d(shapely.box(*BLOCK), 30), role="ground", elevation=0), ""),
+    ],
+)
+def test_what_a_flat_site_drops_is_said(thing, said):
+    notes = upload(metres(thing)).notes
+    assert [said in note for note in notes] == [True] * bool(said)

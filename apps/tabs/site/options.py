@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from camplace.readers import parse_options
-from camplace.readers.options import MEANINGS, OPTIONS
+from camplace.readers.options import MEANINGS, OPTIONS, is_property
 from camplace.writers.controls import MORE_LABEL, ROLES_LABEL
 
 from ... import widgets
@@ -48,6 +48,10 @@ class OptionsForm:
             "threshold": _box("threshold", plain, "0 to 1; automatic"),
             "crs": _suggesting("crs", _LABELS["crs"], _UNITS, "A unit, or EPSG:5179"),
             "obstacle_height": _box("obstacle_height", _height, "Metres, or a property"),
+            "height_unit": _suggesting("height-unit", _LABELS["height_unit"], ["m", "ft"], "m"),
+            "level": widget(
+                pn.widgets.TextInput, "level", label=_LABELS["level"], placeholder="Such as 0"
+            ),
             "shore": _box("shore", metres, "Metres"),
         }
         self._more = widget(
@@ -57,10 +61,12 @@ class OptionsForm:
             widgets.watch(control, listener)
         self._meanings = widgets.column()
         self._of_pictures = widgets.row(fields["picture_kind"], fields["threshold"])
+        self._of_maps = widgets.row(fields["level"], fields["height_unit"])
         self.view = widgets.column(
             widgets.row(fields["scale"], fields["page"], fields["crs"]),
             self._of_pictures,
             widgets.row(fields["obstacle_height"], fields["shore"]),
+            self._of_maps,
             widgets.heading(ROLES_LABEL, _THINGS),
             self._meanings,
             self._more,
@@ -124,7 +130,7 @@ def _scale(name: str, text: str) -> float | str:
 
 
 def _height(name: str, text: str) -> float | str:
-    return text if text[0].isalpha() else metres(name, text)
+    return text if is_property(text) else metres(name, text)
 
 
 def _suggesting(key: str, label: str, options: list[str], placeholder: str) -> Any:

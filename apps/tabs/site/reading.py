@@ -16,6 +16,7 @@ from camplace.readers.layer import Layer
 from camplace.readers.previews import underlay
 from camplace.readers.rasters.images import is_picture, read_image
 from camplace.readers.rasters.pdf import read_page
+from camplace.readers.review import warnings_of
 from camplace.readers.selectors import examples
 from camplace.readers.sites import read_files
 from camplace.settings import MOST_DRAWN_CELLS, Settings
@@ -41,6 +42,7 @@ class Found:
     pixel: float = 0.0  # metres of a side, in the picture's own file
     problem: str = ""  # with a site too, that is the bare picture's: empty, to be drawn on
     things: tuple[str, ...] = ()  # selectors that fit something in the files
+    warnings: tuple[str, ...] = ()
 
 
 def is_pdf(content: bytes) -> bool:
@@ -86,7 +88,7 @@ def _bare(name: str, content: bytes, reading: Reading) -> Found:
 
 
 def _found(reading: Reading, site: Site, layers: list[Layer], has_scale: bool = True) -> Found:
-    found = Found(reading, site, things=_things(layers))
+    found = Found(reading, site, things=_things(layers), warnings=tuple(warnings_of(site)))
     for layer in layers:
         if layer.picture is not None:
             width = math.dist(*shapely.get_coordinates(layer.anchors)[:2])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from camplace.errors import InputError
-from camplace.messages import joined
+from camplace.messages import is_warning, joined
 from camplace.site import Site
 
 from ... import widgets
@@ -127,11 +127,14 @@ class Upload:
     def _tell(self, found: Found) -> None:
         assert found.site is not None
         self._form.offer(found.things)
-        self._notes.object = widgets.notice(joined("\n", found.site.notes), "good")
+        notes = [note for note in found.site.notes if not is_warning(note)]
+        self._notes.object = widgets.notice(joined("\n", notes), "good")
         lacks_scale = found.picture is not None and not found.picture.has_scale
         words = found.problem or f"Read {found.site.name}."
         kind = "wait" if lacks_scale else "problem" if found.problem else "good"
-        self.status.object = widgets.notice(words, kind)
+        self.status.object = widgets.notice(words, kind) + widgets.notice(
+            joined("\n", found.warnings)
+        )
 
     def _refuse(self, message: str) -> None:
         self.status.object = widgets.notice(message)

@@ -52,7 +52,12 @@ def read_geojson(name: str, document: Any) -> Layer:
                 raise InputError(f"properties must be an object, not {properties!r:.60}")
             if geometry is not None:
                 named = {encodable(folded(key)): value for key, value in properties.items()}
+                if isinstance(kind := feature.get("feature_type"), str):  # IMDF's
+                    own = {"id": feature.get("id")} if kind == "level" else {}
+                    named = {"feature_type": kind} | own | named
+                builder.third = []
                 shapes.append(Shape(builder.geometry(geometry), named, f"feature {count}"))
+                shapes[-1].z_range = (min(z), max(z)) if (z := builder.third) else ()
     limit_crossings([shape.geometry for shape in shapes])
     layer = Layer(name, shapes, about=_about(document))
     if len(shapes) < len(features):
@@ -131,6 +136,7 @@ class _Builder:
 
     def __init__(self) -> None:
         self.vertices = 0
+        self.third: list[float] = []  # the Z coordinates of the latest feature
 
     def geometry(self, geometry: Any) -> shapely.Geometry:
         if not isinstance(geometry, dict):
@@ -179,6 +185,8 @@ class _Builder:
                 raise InputError(f"a position must be a list of two numbers, not {position!r:.60}")
             if not (abs(position[0]) < 1e9 and abs(position[1]) < 1e9):
                 raise InputError(f"a coordinate is NaN, infinite or beyond 1e9: {position!r:.60}")
+            if position[2:] and type(z := position[2]) in (int, float) and abs(z) < 1e9:
+                self.third.append(z)
         return np.array([position[:2] for position in positions], float).reshape(-1, 2)
 
 

@@ -5,6 +5,7 @@ names. So it is only ever given bytes that were checked to be of one of these th
 """
 
 import json
+import re
 import sqlite3
 import warnings
 from contextlib import closing, suppress
@@ -21,8 +22,13 @@ from ..layer import Layer
 from ..limits import MAX_FEATURES, MAX_LAYERS, MAX_VERTICES, within
 from ..source import File, base_name
 from ..text import decode, guess_encoding
-from . import kml
+from . import kml, surfaces
 from .geojson import read_geojson
+
+_RTREE = re.compile(
+    r"""create\s+virtual\s+table\s+(?:"[^"]*"|'[^']*'|`[^`]*`|\[[^]]*]|\w+)\s+using\s+rtree\s*\(""",
+    re.IGNORECASE,
+)
 
 
 def read_gis(file: File, companions: list[File], encoding: str | None) -> tuple[Layer, str | None]:
@@ -61,7 +67,7 @@ def _features(packed: bytes, ending: str) -> tuple[list[dict[str, Any]], str | N
             packed, layer=index, max_features=MAX_FEATURES + 1, datetime_as_string=True
         )
         within(len(features) + len(binary), MAX_FEATURES, "features")
-        geometries = shapely.from_wkb(binary, on_invalid="fix")
+        geometries = shapely.from_wkb(list(map(surfaces.readable, binary)), on_invalid="fix")
         vertices += shapely.get_num_coordinates(geometries).sum()
         within(vertices, MAX_VERTICES, "vertices")
         own = from_wkt(about["crs"]) if about["crs"] else None
@@ -76,7 +82,10 @@ def _features(packed: bytes, ending: str) -> tuple[list[dict[str, Any]], str | N
             properties = {key: value for key, value in properties.items() if value == value}
             if ending == ".kml":
                 properties = kml.described(properties, geometry)
-            if ending != ".shp":
+            geometry, implied = surfaces.footprint(geometry)
+            properties = implied | properties
+            # Loose placemarks get the name of GDAL's file, which is another at each reading.
+            if ending != ".shp" and not name.startswith("pyogrio_"):
                 _name_the_layer(properties, name)
             text = shapely.to_geojson(geometry) or "null"
             features.append({"geometry": json.loads(text), "properties": properties})
@@ -135,16 +144,16 @@ def _geopackage(content: bytes) -> bytes:
         with closing(sqlite3.connect(":memory:")) as database:
             database.deserialize(content)
             # A view runs the file's own SQL, and a virtual table may stand for another file.
-            (foreign,) = database.execute(
-                "SELECT min(name) FROM sqlite_master WHERE type LIKE 'view' OR (type LIKE 'table' "
-                "AND NOT ifnull(rootpage, 0) AND sql NOT GLOB 'CREATE VIRTUAL*USING rtree(*' "
-                "OR sql LIKE '%virtualogr%')"
-            ).fetchone()
+            suspects = database.execute(
+                "SELECT name, CAST(sql AS TEXT) FROM sqlite_master WHERE type LIKE 'view' OR "
+                "(type LIKE 'table' AND NOT ifnull(rootpage, 0)) OR sql LIKE '%virtualogr%'"
+            ).fetchall()
     except sqlite3.Error as error:
         raise InputError(f"the GeoPackage is damaged ({error!s:.80})") from None
-    if foreign is not None:
-        raise InputError(
-            f"{foreign!r:.60} is a view or a virtual table, which is never run; export the layers "
-            "to a new GeoPackage"
-        )
+    for name, sql in suspects:
+        if not _RTREE.match(sql or "") or "virtualogr" in sql.lower():
+            raise InputError(
+                f"{name!r:.60} is a view or a virtual table, which is never run; export the "
+                "layers to a new GeoPackage"
+            )
     return content

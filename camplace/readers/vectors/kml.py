@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import shapely
 
 from ...errors import InputError
+from ...messages import Mention, Message
 from ..limits import MAX_NESTING, within
 from ..text import decode
 
@@ -35,6 +36,7 @@ def parsed(content: bytes, encoding: str | None, notes: list[str]) -> ElementTre
 
 def placemarks_only(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     root = parsed(content, encoding, notes)
+    _drop_hidden(root, notes)
     clean = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     dropped: Counter[str] = Counter()
 
@@ -53,6 +55,8 @@ def placemarks_only(content: bytes, encoding: str | None, notes: list[str]) -> b
                     kept.set("name", child.attrib["name"])
                 holder = ElementTree.SubElement(kept, "value") if tag == "SimpleData" else kept
                 holder.text = _coordinates(child.text or "") if tag == "coordinates" else child.text
+                if tag == "altitudeMode":  # on land, the sea floor is the ground
+                    kept.text = (child.text or "").strip().replace("SeaFloor", "Ground")
                 copy(child, kept, depth + 1)
 
     copy(root, clean, 0)
@@ -62,7 +66,54 @@ def placemarks_only(content: bytes, encoding: str | None, notes: list[str]) -> b
         raise InputError(f"it holds no placemark with a shape{but}")
     if missed:
         notes.append(f"Not read: {', '.join(missed)}.")
+    if count := sum(_is_absolute(mark) for mark in clean.iter("Placemark")):
+        notes.append(
+            Message(
+                f"Shapes extruded to an altitude above the sea, which tells no height: {count} (",
+                Mention("obstacle_height"),
+                " gives one).",
+            )
+        )
     return ElementTree.tostring(clean, "utf-8")
+
+
+def _drop_hidden(root: ElementTree.Element, notes: list[str]) -> None:
+    """Remove what is switched off, itself or with its folder, unless that is the whole map."""
+    hidden: list[ElementTree.Element] = []
+    shown: list[ElementTree.Element] = []
+
+    def visit(folder: ElementTree.Element, is_off: bool, depth: int) -> None:
+        within(depth, MAX_NESTING, "levels of nesting")
+        for child in folder:
+            off = is_off or child.findtext("{*}visibility", "").strip() in ("0", "false")
+            if child.tag.rpartition("}")[2] != "Placemark":
+                visit(child, off, depth + 1)
+            else:
+                (hidden if off else shown).append(child)
+
+    def have(marks: list[ElementTree.Element], *tags: str) -> bool:
+        return any(mark.find(f".//{{*}}{tag}") is not None for mark in marks for tag in tags)
+
+    visit(root, False, 0)
+    if not hidden:
+        return
+    outlines = ("LinearRing", "LineString")
+    has_outlines = have(hidden, *outlines)
+    if not have(shown, *(outlines if has_outlines else ["coordinates"])):
+        notes.append(f"Hidden placemarks were read, as no such shape is shown: {len(hidden)}.")
+        return
+    for mark in hidden:
+        mark.tag = "Hidden"  # which is not kept
+    notes.append(f"Hidden placemarks were left out: {len(hidden)}.")
+
+
+def _is_absolute(mark: ElementTree.Element) -> bool:
+    return any(
+        shape.findtext("extrude", "").strip() in ("1", "true")
+        and shape.findtext("altitudeMode", "").strip() == "absolute"
+        for shape in mark.iter()
+        if shape.tag != "Point"
+    )
 
 
 def _coordinates(text: str) -> str:
@@ -79,8 +130,10 @@ def described(properties: dict[str, Any], geometry: shapely.Geometry | None) -> 
     """The properties without those of display. A shape raised from the ground is `extruded`."""
     told = {key: value for key, value in properties.items() if key not in _DISPLAY}
     is_raised = properties.get("extrude") == 1 and shapely.get_dimensions(geometry) > 0
+    if is_raised and properties.get("altitudeMode") == "absolute":
+        return {"extruded": "yes"} | told
     if is_raised and properties.get("altitudeMode") == "relativeToGround":
         top = float(shapely.get_coordinates(geometry, include_z=True)[:, 2].max(initial=0))
         if top > 0:
-            return {"extruded": "yes", "height": top} | told
+            return {"extruded": "yes", "height": f"{top} m"} | told
     return told

@@ -31,7 +31,8 @@ def keep_one_place(layer: Layer, crs: str, extent: tuple[float, ...] | None) -> 
         inside = (
             extent and shapely.intersects(shapely.box(*extent), [s.geometry for s in place]).any()
         )
-        return bool(inside), sum(shape.basis != "assumed" for shape in used), len(used)
+        told = sum(shape.basis != "assumed" for shape in used)
+        return bool(inside), told, len(used), sum("height" in s.properties for s in used)
 
     best, second, *_ = sorted(places.values(), key=merit, reverse=True)
     others = [shape for place in places.values() if place is not best for shape in place]

@@ -4,6 +4,7 @@ from typing import Any
 
 import shapely
 
+from ...errors import InputError
 from ...messages import Mention, Message
 from .. import coordinates, roles
 from ..drawing import Drawing, check_unit
@@ -30,9 +31,14 @@ def read_vector(
     else:
         notes: list[str] = []
         document = parse_features(decode(file.content, reading.encoding, notes))
-        layer, stated = read_geojson(base_name(file.name), document), coordinates.declared(document)
+        layer, stated = read_geojson(base_name(file.name), document), None
+        try:
+            stated = coordinates.declared(document)
+        except InputError:
+            if not reading.crs:
+                raise
         layer.notes += notes
-    roles.assign(layer, file.name, selectors)
+    roles.assign(layer, file.name, selectors, reading.height_unit)
 
     is_alone = len(selectors.files) == 1
     # Among several files, --crs is for those that state none; but a drawing's unit is a mere habit.
@@ -41,7 +47,13 @@ def read_vector(
         crs = reading.crs or check_unit(layer, stated)
     elif is_alone and stated and document is None:
         keep_one_place(layer, str(crs), reading.extent)
-    coordinates.locate(layer, crs or "lonlat")
+    try:
+        coordinates.locate(layer, crs or "lonlat")
+    except InputError:
+        if reading.crs in (None, crs):
+            raise
+        coordinates.locate(layer, str(reading.crs))
+        layer.notes.append(f"{layer.name} cannot be in {crs:.60}, so it is in {reading.crs:.60}.")
     if isinstance(document, dict) and stated and layer.crs is None:
         if document.get("georeference") is not None:
             coordinates.georeference(layer, document["georeference"])
