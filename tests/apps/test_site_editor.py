@@ -343,4 +343,3 @@ def test_a_storey_is_chosen_and_a_warning_stands_apart(visit):
     import time
 
     time.sleep(2)
-    visitor.page.screenshot(path="/tmp/h25b/dash.png")  # SHOT

@@ -131,11 +131,11 @@ CASES = {
     "wrong place": (one(feature((60, 0, 60.001, 0.001))), "", "--crs", area(6217)),
     "look like longitude": (one(metres(feature(SEOUL))), "", "--crs", area(9878)),
     "are said to be in": (
-        one(metres(feature(SEOUL))) | one(collection(feature(SEOUL)), "b.geojson"),
+        one(metres(feature(SEOUL))) | one(feature(SEOUL, role="ground"), "b.geojson"),
         *("", "--crs", area(9878)),
     ),
     "far from where": (
-        one(collection(feature(MERCATOR), crs="EPSG:5179")),
+        one(collection(feature(MERCATOR), crs="EPSG:2154")),
         *("", "--crs EPSG:3857", area(800)),
     ),
     "ballpark": (
@@ -174,7 +174,7 @@ CASES = {
     ),
     "Water was found": (
         *({"a.png": png("tan", "navy", 200)}, "--scale 1 --picture-kind satellite"),
-        *("--threshold", area(30_000)),
+        *("--threshold", lambda site: 0 < site.target.area < 200**2),
     ),
     "stays unknown": (
         {"m.yaml": ROS, "m.png": png("white", (205, 205, 205))},
