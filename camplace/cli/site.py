@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
-from ..messages import Mention, is_warning
+from ..messages import Mention, Message, is_warning
 from ..readers.options import OPTIONS, Reading
 from ..support.words import printable
 from ..writers import PICTURES, kind_of
@@ -83,6 +83,6 @@ def site(
     thin = (result.thin("target", dimension) for dimension in (0, 1))
     box = shapely.box(*result.bbox)
     if (result.target & box).area < 1e-6 and not any(each.intersects(box) for each in thin):
-        cause = "" if result.having("ground", "target") else ": say what to watch with "
-        areas = Mention("ground", others=("target",)) if cause else ""
-        raise InputError("the site has no target area, line or point", cause, areas)
+        advice = Message(": say what to watch with ", Mention("ground", others=("target",)))
+        fix = "" if result.having("ground", "target") else advice
+        raise InputError(Message("the site has no target area, line or point", fix))

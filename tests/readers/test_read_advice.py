@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from map_features import collection, feature, metres
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from camplace.errors import InputError
 from camplace.messages import Message, as_flag
@@ -36,6 +36,15 @@ def png(paper, ink, side=20):
     """A picture whose middle has another colour."""
     picture, content = Image.new("RGB", (side, side), paper), io.BytesIO()
     picture.paste(ink, (side // 4, side // 4, 3 * side // 4, 3 * side // 4))
+    picture.save(content, "PNG")
+    return content.getvalue()
+
+
+def room():
+    """A floor plan with a speck in its middle."""
+    picture, content = Image.new("L", (200, 200), 255), io.BytesIO()
+    ImageDraw.Draw(picture).rectangle((20, 20, 180, 180), outline=0, width=5)
+    ImageDraw.Draw(picture).line((100, 98, 100, 106), fill=0, width=2)
     picture.save(content, "PNG")
     return content.getvalue()
 
@@ -124,6 +133,14 @@ CASES = {
     ),
     "places far apart": (FAR, "", "--extent 10,0,10.001,0.001", named("n1")),
     "give its features a role": (FAR, "", "--ground name=n1", named("n1")),
+    "the most roles": (
+        kml(SEOUL, (10, 0, 10.001, 0.001), SEOUL),
+        *("--ground name=n*", "--extent 10,0,10.001,0.001", named("n1")),
+    ),
+    "give a wider": (
+        one(metres(feature((0, 0, 10, 10), kind="water"), feature((30, 0, 90, 10), kind="land"))),
+        *("--shore 5", "--shore 30", area(100)),
+    ),
     "If they are metres": (one(feature(YARD)), "", "--crs", area(800)),
     "a map projection": (one(feature(MERCATOR)), "", "--crs EPSG:3857", area(800)),
     '"crs" member': (one(collection(feature(MERCATOR), crs={})), "", "--crs", area(800)),
@@ -164,6 +181,14 @@ CASES = {
         *("", "--crs ft", area(300 * 0.3048**2)),
     ),
     "Assumed to be a": ({"a.png": MASK}, "--scale 1", "--picture-kind", area(300)),
+    "takes all that is dark": (
+        {"a.png": room()},
+        *(
+            "--scale 0.05 --picture-kind plan",
+            "--picture-kind",
+            lambda site: site.solid.contains(shapely.Point(5.05, 4.95)),
+        ),
+    ),
     "nothing is dark": (
         *({"a.png": png("white", "silver")}, "--scale 1 --picture-kind plan --threshold 0.1"),
         *("--threshold 0.9", area(300)),

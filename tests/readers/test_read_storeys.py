@@ -150,7 +150,7 @@ def test_a_shore_or_an_extent_that_leaves_nothing_is_named():
         (shapely.box(1, 1, 9, 9), 2, "\nWarning: nothing of the 64 m²"),
         (shapely.box(50, 0, 60, 9), 2, "outside the site's extent"),
         (shapely.Point(5, 5), 0, "inside an obstacle. Obstacles took the rest, chiefly: shed."),
-        (shapely.Point(), 2, "no target area, line or point"),
+        (shapely.Point(), 2, "Error: the site has no target area, line or point"),
         (shapely.Point(10, 5), 0, ""),
         (shapely.LineString([(12, 0), (12, 9)]), 0, ""),
     ],
