@@ -5,10 +5,10 @@ import io
 import json
 from dataclasses import replace
 
+import map_features
 import numpy as np
 import pytest
 import shapely
-from map_features import collection, feature
 from PIL import Image, ImageDraw
 
 import camplace
@@ -331,8 +331,9 @@ def test_the_catalogue_is_edited_as_a_table(visit):
 
 def test_a_storey_is_chosen_and_a_warning_stands_apart(visit):
     things = [("ground", 0, 20), ("ground", 1, 30), ("obstacle", 1, 29)]
-    house = collection(
-        *(feature((0, 0, east, 10), role=role, level=n) for role, n, east in things), units="m"
+    house = map_features.collection(
+        *(map_features.feature((0, 0, east, 10), role=role, level=n) for role, n, east in things),
+        units="m",
     )
     visitor = visit(f"{GREEDY}&cameras=1&view=site", state=None)
     upload(visitor, "site-file", {"house.geojson": json.dumps(house).encode()})
