@@ -21,5 +21,7 @@ from .site import Feature as Feature
 from .site import Site as Site
 from .solving import evaluate as evaluate
 from .solving import solve as solve
+from .terrain import Elevations as Elevations
+from .terrain import Terrain as Terrain
 
 __version__: str

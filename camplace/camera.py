@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
 
 from .errors import InputError, flag, number, out_of_range, set_checked, whole
 
@@ -137,7 +137,7 @@ class Camera:
             x=number("x", self.x, -1e9, 1e9),
             y=number("y", self.y, -1e9, 1e9),
             pan=number("pan", self.pan) % 360 % 360,  # twice, as -1e-20 % 360 is 360
-            tilt=number("tilt", self.tilt, -90, 90),
+            tilt=number("tilt", self.tilt, -90, 180),
             height=number("height", self.height, 0, MAX_LENGTH, above=True),
             type=str(self.type),
             installed=flag("installed", self.installed),
@@ -157,3 +157,10 @@ class Camera:
         if self.footprint == "fisheye":  # it spreads its pixels evenly over the angle
             return self.pixels / math.radians(self.hfov)
         return self.pixels / (2 * math.tan(math.radians(self.hfov) / 2))
+
+
+Lens = TypeVar("Lens", Camera, CameraType)
+
+
+def as_pinhole(camera: Lens) -> Lens:
+    return replace(camera, footprint="pinhole") if camera.footprint == "paper" else camera

@@ -82,8 +82,8 @@ class Grid:
     def __init__(self, site: Any, cells: int, options: Options = PAPER) -> None:
         site, self.cells = load_site(site), whole("cells", cells, 1, 1000)
         lines = any(not each.geometry.area for each in site.having("target", "mount", "ground"))
-        if lines or site.zones or site.having("obstacle"):
-            raise InputError("the paper has no obstacles, zones, lines or points: use solve")
+        if lines or site.zones or site.having("obstacle") or site.terrain:
+            raise InputError("the paper has no obstacles, zones, lines, points or hills: use solve")
         west, south, east, north = site.bbox
         size = max(east - west, north - south) / cells
         columns, rows = np.ceil(np.round([(east - west) / size, (north - south) / size], 9))

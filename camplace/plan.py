@@ -16,7 +16,7 @@ from .support.stored_notes import advice_in
 
 __all__ = ["FORMAT", "Milestone", "Move", "Plan"]
 
-FORMAT = 2  # the newest of the JSON. A plan has the oldest that no camplace would misread
+FORMAT = 3  # the newest of the JSON. A plan has the oldest that no camplace would misread
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -69,6 +69,8 @@ class Plan(Placement):
 
 
 def _format(plan: Plan) -> int:
+    if plan.site.is_uneven:
+        return 3
     features = plan.site.features
     has_rules = any(each.has_terms or each.most_cameras is not None for each in features)
     return 2 if has_rules or plan.settings.pole_price or plan.constraints or plan.objective else 1

@@ -45,7 +45,9 @@ class Problem:
         probes: NDArray[np.float64] | None = None,
     ) -> None:
         self.site, self.start = site, tuple(camera for camera in start if not camera.installed)
-        self.poses = Poses(settings, mount_heights=site.mount_heights)
+        slope = site.terrain.slope if site.terrain else 0.0
+        settings = settings.for_terrain() if site.terrain else settings
+        self.poses = Poses(settings, (), site.mount_heights, slope)
         self.grid = Grid(site.bbox, fine_cells(site, settings, self.poses))
         settled, self.installed_notes = settle_cameras(site, settings.installed)
         # A camera may be given both as it was and as an earlier plan moved it.
@@ -59,7 +61,7 @@ class Problem:
         if not self.total:
             raise InputError("\n".join([self.targets.why_none(site), *self.targets.notes]))
         if self.targets.criteria != self.poses.criteria:
-            self.poses = Poses(settings, self.targets.criteria, site.mount_heights)
+            self.poses = Poses(settings, self.targets.criteria, site.mount_heights, slope)
         if settings.separation > ONE_POSITION and self.targets.views.max() > MOST_VIEWS:
             raise InputError(f"with a separation, a zone can ask for at most {MOST_VIEWS} views")
         kinds = [*self.poses.mountings, *settings.installed, *self.start]

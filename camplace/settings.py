@@ -10,8 +10,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from .camera import DORI, OODPCVS, Camera, CameraType, mounting_heights, pixel_density
+from .camera import DORI, OODPCVS, Camera, CameraType, as_pinhole, mounting_heights, pixel_density
 from .errors import InputError, known, set_checked
+from .messages import Mention
 from .support.declarations import Control, declared_in, setting
 from .tasks import TASKS, target_heights, task_name
 
@@ -196,6 +197,18 @@ class Settings:
             return kind
         lower = tuple(height for height in kind.heights if height <= self.ceiling)
         return replace(kind, heights=lower or (self.ceiling,))
+
+    def for_terrain(self) -> Settings:
+        """With a pinhole in place of the paper's trapezoid, which is for flat ground only."""
+        if self.footprint == "paper":
+            raise InputError(
+                "the paper's trapezoid is defined on flat ground only; with a terrain, ",
+                Mention("footprint", "pinhole", "give"),
+            )
+        if self.footprint or self.catalogue:
+            kinds = self.catalogue if self.footprint else tuple(map(as_pinhole, self.catalogue))
+            return replace(self, catalogue=kinds)
+        return replace(self, footprint="pinhole")
 
     def to_dict(self) -> dict[str, Any]:
         """The keywords with which `solve` repeats this request."""

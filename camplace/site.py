@@ -14,14 +14,17 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike, NDArray
 
 from .camera import MAX_LENGTH, mounting_heights, pixel_density
 from .errors import InputError, flag, number, set_checked, whole
 from .grid import edges
+from .relief import Relief, relief
 from .support.files import write_whole
 from .support.stored_notes import advice_in, implied_by
 from .support.units import UNITS
 from .tasks import FACING_WITHIN, TASKS, target_heights, task_name
+from .terrain import LEVEL, Terrain
 
 ROLES = ("target", "mount", "ground", "obstacle", "backdrop")
 WALL_THICKNESS = 0.02  # metres, of an obstacle drawn as a line
@@ -49,6 +52,7 @@ class Feature:
     heights: tuple[float, ...] | None = None  # of a mount: the only ones on offer there
     price: float | None = None  # of a mount: paid once for each position in use, for no pole
     most_cameras: int | None = None  # that may stand in it, installed ones included
+    min_height: float | None = None  # of an obstacle: its underside, with open ground below
 
     def __post_init__(self) -> None:
         if self.role not in ROLES:
@@ -72,6 +76,15 @@ class Feature:
         )
         self._check_viewing()
         self._check_mounting()
+        self._check_underside()
+
+    def _check_underside(self) -> None:
+        low = None if self.min_height is None else number("min_height", self.min_height, 0)
+        if low and self.role != "obstacle":
+            raise InputError(f"min_height is for an obstacle, not a {self.role}")
+        if low and low >= (self.height or MAX_LENGTH):
+            raise InputError(f"min_height must be below the obstacle's height, not {low:g}")
+        set_checked(self, min_height=low or None)
 
     def _check_mounting(self) -> None:
         heights, price, most = self.heights, self.price, self.most_cameras
@@ -155,6 +168,7 @@ class Site:
     source_unit: str = "m"  # likewise, for a drawing that is not on the map
     is_indoors: bool = False  # as floor plans are, so cameras off the walls hang from a ceiling
     is_reconstruction: bool = False  # of a real place, which its maps then say
+    terrain: Terrain | None = None  # without one, the ground is flat
 
     def __post_init__(self) -> None:
         if len(self.bbox) != 4:
@@ -164,6 +178,8 @@ class Site:
             raise InputError(f"the site has no extent: its bbox is {list(self.bbox)}")
         if not isinstance(self.source_unit, str) or self.source_unit not in UNITS:
             raise InputError(f"source_unit must be one of {', '.join(UNITS)}")
+        if not isinstance(self.terrain, Terrain | None):
+            raise InputError(f"terrain must be a Terrain, not {self.terrain!r:.60}")
         set_checked(
             self,
             features=tuple(self.features),
@@ -197,8 +213,41 @@ class Site:
 
     @cached_property
     def solid(self) -> shapely.Geometry:
-        """The ground that obstacles stand on."""
-        return _area(feature.solid for feature in self.having("obstacle"))
+        """The ground that obstacles and the terrain's columns stand on."""
+        columns = [self.terrain.solid] if self.terrain and self.terrain.columns else []
+        if columns and not self.standing:
+            return parts(columns[0], 2)
+        return _area([*(feature.solid for feature in self.standing), *columns])
+
+    @cached_property
+    def standing(self) -> tuple[Feature, ...]:
+        """The obstacles that reach down to the ground."""
+        return tuple(each for each in self.having("obstacle") if not each.min_height)
+
+    @cached_property
+    def overhead(self) -> tuple[Feature, ...]:
+        """The obstacles with open ground under them."""
+        return tuple(each for each in self.having("obstacle") if each.min_height)
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether it has a terrain or anything overhead, so that sight needs three dimensions."""
+        return bool(self.terrain or self.overhead)
+
+    def elevation(self, points: ArrayLike) -> NDArray[np.float64]:
+        """Of the bare ground at each (x, y), in metres; 0 without a terrain."""
+        return (self.terrain or LEVEL).elevation(points)
+
+    def levels(self, obstacle: Feature) -> tuple[float, float]:
+        """The elevations of an obstacle's underside and top. They count from its lowest ground."""
+        base = (self.terrain or LEVEL).lowest(obstacle.geometry)
+        return base + (obstacle.min_height or -math.inf), base + (obstacle.height or math.inf)
+
+    @cached_property
+    def relief(self) -> Relief:
+        obstacles = self.having("obstacle")
+        outlines = shapely.buffer([each.solid for each in obstacles], -GRAZE, join_style="mitre")
+        return relief(self.terrain or LEVEL, outlines, [*map(self.levels, obstacles)])
 
     @cached_property
     def target(self) -> shapely.Geometry:
@@ -212,7 +261,7 @@ class Site:
 
     @cached_property
     def walls(self) -> Walls:
-        return Walls((feature.solid, feature.height) for feature in self.having("obstacle"))
+        return Walls((feature.solid, feature.height) for feature in self.standing)
 
     def thin(self, role: str, dimension: int) -> shapely.Geometry:
         """The points (dimension 0) or lines (1) that are a `target` or a `mount`."""
@@ -242,6 +291,7 @@ class Site:
             **{key: value for key, value in optional.items() if value},
             **facts,
             "features": [_feature_json(feature) for feature in self.features],
+            **({"terrain": self.terrain.to_dict()} if self.terrain else {}),
         }
 
     def save(self, path: str | os.PathLike[str]) -> Path:

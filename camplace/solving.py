@@ -15,6 +15,7 @@ from .methods.running import run_method
 from .methods.validation import check_pixels, check_solvable
 from .plan import Plan
 from .problem import Problem
+from .readers.options import OPTIONS
 from .readers.tables.account import Noted
 from .readers.tables.cameras import of_a_plan
 from .readers.tables.columns import Columns, assigning
@@ -39,7 +40,7 @@ def solve(
 ) -> Plan:
     """Place cameras on a site, given by name, as a file, as GeoJSON or as a Site.
 
-    The keywords are the command's flags, such as `coverage`, `cameras`, `grid` and `time_limit`.
+    The keywords are the command's flags, such as `coverage`, `grid`, `time_limit` and `terrain`.
     `start` is a plan to begin from, `progress` is called with each better plan, and when `stop`
     returns true, or at Ctrl-C, the best plan so far is returned. `columns` says what the titles in
     tables of cameras mean, as for `load_catalogue`.
@@ -81,7 +82,7 @@ class Request(NamedTuple):
 def read_request(
     site: Any, method: str | Method, start: Cameras | None, columns: Columns, values: dict[str, Any]
 ) -> Request:
-    site = readers.load_site(site)
+    site, values = _read_site(site, values)
     with assigning(columns) as assigned:
         values = _with_tables(site, values, assigned)
         asked = Settings.from_dict(values | {"method": method_name(method)})
@@ -89,6 +90,13 @@ def read_request(
     run = method if callable(method) else methods.find(asked.method)
     versions()  # read from disk before the clock starts
     return Request(site, asked, run, begin, _warnings(*values.values(), begin))
+
+
+def _read_site(site: Any, keywords: dict[str, Any]) -> tuple[Site, dict[str, Any]]:
+    """The site, read with those keywords that are for `load_site`; and the others."""
+    reading = {name: value for name, value in keywords.items() if name in OPTIONS}
+    others = {name: value for name, value in keywords.items() if name not in OPTIONS}
+    return readers.load_site(site, **reading), others
 
 
 def method_name(method: Any) -> Any:
@@ -101,7 +109,7 @@ def method_name(method: Any) -> Any:
 
 def evaluate(site: Any, cameras: Cameras, /, *, columns: Columns = None, **settings: Any) -> Plan:
     """Score cameras as they stand. A Plan brings its own grid and goal, unless others are given."""
-    site = readers.load_site(site)
+    site, settings = _read_site(site, settings)
     if isinstance(cameras, Plan):
         given = {name for name, value in settings.items() if value is not None}
         given = given.union(*(group for group in ALTERNATIVES if given.intersection(group)))
@@ -121,7 +129,7 @@ def evaluate(site: Any, cameras: Cameras, /, *, columns: Columns = None, **setti
     notes = _warnings(*settings.values(), placed) + [
         f"Camera {number} sees nothing: {why}."
         for number, camera in enumerate((*installed, *new), 1)
-        if (why := _why_blind(camera, problem.targets.criteria))
+        if not site.terrain and (why := _why_blind(camera, problem.targets.criteria))
     ]
     return replace(judge(problem, Answer(new, notes=notes), 0.0), seconds=rule.elapsed)
 

@@ -8,6 +8,7 @@ from .messages import Message, is_warning
 from .places import standing
 from .result import Placement, meets
 from .settings import DEFAULT_COVERAGE, ONE_POSITION
+from .sight.tracing import sample_size
 from .site import Feature, Site
 from .support.words import amount, counted, listed, percent, printable, quoted, rounded
 from .supports import MOUNT, mounts_at
@@ -81,12 +82,21 @@ def facts(plan: Placement, of_prices: str = "") -> list[tuple[str, str]]:
         "Mounting": mounting_words(plan),
         "Grid coverage": f"{coverage_words(plan, plan.coverage)} on {cells}"
         + (", by weight" if weighted else ""),
-        "Area coverage": f"{coverage_words(plan, plan.area_coverage)} of the true target area",
+        "Area coverage": f"{coverage_words(plan, plan.area_coverage)} of the true target area"
+        + sample_words(plan),
         "Bound": bound_words(plan),
         "Phase 1": bool(plan.stages) and _stage_words(plan.stages[0]),
         "Method": f"{printable(settings.method)}{seed}, {plan.seconds:.2f} s{ending}",
     }
     return [(label, text) for label, text in found.items() if isinstance(text, str) and text]
+
+
+def sample_words(plan: Placement) -> str:
+    """How the true area was measured, where that is not on exact polygons."""
+    if not (plan.site.is_uneven and plan.cameras):
+        return ""
+    size = max(sample_size(plan.site, camera) for camera in plan.cameras)
+    return f", measured on a sample of points {size:g} m apart"
 
 
 def status_words(plan: Placement) -> str:
@@ -228,7 +238,7 @@ def site_rules(site: Site) -> list[tuple[Feature, str, str]]:
 def mounting_words(plan: Placement) -> str:
     """What the new cameras hang on; nothing on open ground, where each has a free pole."""
     has_terms = plan.settings.pole_price or any(each.has_terms for each in plan.site.features)
-    if not (plan.site.having("obstacle") or plan.settings.ceiling or has_terms):
+    if plan.site.solid.is_empty and not (plan.settings.ceiling or has_terms):
         return ""
     numbers: dict[str, list[int]] = {support: [] for support in _SUPPORTS}
     for number, (camera, support) in enumerate(zip(plan.cameras, plan.supports, strict=True), 1):

@@ -119,14 +119,15 @@ def _mount_prices(site: Site, points: Points) -> NDArray[np.float64]:
 
 
 def _wall_tops(site: Site, points: Points) -> NDArray[np.float64]:
-    """Of the highest obstacle at each point, or 0."""
-    obstacles, tops = site.having("obstacle"), np.zeros(len(points))
-    if obstacles:
+    """Of the highest obstacle or column at each point, above the ground there; or 0."""
+    ground = site.elevation(points)
+    tops = site.terrain.tops_round(points, ON_WALL).max(axis=0) if site.terrain else ground.copy()
+    if obstacles := site.standing:
         tree = shapely.STRtree(shapely.points(points))
         obstacle, point = tree.query([each.solid for each in obstacles], "dwithin", ON_WALL)
-        heights = np.array([each.height or math.inf for each in obstacles])
-        np.maximum.at(tops, point, heights[obstacle])
-    return tops
+        near, which = np.unique(obstacle, return_inverse=True)
+        np.maximum.at(tops, point, np.array([site.levels(obstacles[n])[1] for n in near])[which])
+    return (tops - ground).clip(0)
 
 
 def _on_drawn_mount(site: Site, points: Points) -> NDArray[np.bool_]:

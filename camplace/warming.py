@@ -3,15 +3,19 @@
 import os
 import time
 from contextlib import suppress
+from dataclasses import replace
 
+import numpy as np
 import shapely
 from scipy import sparse
 
 from .search.set_cover import cover
+from .sight.sight_lines import first_hits
 from .site import Feature, Site
 from .solving import solve
 from .support.child import Child, end_with_parent
 from .support.compiling import cache_stamp
+from .terrain import Elevations, Terrain
 
 _FIRST_PAGE_SECONDS = 4  # for which the dashboard is left the machine
 
@@ -30,6 +34,10 @@ def warm() -> None:
     for coverage in (0.95, 1):  # long enough to come to a proof
         solve("busan", grid=40, coverage=coverage, iterations=20)
     solve(walled, pole_price=2, iterations=4)
+    hill = Elevations(np.array([[0, 9], [4, 2]]), (60, 0, 0, 0, 45, 0))
+    hilly = replace(walled, terrain=Terrain(hill))
+    solve(hilly, area=True, coverage=0.5, iterations=4)
+    first_hits(hilly, (9, 9, 9), [(60, 9, 0)])
     line = sparse.diags_array([1.0, 1.0, 1.0], offsets=[-1, 0, 1], shape=(14, 14))
     cover(sparse.kronsum(line, line) > 0, iterations=1)  # plus signs, which repeat like tiles
     if (stamp := cache_stamp()) is not None:

@@ -11,7 +11,7 @@ from camplace.errors import InputError
 from camplace.plan import Plan
 from camplace.settings import Settings
 from camplace.sight.criteria import Criteria
-from camplace.sight.shadows import visible_outline
+from camplace.sight.outlines import visible_outline
 from camplace.summary import coverage_words
 from camplace.support.words import amount, counted
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..camera import Camera
 from ..errors import UnreachableError
 from ..problem import Problem
-from ..sight.criteria import Criteria, counted, counted_ahead
+from ..sight.criteria import Criteria, at_most, furthest_ahead
 from ..sight.sampling import scattered
 from ..sight.true_area import SPECK, patches
 from ..support.stopping import Checkpoint, no_checkpoint
@@ -130,7 +130,8 @@ def _where(points: NDArray[np.float64]) -> str:
 
 
 def _reach(problem: Problem, criteria: Criteria) -> float:
-    outlines = [counted_ahead(camera, criteria) for camera in problem.poses.mountings]
+    is_sloping = bool(problem.site.terrain)
+    outlines = [furthest_ahead(each, criteria, is_sloping) for each in problem.poses.mountings]
     return float(np.hypot(*shapely.get_coordinates(outlines).T).max(initial=0.0))
 
 
@@ -156,7 +157,9 @@ def _cause(problem: Problem, blind: NDArray[np.intp]) -> str:
             causes.append(_why_closed(problem, problem.positions.xy[[nearest]]))
         elif views > 1:
             causes.append(f"{views} views are needed, and fewer positions have it in sight")
-        elif problem.site.solid.is_empty:
+        elif problem.site.terrain:
+            causes.append("the terrain hides it, or no view from a position in sight falls on it")
+        elif not problem.site.having("obstacle"):
             causes.append("it lies outside every footprint that the positions and angles allow")
         else:
             causes.append("obstacles hide it, or no footprint from a position in sight falls on it")
@@ -175,7 +178,7 @@ def _wrong_angle(problem: Problem, point: NDArray, criteria: Criteria, reach: fl
     offsets = point - problem.positions.xy
     distance, pan = np.hypot(*offsets.T), np.degrees(np.arctan2(*offsets.T[::-1]))
     over = [camera for camera in problem.poses.mountings if criteria.above(camera)]
-    nearest = min(map(criteria.nearest, over), default=0.0)
+    nearest = min(map(criteria.nearest, over), default=0.0) * (not problem.site.terrain)
     fits = (nearest <= distance) & (distance <= reach)
     if criteria.steepest < 90 and not fits.any():
         return (
@@ -203,7 +206,7 @@ def _require_area_in_range(problem: Problem) -> None:
     loosest = {Criteria(heights=each.heights) for each in problem.targets.criteria}
     reach = max(_reach(problem, each) for each in loosest) * 1.02
     in_range = shapely.union_all(shapely.buffer(shapely.simplify(mounts, reach / 100), reach))
-    installed = [counted(camera, each) for camera in problem.settings.installed for each in loosest]
+    installed = [at_most(site, c, each) for c in problem.settings.installed for each in loosest]
     in_range, found = shapely.union_all([in_range, *installed]), patches(site)
     weights = np.array([1.0 if each.weight < 0 else each.weight for each in found])
     beyond = shapely.difference(list(found.values()), in_range)

@@ -54,7 +54,9 @@ def exact(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer
     settings = problem.settings
     answer = search(problem, seed, stop, progress, PROVING, settings.solver)
     is_small = problem.is_small(PROVING.stored_entries)
-    if settings.area and settings.coverage != 1:
+    if settings.area and problem.site.is_uneven:
+        note = "On an uneven site, nothing is proved of the true area. This is the search's plan."
+    elif settings.area and settings.coverage != 1:
         note = "For the true area, only a coverage of 1 can be proved. This is the search's plan."
     elif stop.reason == "time limit" and not (settings.area or is_small):
         note = "This problem is too large for more than a bound: a coarser grid may allow a proof."

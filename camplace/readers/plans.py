@@ -20,6 +20,7 @@ from ..settings import MAX_GRID, Settings
 from ..sight.true_area import TrueArea
 from ..site import Feature, Site
 from ..support.stored_notes import CONTINUED, stated_facts, with_advice
+from ..terrain import Terrain
 
 STATUSES = ("optimal", "feasible", "short")
 _ROUNDING = 1e-9  # a share summed from floats may pass 1 by this much
@@ -110,6 +111,7 @@ def _site(data: Mapping[str, Any]) -> Site:
         crs=crs,
         source_crs=source_crs,
         source_unit=data.get("source_unit", "m"),
+        terrain=Terrain.from_dict(data["terrain"]) if data.get("terrain") else None,
         **stated_facts(data, notes),
     )
 

@@ -6,12 +6,13 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from ..camera import Camera
 from ..footprint import in_place, outline_ahead, sector
 from ..settings import Settings
-from ..site import Feature, parts
+from ..site import Feature, Site, parts
 
 OVERHEAD = 1e-3  # metres: nearer than this, a camera is on no side of its subject
 
@@ -44,12 +45,14 @@ class Criteria(NamedTuple):
     def within(self, site: Criteria) -> Criteria:
         """Zones' demands on top of the site's. Only their heights replace it."""
         density, steepest = max(self.density, site.density), min(self.steepest, site.steepest)
-        return Criteria(density, self.heights or site.heights, steepest, self.facings)
+        return Criteria(
+            density, self.heights or site.heights, steepest, self.facings + site.facings
+        )
 
     def above(self, camera: Camera) -> list[Camera]:
         """The camera as it stands over the lowest height and the highest; none if it is not over.
 
-        A view is convex and obstacles stand on the ground, so the heights between add nothing.
+        On flat ground a view is convex and obstacles stand, so the heights between add nothing.
         """
         ends = sorted({self.heights[0], self.heights[-1]})
         if camera.height <= ends[-1]:
@@ -73,6 +76,23 @@ def counted_ahead(camera: Camera, criteria: Criteria) -> shapely.Geometry:
         # The chords must stay outside the circle, so that no ground is counted wrongly.
         shape = parts(shape - sector(nearest / math.cos(math.radians(0.5)), 0, 180), 2)
     return shape
+
+
+def furthest_ahead(camera: Camera, criteria: Criteria, is_sloping: bool) -> shapely.Geometry:
+    """Like `counted_ahead`, but on sloping ground it is a sector that holds all that may count."""
+    if not is_sloping:
+        return counted_ahead(camera, criteria)
+    reach, half = min(camera.range, camera.focal / (criteria.density or 1e-300)), camera.hfov / 2
+    if camera.footprint != "fisheye":  # from above, a picture is widest at its steepest corners
+        axis, wide, tall = np.radians([camera.tilt + camera.vfov / 2, half, camera.vfov / 2])
+        ahead = math.sin(axis) - math.tan(tall) * abs(math.cos(axis))
+        half = math.degrees(math.atan2(math.tan(wide), ahead)) if ahead > 0 else 180
+    return sector(reach / math.cos(math.radians(0.5)), 0, half)
+
+
+def at_most(site: Site, camera: Camera, criteria: Criteria) -> shapely.Geometry:
+    """A shape that holds all the ground whose view from this camera may count."""
+    return in_place(furthest_ahead(camera, criteria, bool(site.terrain)), camera)
 
 
 def counted(camera: Camera, criteria: Criteria) -> shapely.Geometry:

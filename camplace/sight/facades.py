@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..camera import Camera
+from ..camera import Camera, as_pinhole
 from ..footprint import EDGE
 from ..grid import edges
 from ..places import ON_WALL, standing
@@ -110,14 +110,17 @@ def settle_cameras(
     site: Site, cameras: Sequence[Camera], first: int = 1
 ) -> tuple[tuple[Camera, ...], list[str]]:
     """The cameras, out of the walls where they can be, and notes that number them from `first`."""
-    obstacles = site.having("obstacle")
-    if not (cameras and obstacles):
+    obstacles = site.standing
+    if not (cameras and (obstacles or site.is_uneven)):
         return tuple(cameras), []
-    points, settled, deep = standing(cameras), list(cameras), list[int]()
+    points, deep = standing(cameras), list[int]()
+    settled = [as_pinhole(camera) if site.terrain else camera for camera in cameras]
+    changed = [first + index for index, camera in enumerate(cameras) if camera != settled[index]]
+    lenses = site.elevation(points) + [camera.height for camera in cameras]
     tree = shapely.STRtree([each.solid for each in obstacles])
     near = np.unique(tree.query(shapely.points(points), "dwithin", 2 * ON_WALL)[1])
-    tops = np.array([obstacles[each].height or math.inf for each in near])
-    lower = np.searchsorted(np.sort(tops), [camera.height for camera in cameras])
+    tops = np.array([site.levels(obstacles[each])[1] for each in near])
+    lower = np.searchsorted(np.sort(tops), lenses)
     for count in np.unique(lower):  # a camera above an obstacle's top is not inside it
         solid = shapely.union_all(tree.geometries[near[np.argsort(tops)[count:]]])
         these = np.flatnonzero(lower == count)
@@ -129,14 +132,26 @@ def settle_cameras(
                 pan = math.radians(cameras[index].pan)
                 looks_through = outward @ (math.cos(pan), math.sin(pan)) < -0.5
                 x, y = far if looks_through and not np.isnan(far[0]) else spot
-                settled[index] = replace(cameras[index], x=x, y=y)
+                settled[index] = replace(settled[index], x=x, y=y)
+    deep += (first + np.flatnonzero(_in_column_or_overhead(site, points, lenses))).tolist()
     shifts = standing(settled) - points
     moved = [first + int(index) for index in np.flatnonzero(shifts.any(axis=1))]
     changes = [
         (moved, f"Moved by {_at_most(shifts)} out of a wall, onto its face"),
-        (sorted(deep), "Inside an obstacle and below its top, so blind"),
+        (sorted({*deep}), "Inside an obstacle and below its top, so blind"),
+        (changed, "Taken as a pinhole, since the paper's trapezoid is for flat ground"),
     ]
     return tuple(settled), [f"{what}: {listed(which)}." for which, what in changes if which]
+
+
+def _in_column_or_overhead(site: Site, points: Points, lenses: NDArray) -> NDArray[np.bool_]:
+    inside = np.zeros(len(points), bool)
+    if site.terrain:  # one on a column's face is not inside it
+        inside |= lenses < site.terrain.tops_round(points, CLEARANCE).min(axis=0)
+    for each in site.overhead:
+        underside, top = site.levels(each)
+        inside |= shapely.contains_xy(each.solid, *points.T) & (underside < lenses) & (lenses < top)
+    return inside
 
 
 def _at_most(shifts: Points) -> str:

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 from ..camera import Camera
 from ..site import Site
+from ..support.linking import by_type
+from . import horizons_kernels, stencils_kernels
+from .horizons import Horizons
 from .sampling import Targets
 from .stencils import Stencils
-from .stencils_kernels import see
 from .visibility import Visibility
 
-__all__ = ["see", "visibility_on"]
+see = by_type({each.Viewer: each.see for each in (stencils_kernels, horizons_kernels)})
 
 
 def visibility_on(site: Site, targets: Targets, cameras: Sequence[Camera]) -> Visibility:
     """Ready for cameras like these."""
-    return Stencils(site, targets, cameras)
+    return (Horizons if site.is_uneven else Stencils)(site, targets, cameras)

@@ -29,8 +29,12 @@ class Poses:
         settings: Settings,
         criteria: Sequence[Criteria] = (),
         mount_heights: Sequence[float] = (),
+        slope: float = 0.0,
     ) -> None:
-        """`criteria` are those of the targets; a pose is on offer if it can meet any of them."""
+        """`criteria` are those of the targets; a pose is on offer if it can meet any of them.
+
+        With a `slope`, in degrees, tilts go on by as much, to look uphill.
+        """
         more = [height for height in mount_heights if height <= (settings.ceiling or math.inf)]
         self.criteria = list(criteria) or [Criteria.of(settings)]
         self._settings, self.types = settings, settings.types
@@ -42,17 +46,22 @@ class Poses:
         count = 1 if all(lens.hfov == 360 for lens, _ in self._lenses) else count
         self.pans = [round(step * settings.pan_step, 9) for step in range(count)]
         self.mountings: list[Camera] = []  # each tilt, height and type with a footprint, at pan 0
-        self.outlines: list[shapely.Geometry] = []  # of the ground that each can watch
+        self.outlines: list[shapely.Geometry] = []  # of the ground that each can watch, if flat
         self.offered = 0
         self._numbers: dict[tuple[int, int, int], int] = {}
         unturned = list(dict.fromkeys(each._replace(facings=()) for each in self.criteria))
         for type_number, (lens, heights) in enumerate(self._lenses):
             for height_number, height in enumerate(heights):
-                tilted = self._tilted(replace(lens, height=height), settings.tilt_step)
+                tilted = self._tilted(replace(lens, height=height), settings.tilt_step, slope)
+                last = None  # with a footprint: a tilt that looks uphill has one much like it
                 for tilt_number, camera in enumerate(tilted):
                     self.offered += len(self.pans)
                     first, *more = (counted_ahead(camera, each) for each in unturned)
-                    if (outline := shapely.union_all([first, *more]) if more else first).area > 0:
+                    outline = shapely.union_all([first, *more]) if more else first
+                    if slope and last and camera.tilt > self._last_tilt(camera, settings.tilt_step):
+                        outline = last
+                    if outline.area > 0:
+                        last = outline
                         self._numbers[tilt_number, height_number, type_number] = len(self.mountings)
                         self.mountings.append(camera)
                         self.outlines.append(outline)
@@ -174,15 +183,20 @@ class Poses:
         whose = f"for {self._named(kind.type)}, " * bool(self._settings.catalogue)
         return f"no pose has a footprint: {whose}even at a tilt of {FIRST_TILT:g}°, {cause}", cures
 
-    def _tilted(self, camera: Camera, tilt_step: float | None) -> list[Camera]:
+    def _tilted(self, camera: Camera, tilt_step: float | None, slope: float = 0.0) -> list[Camera]:
         if camera.footprint == "fisheye":
             return [camera]
-        step, last = tilt_step or TILT_STEP[camera.footprint], LAST_PAPER_TILT
-        if camera.footprint == "pinhole":
-            useful = (_last_useful_tilt(camera, each) for each in self.criteria)
-            last = min(max(FIRST_TILT, *useful) + step - 1e-6, 89)
-        tilts = np.arange(FIRST_TILT, last + 1e-9, step)
+        last = self._last_tilt(camera, tilt_step)
+        last = max(last, min(last + slope, 180 - camera.vfov))
+        tilts = np.arange(FIRST_TILT, last + 1e-9, tilt_step or TILT_STEP[camera.footprint])
         return [replace(camera, tilt=round(tilt, 9)) for tilt in tilts]
+
+    def _last_tilt(self, camera: Camera, tilt_step: float | None) -> float:
+        """On flat ground."""
+        if camera.footprint != "pinhole":
+            return LAST_PAPER_TILT
+        useful = (_last_useful_tilt(camera, each) for each in self.criteria)
+        return min(max(FIRST_TILT, *useful) + (tilt_step or TILT_STEP["pinhole"]) - 1e-6, 89)
 
 
 def _changes(settings: Settings, criteria: Criteria) -> list[dict[str, Any]]:

@@ -9,28 +9,12 @@ from ..footprint import EDGE
 from ..grid import Grid
 from ..site import Site, Walls, parts
 from .criteria import Criteria, counted
-from .shadows_kernels import Barriers
-
-GROUND = Criteria(heights=(0.0,))
-REMEMBERED = 5000  # clipped footprints, for each site
+from .shadows_kernels import NO_BARRIERS, Barriers
 
 
-def visible_outline(site: Site, camera: Camera, criteria: Criteria = GROUND) -> shapely.Geometry:
-    """The ground whose view from a camera counts, less the obstacles and their shadows."""
-    if site.solid.is_empty:
-        return counted(camera, criteria)
-    known = site.walls.known_outlines  # shadows are slow, and plans share cameras
-    if (visible := known.get((camera, criteria))) is None:
-        if len(known) >= REMEMBERED:
-            known.clear()
-        visible = _shaded(site, camera, counted(camera, criteria), criteria.heights[0])
-        known[camera, criteria] = visible
-    return visible
-
-
-def _shaded(
-    site: Site, camera: Camera, visible: shapely.Geometry, level: float
-) -> shapely.Geometry:
+def shaded_outline(site: Site, camera: Camera, criteria: Criteria) -> shapely.Geometry:
+    """On flat ground, what counts of a view, less the obstacles and their shadows."""
+    visible, level = counted(camera, criteria), criteria.heights[0]
     if visible.is_empty:
         return visible
     eye = np.array([camera.x, camera.y])
@@ -77,7 +61,7 @@ def barriers(walls: Walls, grid: Grid, highest_eye: float, margin: float) -> Bar
     rows, columns = grid.shape
     near = walls.edges[np.sort(walls.tree.query(shapely.box(*grid.bbox).buffer(margin)))]
     if not len(near):
-        return Barriers(near, np.zeros((1, 1), np.int32), near)
+        return NO_BARRIERS
     corners = (near[:, :4] - np.tile(grid.bbox[:2], 2)) / grid.size - 0.5
     whole = np.c_[corners, near[:, 4] / grid.size]
     lines = shapely.segmentize(shapely.linestrings(corners.reshape(-1, 2, 2)), 0.99)

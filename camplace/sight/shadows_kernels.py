@@ -25,6 +25,9 @@ class Barriers(NamedTuple):
     low: NDArray[np.float64]  # whole edges that some camera looks over
 
 
+NO_BARRIERS = Barriers(np.empty((0, 5)), np.zeros((1, 1), np.int32), np.empty((0, 5)))
+
+
 class View(NamedTuple):
     """Working memory that holds what one position sees."""
 

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,11 +14,12 @@ from numpy.typing import NDArray
 from ..camera import Camera
 from ..covering.spans import Spans
 from ..footprint import EDGE, half_planes, radius, trapezoid
-from ..places import SAME_POSITION, own_views, standing
+from ..places import standing
 from ..site import Site
 from ..support.work import LOOP, SORT
 from . import stencils_kernels as kernels
 from .criteria import Criteria, counted_ahead
+from .layout import RUNS_PER_ROW, OnTargets, mounting_of, unplaced
 from .poses import Poses
 from .sampling import Targets
 from .shadows import barriers
@@ -30,70 +28,20 @@ from .visibility import Compiled, Reach, Screen
 
 BLOCK = 500_000  # runs made in one call of the kernel
 NEAR_PIECES = 3000  # of walls: about as many as one position ever has to look past
-RUNS_PER_ROW = 24  # room for a footprint that obstacles or zones cut up
-_SHAPING = ("tilt", "height", "hfov", "vfov", "range", "footprint", "pixels")
-_mounting = attrgetter(*_SHAPING)
 _NO_SCREEN = Screen(np.empty(0), np.empty(0))
 
 
-class Stencils:
+class Stencils(OnTargets):
     """The targets and obstacles of a site on a grid. `Visibility` describes the methods."""
 
     def __init__(self, site: Site, targets: Targets, cameras: Sequence[Camera]) -> None:
-        self._targets, self._grid = targets, targets.grid
-        rows, columns = self._grid.shape
-        groups = range(len(targets.criteria))
-        ends = np.searchsorted(targets.group, groups, "right")
-        before, bounds = (
-            np.empty((len(ends), rows, columns + 1), np.int32),
-            np.zeros((len(ends), 4)),
-        )
-        facings = np.zeros((len(ends), max(len(each.facings) for each in targets.criteria), 4))
-        for group, (start, end) in enumerate(pairwise([0, *ends])):
-            cells = targets.cells[start:end]
-            column, row = cells[targets.on_grid[start:end]].astype(np.intp).T
-            counted = np.zeros(rows * columns + 1, np.int32)
-            counted[0], counted[row * columns + column + 1] = start, 1
-            np.cumsum(counted, out=counted)
-            before[group] = np.c_[counted[:-1].reshape(rows, columns), counted[columns::columns]]
-            bounds[group] = [f(axis) for f in (np.min, np.max) for axis in cells.T] if end else 0
-            for index, angles in enumerate(np.radians(targets.criteria[group].facings)):
-                facings[group, index] = np.c_[np.cos(angles), np.sin(angles)].ravel()
+        super().__init__(targets)
         highest = max((camera.height for camera in cameras), default=0.0)
         reach = self.reach(cameras).furthest.max(initial=1.0) * self._grid.size
-        self._layout = kernels.Layout(
-            before,
-            ends,
-            bounds,
-            facings,
-            targets.cells[:, 0].copy(),
-            targets.cells[:, 1].copy(),
-            targets.density if targets.is_graded else np.empty(0),
-            barriers(site.walls, self._grid, highest, reach + self._grid.size),
-            kernels.Taken(np.empty((0, 2)), np.empty((0, 0), np.int32), 0.0),
-        )
+        walls = barriers(site.walls, self._grid, highest, reach + self._grid.size)
+        self._layout = self._layout._replace(barriers=walls)
         self.look_work: float = LOOP * min(len(self._layout.barriers.pieces), NEAR_PIECES)
         self._drawn: dict[Poses, list[kernels.Drawn]] = {}
-
-    def beside(
-        self, installed: Sequence[Camera], need: NDArray[np.int32], apart: float
-    ) -> Stencils:
-        spans = self.of(installed)
-        seen = [spans[row] for row in range(len(spans))]
-        seen = seen if apart > SAME_POSITION else own_views(installed, seen, np.setdiff1d)
-        given = [(camera, row[need[row] > 0]) for camera, row in zip(installed, seen, strict=True)]
-        if not (given := [(camera, row) for camera, row in given if len(row)]):
-            return self
-        most = np.bincount(np.concatenate([row for _, row in given])).max()
-        viewers, count = np.full((len(need), most), -1, np.int32), np.zeros(len(need), int)
-        for number, (_, row) in enumerate(given):
-            viewers[row, count[row]] = number
-            count[row] += 1
-        cells = self._grid.to_cells(standing([camera for camera, _ in given]))
-        taken = kernels.Taken(np.ascontiguousarray(cells), viewers, apart / self._grid.size)
-        sight = copy.copy(self)
-        sight._layout = self._layout._replace(taken=taken)
-        return sight
 
     def reach(self, cameras: Sequence[Camera]) -> Reach:
         shapes = self._shapes(cameras)
@@ -189,7 +137,7 @@ class Stencils:
         criteria = self._targets.criteria
         shapes = np.empty((len(cameras), len(criteria), kernels.SHAPE_SIZE))
         for row, camera in zip(shapes, cameras, strict=True):
-            row[:] = [_shape(_mounting(camera), each) for each in criteria]
+            row[:] = [_shape(mounting_of(camera), each) for each in criteria]
         shapes[..., 2:12:3] -= margin
         shapes[..., kernels.RADIUS] -= margin
         shapes[..., kernels.NEAREST] += margin * (shapes[..., kernels.NEAREST] > 0)
@@ -220,7 +168,7 @@ def _stencils(shapes: NDArray[np.float64], rows: int) -> kernels.Drawn:
 
 @lru_cache(maxsize=4096)
 def _shape(mounting: tuple, criteria: Criteria) -> NDArray[np.float64]:
-    camera = Camera(0, 0, 0, **dict(zip(_SHAPING, mounting, strict=True)))
+    camera = unplaced(mounting)
     shape, above = np.zeros(kernels.SHAPE_SIZE), criteria.above(camera)
     outline = counted_ahead(camera, criteria._replace(steepest=90, facings=()))
     if outline.is_empty:

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..support.compiling import kernel
-from .shadows_kernels import Barriers, View, in_sight, look_around
+from .layout_kernels import Layout, append, faces, first_from, into_wedge, is_shared, is_taken
+from .shadows_kernels import View, in_sight, look_around
 from .visibility import Screen
 
 # A shape is one row of numbers: four half-planes (a, b, c) at pan 0, then these.
@@ -22,26 +23,6 @@ LEVEL, NEAREST = 16, 17  # the lowest target height; the radius of the hole that
 MARGIN, CORNERS = 18, 19  # by which the shape is shrunk; four (x, y) round it
 PAN, SPREAD = 27, 28  # in radians; SPREAD is half the view of a fisheye that is not convex, or 0
 SHAPE_SIZE = 29
-
-
-class Taken(NamedTuple):
-    """The views of installed cameras, which no camera at the same position gives again."""
-
-    cameras: NDArray[np.float64]  # their (x, y)
-    viewers: NDArray[np.int32]  # [target, view]: the camera that gives it, or -1
-    within: float  # the distance that makes one position
-
-
-class Layout(NamedTuple):
-    before: NDArray[np.int32]  # [group, row, column]: the number of targets before the cell
-    ends: NDArray[np.int64]  # [group]: the number after its last target
-    bounds: NDArray[np.float64]  # [group]: west, south, east, north
-    facings: NDArray[np.float64]  # [group, facing]: cos and sin of its pan and of its leeway, or 0s
-    x: NDArray[np.float64]  # of each target; in a group, those off the grid come last, sorted by y
-    y: NDArray[np.float64]
-    density: NDArray[np.float64]  # of each target; empty when all need the same
-    barriers: Barriers
-    taken: Taken
 
 
 class Scratch(NamedTuple):
@@ -114,60 +95,9 @@ def draw_stencil(
 
 
 @kernel
-def _append(runs: NDArray, first: int, count: int, start: int, stop: int) -> int:
-    if start >= stop:
-        return count
-    if count > first and runs[count - 1, 1] == start:
-        runs[count - 1, 1] = stop
-        return count
-    runs[count, 0], runs[count, 1] = start, stop
-    return count + 1
-
-
-@kernel
 def _sharp_enough(layout: Layout, shape: NDArray, x: float, y: float, target: int) -> bool:
     square = (layout.x[target] - x) ** 2 + (layout.y[target] - y) ** 2 + shape[HEIGHT] ** 2
     return square * layout.density[target] ** 2 <= shape[FOCAL] ** 2 * (1 + 1e-12)
-
-
-@kernel
-def _beside(taken: Taken, camera: int, x: float, y: float) -> bool:
-    dx, dy = taken.cameras[camera, 0] - x, taken.cameras[camera, 1] - y
-    return dx * dx + dy * dy <= taken.within**2
-
-
-@kernel
-def _is_taken(taken: Taken, x: float, y: float, target: int) -> bool:
-    for view in range(taken.viewers.shape[1]):
-        camera = np.int64(taken.viewers[target, view])
-        if camera >= 0 and _beside(taken, camera, x, y):
-            return True
-    return False
-
-
-@kernel
-def _within(
-    dx: float, dy: float, cos: float, sin: float, cos_half: float, sin_half: float
-) -> float:
-    """How far a point lies inside a wedge, given its direction and half its angle."""
-    return sin_half * (dx * cos + dy * sin) - cos_half * abs(dy * cos - dx * sin)
-
-
-@kernel
-def _well_turned(
-    layout: Layout, group: int, shape: NDArray, pan: float, dx: float, dy: float
-) -> bool:
-    """Whether a target faces the camera, and lies clear of the blind side of a wide fisheye."""
-    facings, spread = layout.facings, shape[SPREAD]
-    for i in range(facings.shape[1]):
-        cos, sin = facings[group, i, 0], facings[group, i, 1]
-        inside = _within(dx, dy, cos, sin, facings[group, i, 2], facings[group, i, 3])
-        if (cos != 0 or sin != 0) and inside < shape[MARGIN]:
-            return False
-    if spread == 0:
-        return True
-    inside = _within(dx, dy, math.cos(pan), math.sin(pan), math.cos(spread), math.sin(spread))
-    return inside >= shape[MARGIN]
 
 
 @kernel
@@ -178,9 +108,15 @@ def _counts(
     """The tests that a stencil cannot make for a whole row."""
     if len(layout.density) and not _sharp_enough(layout, shape, x, y, target):
         return False
-    if shared and _is_taken(layout.taken, x, y, target):
+    if shared and is_taken(layout.taken, x, y, target):
         return False
-    return _well_turned(layout, group, shape, pan, layout.x[target] - x, layout.y[target] - y)
+    dx, dy, spread = layout.x[target] - x, layout.y[target] - y, shape[SPREAD]
+    if not faces(layout.facings, group, dx, dy, shape[MARGIN]):
+        return False
+    if spread == 0:
+        return True
+    inside = into_wedge(dx, dy, math.cos(pan), math.sin(pan), math.cos(spread), math.sin(spread))
+    return inside >= shape[MARGIN]
 
 
 @kernel
@@ -191,9 +127,7 @@ def _stamp(
     """Append the targets under a stencil that is moved `up` and `across`."""
     before, nearest = layout.before[group], shape[NEAREST]
     rows, columns = before.shape[0], before.shape[1] - 1
-    walled, shared = len(layout.barriers.pieces) > 0, False
-    for camera in range(len(layout.taken.cameras)):
-        shared |= _beside(layout.taken, camera, x, y)
+    walled, shared = len(layout.barriers.pieces) > 0, is_shared(layout.taken, x, y)
     singly = shared or len(layout.density) > 0 or shape[SPREAD] != 0
     if layout.facings.shape[1]:
         singly |= layout.facings[group, 0, 0] != 0 or layout.facings[group, 0, 1] != 0
@@ -202,7 +136,7 @@ def _stamp(
         for row in range(bottom, top):
             low = min(max(stencil[0, row - up] + across, 0), columns)
             high = min(max(stencil[1, row - up] + across, 0), columns)
-            count = _append(runs, first, count, before[row, low], before[row, high])
+            count = append(runs, first, count, before[row, low], before[row, high])
         top = bottom
     for row in range(bottom, top):
         low = min(max(stencil[0, row - up] + across, 0), columns)
@@ -219,20 +153,17 @@ def _stamp(
                 start = before[row, max(left, hole_to) if side else left]
                 stop = before[row, right if side else min(right, hole_from)]
                 if not singly:
-                    count = _append(runs, first, count, start, stop)
+                    count = append(runs, first, count, start, stop)
                     continue
                 for target in range(start, stop):
                     if _counts(layout, group, shape, pan, x, y, target, shared):
-                        count = _append(runs, first, count, target, target + 1)
+                        count = append(runs, first, count, target, target + 1)
 
     low, high = before[rows - 1, columns], layout.ends[group]
     if low == high:
         return count
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if layout.y[middle] < y - shape[REACH] else (low, middle)
     cos, sin = math.cos(pan), math.sin(pan)
-    for target in range(low, layout.ends[group]):
+    for target in range(first_from(layout.y, low, high, y - shape[REACH]), high):
         dx, dy = layout.x[target] - x, layout.y[target] - y
         if dy > shape[REACH]:
             break
@@ -243,7 +174,7 @@ def _stamp(
         if not (seen and _counts(layout, group, shape, pan, x, y, target, shared)):
             continue
         if not walled or in_sight(layout.barriers, x, y, shape[LEVEL], shape[HEIGHT], dx, dy):
-            count = _append(runs, first, count, target, target + 1)
+            count = append(runs, first, count, target, target + 1)
     return count
 
 

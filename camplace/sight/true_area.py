@@ -1,8 +1,8 @@
-"""True coverage, from polygons and with no grid."""
+"""True coverage, from polygons and with no grid. On an uneven site they follow a fine sample."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import shapely
@@ -13,9 +13,10 @@ from ..footprint import EDGE, radius
 from ..places import SAME_POSITION, apart, installed_and_new, own_views
 from ..settings import Settings
 from ..site import Feature, Site, parts
-from .criteria import Criteria, counted
+from ..support.workers import ahead
+from .criteria import Criteria, at_most
 from .facades import settle_shape
-from .shadows import visible_outline
+from .outlines import visible_outline
 
 SPECK = 1e-6  # square metres of blind area that are put down to rounding
 
@@ -50,7 +51,11 @@ class TrueArea:
 
     @cached_property
     def footprints(self) -> tuple[shapely.Geometry, ...]:
-        return tuple(visible_outline(self.site, camera, self.criteria) for camera in self.cameras)
+        outline = partial(visible_outline, self.site, criteria=self.criteria)
+        if not self.site.is_uneven:
+            return tuple(map(outline, self.cameras))
+        with ahead(outline, self.cameras, 4) as outlines:
+            return tuple(outlines)
 
     @cached_property
     def patches(self) -> list[tuple[Demands, shapely.Geometry, shapely.Geometry]]:
@@ -78,8 +83,9 @@ class TrueArea:
         """The cameras that may see some of a patch, each with the ground where its view counts."""
         around = patch.envelope.buffer(EDGE)
         is_usual = criteria._replace(density=self.criteria.density) == self.criteria
+        is_usual &= criteria == self.criteria or not self.site.terrain  # there, sharp is no disc
         for index, camera in enumerate(self.cameras):
-            seen = self.footprints[index] if is_usual else counted(camera, criteria)
+            seen = self.footprints[index] if is_usual else at_most(self.site, camera, criteria)
             if not seen.intersects(around):
                 continue
             if not is_usual:

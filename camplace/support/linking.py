@@ -8,7 +8,7 @@ The rest is done once too, for the kernel that Python calls.
 This rests on Numba's internals, so try a new version of Numba here first.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -58,6 +58,9 @@ class _Flags(compiler.Flags):
         return isinstance(other, _Flags) and self._values == other._values
 
 
+_TRANSLATORS: dict[Callable[..., Any], Callable[[tuple[Any, ...]], Any]] = {}
+
+
 def link(name: Callable[..., Any], function: Callable[..., Any], tell: Callable[[], None]) -> None:
     """Let a call to `name` in compiled code run `function`. `tell` hears of each translation."""
 
@@ -76,6 +79,22 @@ def link(name: Callable[..., Any], function: Callable[..., Any], tell: Callable[
         return compiler.compile_extra(
             cpu_target.typing_context, target, function, kinds, None, flags, {}, library
         )
+
+    _declare(name, translated)
+
+
+def by_type(kernels: Mapping[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """A kernel that is one of these, by the class of its first argument, chosen while compiling."""
+
+    def chosen(first: Any, *rest: Any) -> Any:
+        return kernels[type(first)](first, *rest)
+
+    _declare(chosen, lambda kinds: _TRANSLATORS[kernels[kinds[0].instance_class]](kinds))
+    return chosen
+
+
+def _declare(name: Callable[..., Any], translated: Callable[[tuple[Any, ...]], Any]) -> None:
+    _TRANSLATORS[name] = translated
 
     class Typing(AbstractTemplate):
         key = name

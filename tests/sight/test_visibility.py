@@ -14,7 +14,7 @@ from camplace import Camera, CameraType, Feature, Site
 from camplace.grid import Grid
 from camplace.problem import Problem
 from camplace.settings import Settings
-from camplace.sight.shadows import visible_outline
+from camplace.sight.outlines import visible_outline
 
 SEEDS = st.sampled_from(range(40))
 WIDE = {"hfov": 150, "range": 200, "footprint": "pinhole"}

@@ -12,7 +12,8 @@ from ...camera import Camera
 from ...parameters import Parameters
 from ...problem import Problem
 from ...sight.criteria import Criteria
-from ...sight.shadows import visible_outline
+from ...sight.outlines import visible_outline
+from ...sight.tracing import sample_size
 from ...sight.true_area import SPECK, TrueArea
 from ...site import parts
 from ...support.work import ROUND
@@ -47,7 +48,8 @@ def examine(problem: Problem, cameras: tuple[Camera, ...]) -> Generator[float, N
     """Work out the true coverage, a round's work at a time."""
     settings = problem.settings
     yield ROUND
-    if edges := len(problem.site.walls.edges):
+    site = problem.site
+    if edges := EDGES_PER_ROUND + 1 if site.is_uneven else len(site.walls.edges):
         for count, camera in enumerate(cameras, 1):
             visible_outline(problem.site, camera, Criteria.of(settings))  # remembered for below
             if count % (EDGES_PER_ROUND // edges + 1) == 0:
@@ -65,4 +67,7 @@ def examine(problem: Problem, cameras: tuple[Camera, ...]) -> Generator[float, N
     # Beside an obstacle, a sliver's corners lie on a shadow's edge, where they decide nothing.
     corners = [] if edges else slivers
     probes = shapely.get_coordinates([*shapely.point_on_surface(slivers), *corners])
+    if site.is_uneven:  # what is blind is squares of a sample, each judged at its centre
+        size = min(sample_size(site, camera) for camera in problem.poses.mountings)
+        probes = site.bbox[:2] + size * (np.floor((probes - site.bbox[:2]) / size) + 0.5)
     return Verdict(found.share, slivers, probes)

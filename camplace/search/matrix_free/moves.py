@@ -32,6 +32,7 @@ def mounting_area(problem: Problem) -> MountingArea:
 
     # Off the grid, two cameras a hair apart would pass for different positions.
     off_grid = settings.area and not settings.walls_only and (problem.targets.views == 1).all()
+    off_grid = off_grid and not problem.site.is_uneven  # each new place would need its horizon
     free, like = _free_area(problem) if off_grid else (None, 0)
     mountable, poles = [] if free is None else [(free, None)], problem.candidates.limits.poles
     span = np.sqrt(shapely.area(poses.outlines)) / grid.size

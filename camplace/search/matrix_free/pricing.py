@@ -20,6 +20,7 @@ from ...covering.sifting import Sifting
 from ...covering.spans import Spans
 from ...parameters import Parameters
 from ...problem import Problem
+from ...sight.criteria import Criteria, furthest_ahead
 from ...sight.sampling import scattered
 from ...sight.visibility import Screen
 from ...support.work import LOOP, ROUND, TEST
@@ -203,7 +204,11 @@ class _Pool:
 def _even_bound(problem: Problem) -> float:
     """A first bound, from the footprints' areas alone."""
     # A convex shape holds at most its area + half its perimeter + 1 points of a unit lattice.
-    demand, outlines = problem.demand, shapely.convex_hull(problem.poses.outlines)
+    demand, outlines = problem.demand, problem.poses.outlines
+    if problem.site.terrain:
+        loosest = Criteria(float(problem.targets.density.min()))
+        outlines = [furthest_ahead(each, loosest, True) for each in problem.poses.mountings]
+    outlines = shapely.convex_hull(outlines)
     size, loose = problem.grid.size, len(problem.targets.loose)
     most = [1.001 * (each.area / size**2 + each.length / size / 2) + 1 for each in outlines]
     prices = demand.open_weight / np.maximum(demand.need, 1)

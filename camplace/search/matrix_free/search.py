@@ -121,7 +121,7 @@ class MatrixFreeSearch(Search):
 
     def has_witnesses(self) -> bool:
         problem, offer = self.problem, self.problem.candidates
-        if not (problem.settings.area and problem.settings.coverage == 1):
+        if not (problem.settings.area and problem.settings.coverage == 1) or problem.site.is_uneven:
             return False
         all_round = all(camera.hfov == 360 for camera in problem.poses.mountings)
         is_fixed = all_round and not self.mounts.leaves_grid
