@@ -1,6 +1,6 @@
-"""Draw both readings of the paper's sites from their dimensions: `python data/draw_sites.py`.
+"""Draw the built-in sites from their dimensions: `python data/draw_sites.py`.
 
-Coordinates are metres from the square's south-west corner, and angles run counter-clockwise from
+Coordinates are metres from the site's south-west corner, and angles run counter-clockwise from
 east. docs/sites.md says where each figure comes from and what is assumed.
 """
 
@@ -10,9 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike, NDArray
 from shapely import Geometry, affinity
 
 from camplace.site import Feature, Site, parts
+from camplace.terrain import Elevations, Terrain
 
 FOLDER = Path(__file__).parent
 SHORE_DEPTH = 100  # metres of land behind the water's edge that belong to the wide reading
@@ -159,6 +161,55 @@ def quays(wide: Site, depth: float = QUAY_DEPTH) -> Site:
     return _close(wide, (water, _feature(strip, "ground", "quays")), rule)
 
 
+def river_bank() -> Site:
+    """An invented bank for teaching. Each landform hides ground in a way of its own."""
+    width, depth, pixel = 300, 200, 2
+
+    def edge(x: ArrayLike) -> NDArray[np.float64]:
+        """The y of the water's edge."""
+        return 32 + 8 * np.cos(2 * np.pi * (np.asarray(x) - 210) / 360)
+
+    def strip(near: float, far: float) -> Geometry:
+        """The ground between two distances north of the water's edge."""
+        x = np.linspace(0, width, 31)
+        band = shapely.Polygon([*np.c_[x, edge(x) + near], *np.c_[x, edge(x) + far][::-1]])
+        return band & shapely.box(0, 0, width, depth)
+
+    x, y = np.meshgrid(np.arange(pixel / 2, width, pixel), np.arange(depth - pixel / 2, 0, -pixel))
+    inland = y - edge(x)
+    # Metres inland and above the water: the bank, the path, the levee, the terrace, the hillside.
+    section = {0: 0, 4: 1.5, 16: 1.5, 28: 7.5, 34: 7.5, 44: 3, 76: 3, 150: 27, 180: 30}
+    ground = np.interp(inland, list(section), list(section.values()))
+    for mouth, lean, deepest in ((85, -0.2, 10), (205, 0.3, 8)):
+        across = x - mouth - lean * (inland - 76)
+        cut = np.interp(inland, (76, 120, 150, 185), (0, deepest, deepest, 0))
+        ground -= cut * np.exp(-((across / 13) ** 2))
+
+    # Both heights count from the lowest ground, the water, so the deck meets the levee's crest.
+    deck = shapely.box(204, 0, 216, 68)
+    overhead = [replace(_feature(deck, "obstacle", "bridge"), min_height=6.3, height=7.5)]
+    for tree in ((40, 82), (58, 88), (130, 96), (148, 92), (262, 100)):
+        crown = _feature(oval(tree, 14, 14, 0), "obstacle", "crown")
+        overhead.append(replace(crown, min_height=3, height=12))
+    covered = shapely.union_all([each.geometry for each in overhead])
+    lands = {"path": (0, 16), "levee": (16, 44), "terrace": (44, 76), "hillside": (76, depth)}
+    return Site(
+        features=(
+            _feature(strip(-depth, 0), "backdrop", "water"),
+            *(_feature(strip(*span) - covered, "ground", name) for name, span in lands.items()),
+            # Watched, but no pole may pass through a deck or a crown.
+            _feature(covered & strip(0, depth), "target", "under cover"),
+            *overhead,
+        ),
+        bbox=(0, 0, width, depth),
+        name="river-bank",
+        grid=50,
+        coarse=25,
+        notes=("An invented site for teaching: no real place, and not one of the paper's.",),
+        terrain=Terrain(Elevations(ground.round(2), (pixel, 0, 0, 0, -pixel, depth))),
+    )
+
+
 def _close(wide: Site, features: tuple[Feature, ...], rule: str) -> Site:
     notes = (*wide.notes, f"The close reading: {rule}.")
     return replace(wide, features=features, name=_published(wide.name)["close"], notes=notes)
@@ -176,7 +227,7 @@ def _published(name: str) -> dict[str, str]:
 
 def every_site() -> list[Site]:
     rivers, harbours = [sevit(), gangjeong()], [incheon(), busan()]
-    return [*map(structures_alone, rivers), *map(quays, harbours), *rivers, *harbours]
+    return [*map(structures_alone, rivers), *map(quays, harbours), *rivers, *harbours, river_bank()]
 
 
 if __name__ == "__main__":

@@ -26,10 +26,10 @@ def checked(settings: dict[str, Any]) -> dict[str, Any]:
 
 def site_files(sources: list[str], reading: dict[str, Any]) -> list[str]:
     """Every file that the site is read from, such as the picture that a ROS map names."""
-    from ..readers import SITES, Reading
+    from ..readers import BUILT_IN_SITES, Reading
     from ..readers.sites import gather
 
-    own = [each for each in sources if each not in SITES and os.path.isfile(each)]
+    own = [each for each in sources if each not in BUILT_IN_SITES and os.path.isfile(each)]
     return [*own, *(file.name for file in gather(own, Reading.from_dict(reading)))]
 
 

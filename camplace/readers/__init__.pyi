@@ -1,3 +1,4 @@
+from .bundle import BUILT_IN_SITES as BUILT_IN_SITES
 from .bundle import CLOSE_SITES as CLOSE_SITES
 from .bundle import ENDINGS as ENDINGS
 from .bundle import SITES as SITES

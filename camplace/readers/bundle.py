@@ -24,6 +24,7 @@ from .vectors.kmz import joined_kml
 CLOSE_SITES = ("sevit-islands", "gangjeong-weir", "incheon-quays", "busan-quays")
 WIDE_SITES = ("sevit", "gangjeong", "incheon", "busan")
 SITES = (*CLOSE_SITES, *WIDE_SITES)
+BUILT_IN_SITES = (*SITES, "river-bank")  # which is invented, and has a terrain
 
 JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson")
 YAML = (".yaml", ".yml")
@@ -90,7 +91,7 @@ def _open(source: Any) -> File:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a site must be a name, a path or GeoJSON, not {source!r:.60}")
     if isinstance(source, str):
-        if source in SITES or (source.lower() in SITES and not os.path.isfile(source)):
+        if source.lower() in BUILT_IN_SITES and (source.islower() or not os.path.isfile(source)):
             name = f"{source.lower()}.geojson"
             return File(name, (resources.files("camplace.data") / name).read_bytes())
         if not os.path.exists(source) and not _is_path(source):
@@ -110,10 +111,10 @@ def _is_path(text: str) -> bool:
 
 
 def unknown_site(text: str) -> InputError:
-    near = difflib.get_close_matches(text.lower(), SITES, n=1)
+    near = difflib.get_close_matches(text.lower(), BUILT_IN_SITES, n=1)
     hint = f" Did you mean {near[0]}?" if near else ""
     return InputError(
-        f"unknown site {text!r:.60}: give {', '.join(SITES)} or a file.{hint}"
+        f"unknown site {text!r:.60}: give {', '.join(BUILT_IN_SITES)} or a file.{hint}"
         " Place names, coordinates and links are not looked up. To get a map of a place, export "
         "its buildings from OpenStreetMap as GeoJSON at overpass-turbo.eu, or draw it at "
         "geojson.io, and give that file.",

@@ -1,4 +1,4 @@
-"""The four site plans and the published figures."""
+"""The built-in sites and the published figures."""
 
 import csv
 import json
@@ -9,6 +9,8 @@ import shapely
 from shapely.geometry import shape
 
 from camplace.data import draw_sites
+from camplace.readers import SITES, load_site
+from camplace.terrain import Terrain
 
 DATA = files("camplace.data")
 NAMES = ["sevit", "gangjeong", "incheon", "busan"]
@@ -30,8 +32,22 @@ def test_file_is_what_the_script_draws(site):
         assert old["properties"] == new["properties"]
         # Another release of GEOS may round a vertex the other way.
         assert shape(old["geometry"]).hausdorff_distance(shape(new["geometry"])) < 0.05
+    if site.terrain:  # another release of zlib may pack the same values otherwise
+        old, new = (Terrain.from_dict(each.pop("terrain")).ground for each in (stored, drawn))
+        assert old.transform == new.transform and abs(old.values - new.values).max() < 0.011
     assert stored == drawn
-    assert "reconstruction" in stored["notes"][0]
+    assert ("invented" if site.terrain else "reconstruction") in stored["notes"][0]
+
+
+def test_the_river_bank_loads_by_name_with_its_ground_and_is_not_the_papers():
+    site = load_site("river-bank")
+    assert site.name not in SITES and not site.is_reconstruction
+    # At x = 120 the water's edge is y = 32: the river, the path, the crest and the terrace.
+    section = site.elevation([(120, y) for y in (20, 42, 63, 92)])
+    assert section == pytest.approx([0, 1.5, 7.5, 3], abs=0.01)
+    assert site.levels(site.overhead[0]) == pytest.approx((6.3, 7.5))
+    under_the_bridge = shapely.Point(210, 50)
+    assert site.target.contains(under_the_bridge) and not site.mount.contains(under_the_bridge)
 
 
 @pytest.mark.parametrize("name", NAMES)
