@@ -118,6 +118,8 @@ class Map(Canvas):
         )
         self._cells = plot.image("image", "x", "y", "dw", "dh", source=cells, color_mapper=colours)
         self.sheet("seen", "area", "line")
+        relief = self.source("over image", ("image", "x", "y", "dw", "dh"))
+        plot.image_rgba("image", "x", "y", "dw", "dh", source=relief)
         self.sheet("over", "area", "line", "point", "text")
         self.sheet("marks", "area")
         outlines = models.ColumnDataSource({"xs": [], "ys": []}, syncable=False)

@@ -144,6 +144,11 @@ def columns(layers: Sequence[MapLayer]) -> dict[str, Columns]:
     """For each kind of layer, a row for each shape, with its style."""
     found: dict[str, Columns] = {}
     for layer in layers:
+        if layer.kind == "image":
+            west, south, east, north = layer.shapes[0].bounds
+            place = {"x": [west], "y": [south], "dw": [east - west], "dh": [north - south]}
+            found["image"] = {"image": [layer.image.view(np.uint32)[..., 0]], **place}
+            continue
         if layer.kind == "area":
             xs, ys = _polygons(layer.shapes)
         elif layer.kind == "line":

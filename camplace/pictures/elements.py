@@ -16,6 +16,10 @@ MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^"}  # Mat
 
 def element(layer: MapLayer, backend: str = "bokeh", scale: float = 1.0) -> Any:
     """One layer, ready to overlay. `scale` shrinks lines and marks for a small picture."""
+    if layer.kind == "image":
+        drawn = hv.RGB(layer.image[::-1], bounds=layer.shapes[0].bounds, vdims=list("RGBA"))
+        smooth = {} if backend == "bokeh" else {"interpolation": "bilinear"}
+        return drawn.opts(backend=backend, show_legend=False, **smooth)
     if layer.kind == "area":
         drawn = hv.Polygons(layer.polygons())
     elif layer.kind == "line":

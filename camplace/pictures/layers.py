@@ -28,7 +28,7 @@ class Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class MapLayer:
-    """Shapes of one kind (area, line, point or text) in one style.
+    """Shapes of one kind (area, line, point or text) in one style; or an image, in a box.
 
     `table` has a value for each shape: what hovering shows or, under "text", what is written.
     """
@@ -39,6 +39,7 @@ class MapLayer:
     style: Style
     label: str = ""  # in the legend
     table: dict[str, list[str]] = field(default_factory=dict)
+    image: Any = field(default=None, compare=False)  # RGBA bytes, with the southern row first
 
     def points(self) -> NDArray[np.float64]:
         return shapely.get_coordinates(list(self.shapes))
@@ -97,6 +98,17 @@ def layers_of(
             found.append(MapLayer(key, _KINDS[dimension], [shape], STYLES[key], label))
             label = ""
     return found
+
+
+def merged(shapes: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:
+    """With the polygons that overlap as one, since Bokeh would leave a hole where they do."""
+    pieces = [parts(shapely.GeometryCollection(list(shapes)), each) for each in (0, 1, 2)]
+    polygons = shapely.get_parts(pieces.pop())
+    one, other = shapely.STRtree(polygons).query(polygons, "intersects")
+    one, other = one[one < other], other[one < other]
+    overlap = ~shapely.touches(polygons[one], polygons[other])
+    joined = np.union1d(one[overlap], other[overlap])
+    return [*pieces, *np.delete(polygons, joined), shapely.union_all(polygons[joined])]
 
 
 def cell_outline(grid: Grid, mask: NDArray[np.bool_]) -> shapely.Geometry:

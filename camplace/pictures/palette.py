@@ -15,6 +15,7 @@ WATER = "#c6def0"
 TARGET = "#fffefa"
 MOUNT = "#00786b"
 OBSTACLE = "#aab0b8"
+CONTOUR = "#54463f"
 ZONE = "#0b4fa8"
 CAP = "#a3262a"
 SEEN = "#ffc928"
@@ -62,6 +63,11 @@ STYLES = {
     "unseen": Style(UNSEEN, UNSEEN, alpha=0.9, width=0.6, marker="diamond", size=9),
     "obstacle": Style(OBSTACLE, "#4b525c", width=0.6, marker="square", size=5),
     "low obstacle": Style("#d6d9dd", MUTED, width=0.6, marker="square", size=5),
+    "column": Style(OBSTACLE, "#4b525c", width=0.4),
+    "raised obstacle": Style("#5b6b85", "#2f3a4d", 0.28, 1.3, "dashed", marker="square", size=5),
+    "relief": Style("#2b2620", alpha=0.42),  # in the deepest shade
+    "contour": Style(line=CONTOUR, width=0.6),
+    "contour name": Style(CONTOUR, size=9),
     "wall": Style(line="#3d434b", width=2.2),
     "zone": Style(line=ZONE, width=1.8, dash="dotted", size=14),
     "cap": Style(CAP, CAP, alpha=0.08, width=1.6, dash="dashed"),

@@ -1,8 +1,9 @@
 """The layers of a plan: what its cameras see, what they miss, and the cameras themselves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,15 @@ from ..grid import Grid
 from ..plan import Plan
 from ..projection import bearing
 from ..sight.criteria import Criteria
+from ..sight.outlines import visible_outline
 from ..site import Site, parts
 from ..summary import mount_names
 from ..support.words import amount, printable
 from ..supports import ABOVE_WALL, MOUNT
 from .layers import Box, MapLayer, arrows, cell_outline, layers_of
 from .palette import STYLES
+from .rays import eye
+from .terrain_layers import without_terrain
 
 MOST_NUMBERS = 40
 _AROUND = (180, 135, -135, 90, -90, 55, -55)  # degrees from the pan
@@ -28,34 +32,32 @@ _AROUND = (180, 135, -135, 90, -90, 55, -55)  # degrees from the pan
 
 def footprints(plan: Plan) -> list[MapLayer]:
     """Each camera's footprint at the target height or, with a resolution, the DORI bands there."""
-    extent = shapely.box(*plan.site.bbox)
+    site, extent = without_terrain(plan.site), shapely.box(*plan.site.bbox)
     clipped = [parts(shape & extent, 2) for shape in plan.footprints]
     views = [(camera, shape) for camera, shape in zip(plan.cameras, clipped, strict=True) if shape]
     plain = [shape for camera, shape in views if camera.pixels is None]
     asked = Criteria.of(plan.settings)
-    graded = [(asked.above(camera)[0], shape) for camera, shape in views if camera.pixels]
+    graded = [(camera, shape) for camera, shape in views if camera.pixels]
     at = (
         f" at {' and '.join(f'{each:g}' for each in asked.heights)} m" if any(asked.heights) else ""
     )
     found = []
     if plain:
         # A second coat on the target area sets it off from what is seen to no purpose.
-        watched = shapely.union_all(plain) & plan.site.target
+        watched = shapely.union_all(plain) & site.target
         found += layers_of("in view", [watched], "Target area in view", "2")
         found.append(MapLayer("footprint", "area", plain, STYLES["footprint"], f"Footprint{at}"))
     if graded:
-        bands = dori_bands(graded)
+        bands = dori_bands(graded, partial(_sharp, plan.site, asked))
         for level, band in bands.items():
             label = (
                 f"{level.capitalize()}, {DORI[level]:g} px/m" if level in DORI else "Under 25 px/m"
             )
-            found += _band_layers(plan.site, level, band, label)
+            found += _band_layers(site, level, band, label)
         paler = [
             index for index, layer in enumerate(found) if layer.key in bands and not layer.label
         ]
-        beyond = [
-            i for i in paler if (found[i].shapes[0] - plan.site.target).area > 1e-3 * extent.area
-        ]
+        beyond = [i for i in paler if (found[i].shapes[0] - site.target).area > 1e-3 * extent.area]
         for index in beyond[:1]:
             found[index] = replace(found[index], label="Paler: outside the target area")
         edges = [shape.boundary for _, shape in graded]
@@ -72,14 +74,27 @@ def _band_layers(site: Site, level: str, band: shapely.Geometry, label: str) -> 
     return [replace(whole, style=replace(whole.style, alpha=0.3)), *inner]
 
 
-def dori_bands(views: Sequence[tuple[Camera, shapely.Geometry]]) -> dict[str, shapely.Geometry]:
+def _disc(camera: Camera, density: float) -> shapely.Geometry:
+    return shapely.Point(camera.x, camera.y).buffer(radius(camera, density), quad_segs=90)
+
+
+def _sharp(site: Site, asked: Criteria, camera: Camera, density: float) -> shapely.Geometry:
+    """Where a camera has so many pixels per metre. On a terrain, that is no disc."""
+    if not site.terrain:
+        return _disc(asked.above(camera)[0], density)
+    if density <= max(asked.density, camera.focal / camera.range):
+        return shapely.box(*site.bbox)
+    return visible_outline(site, camera, asked._replace(density=density))
+
+
+def dori_bands(
+    views: Sequence[tuple[Camera, shapely.Geometry]],
+    sharp: Callable[[Camera, float], shapely.Geometry] = _disc,
+) -> dict[str, shapely.Geometry]:
     """The ground by the best level at which any camera sees it; "faint" is below them all."""
     reached = {"faint": shapely.union_all([shape for _, shape in views])}
     for level, density in DORI.items():
-        near = [
-            shape & shapely.Point(camera.x, camera.y).buffer(radius(camera, density), quad_segs=90)
-            for camera, shape in views
-        ]
+        near = [shape & sharp(camera, density) for camera, shape in views]
         reached[level] = shapely.union_all(near)
     better = [*list(reached.values())[1:], shapely.Polygon()]
     bands = {
@@ -200,7 +215,7 @@ def aim_words(site: Site, camera: Camera) -> dict[str, str]:
     compass, down = aim(site, camera)
     return {
         "Bearing": "all round" if compass is None else f"{compass:g}°",
-        "Down": "none" if down is None else f"{down:g}°",
+        "Down": "none" if down is None else f"{abs(down):g}°{' up' * (down < 0)}",
     }
 
 
@@ -224,6 +239,13 @@ def zoom_words(camera: Camera) -> str:
     return f"{camera.lens:.3g} mm" if camera.lens else "–"
 
 
+def _height_words(site: Site, camera: Camera) -> str:
+    words = f"{round(camera.height, 2):g} m"
+    if site.terrain and site.terrain.ground:
+        words += f", at an elevation of {eye(site, camera)[2]:.1f} m"
+    return words
+
+
 def camera_table(plan: Plan) -> dict[str, list[str]]:
     """What hovering over each camera shows. The text is raw: the plotting library escapes it."""
     every = plan.cameras
@@ -231,7 +253,7 @@ def camera_table(plan: Plan) -> dict[str, list[str]]:
     table = {
         "Camera": [f"{index + 1} ({printable(each.type, 40)})" for index, each in enumerate(every)],
         "Position": [f"{each.x:.1f}, {each.y:.1f} m" for each in every],
-        "Height": [f"{round(each.height, 2):g} m" for each in every],
+        "Height": [_height_words(plan.site, each) for each in every],
         "Hangs on": hung_words(plan),
         **{name: [each[name] for each in aims] for name in ("Bearing", "Down")},
         "Targets only it sees": [f"{count:,}" for count in plan.recount.alone],

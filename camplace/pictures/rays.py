@@ -12,10 +12,16 @@ from numpy.typing import NDArray
 
 from ..camera import Camera
 from ..grid import edges
+from ..site import Site
 
 Floats = NDArray[np.float64]
 SLACK = 1e-9  # what lies on a limit is within it
 _BEARINGS = 4096  # a picture's rays share so many, which is several to a pixel
+
+
+def eye(site: Site, camera: Camera) -> Floats:
+    """The lens, as (x, y, elevation)."""
+    return np.array([camera.x, camera.y, site.elevation([(camera.x, camera.y)])[0] + camera.height])
 
 
 class Lens:

@@ -12,8 +12,9 @@ from ..site import Site, parts
 from ..summary import site_rules
 from ..support.words import printable
 from ..supports import is_water, overhead
-from .layers import Box, Heading, MapLayer, arrows, cell_outline, layers_of
+from .layers import Box, Heading, MapLayer, arrows, cell_outline, layers_of, merged
 from .palette import STYLES
+from .terrain_layers import terrain_layers, without_terrain
 
 _MOST_GRID_LINES = 120
 _MOST_ZONE_NAMES = 20
@@ -46,7 +47,7 @@ def credit(site: Site) -> str:
 
 def under(site: Site) -> list[MapLayer]:
     """Land, water, and what is to be watched."""
-    extent = shapely.box(*site.bbox)
+    site, extent = without_terrain(site), shapely.box(*site.bbox)
     backdrops = site.having("backdrop")
     water = [each.geometry & extent for each in backdrops if is_water(each)]
     others = [each for each in backdrops if each.most_cameras is None and not is_water(each)]
@@ -65,7 +66,7 @@ def under(site: Site) -> list[MapLayer]:
         key, label = ("ground", "Target and mounting area")
     return [
         *layers_of("land", [extent], land),
-        *layers_of("water", water, "Water", "2"),
+        *layers_of("water", merged(water), "Water", "2"),
         *layers_of("backdrop", [drawn & extent], "Backdrop"),
         *layers_of(key, [watched - afloat], label, "2"),
         *layers_of("target water", [afloat], "Target area on water", "2"),
@@ -74,24 +75,34 @@ def under(site: Site) -> list[MapLayer]:
 
 
 def over(site: Site, lowest_camera: float = math.inf) -> list[MapLayer]:
-    """Outlines, mounts, obstacles and thin targets. Obstacles that cameras see over are paler."""
-    extent = shapely.box(*site.bbox)
+    """Relief, outlines, mounts, obstacles and thin targets. Those that cameras see over are paler.
+
+    The relief is a veil over the footprints, so that it shows whatever colours the ground.
+    """
+    terrain, extent = terrain_layers(site), shapely.box(*site.bbox)
+    if site.terrain and site.terrain.ground:  # a low wall uphill may stand above every lens
+        lowest_camera = math.inf
+    site = without_terrain(site)
     mount = [] if _mounted_where_watched(site) else [site.mount & extent]
     tall: list[shapely.Geometry] = []
     low: list[shapely.Geometry] = []
-    for each in site.having("obstacle"):
+    for each in site.standing:
         is_low = (each.height or math.inf) < lowest_camera < math.inf
         (low if is_low else tall).append(each.geometry)
     spans = [each.geometry & extent for each in overhead(site)]
+    raised = merged([each.geometry for each in site.overhead])
     return [
+        *terrain.relief,
         *layers_of(
             "overhead edge", [parts(each, 2).boundary if each.area else each for each in spans]
         ),
         *layers_of("target edge", [parts(site.target & extent, 2).boundary], "", "1"),
         *layers_of("mount", mount, "Mounting area", "2"),
-        *layers_of("low obstacle", low, "Obstacle below the cameras"),
-        *layers_of("obstacle", tall, "Obstacle", "20"),
+        *terrain.columns,
+        *layers_of("low obstacle", merged(low), "Obstacle below the cameras"),
+        *layers_of("obstacle", merged(tall), "Obstacle", "20"),
         *layers_of("wall", tall, "Wall", "1"),
+        *layers_of("raised obstacle", raised, "Overhead, open below"),
         *layers_of("thin mount", [site.thin("mount", 1)], "Mounting line"),
         *layers_of("thin mount", [site.thin("mount", 0)], "Mounting point"),
         *layers_of("thin target", [site.thin("target", 1)], "Target line"),
