@@ -134,7 +134,9 @@ def query(controls: Controls, by_hand: bool = False) -> dict[str, str]:
         "grid": site.grid,
         "coarse": site.coarse,
         "time_limit": default_time_limit(settings["method"]),
-        "tilt_step": default_tilt_step(settings.get("catalogue", ()), settings.get("footprint")),
+        "tilt_step": default_tilt_step(
+            settings.get("catalogue", ()), settings.get("footprint"), site
+        ),
         "hfov": default_hfov(settings.get("footprint")),
         **task_defaults(settings["task"]),
     }

@@ -17,12 +17,13 @@ from camplace.pictures.palette import MUTED, SEEN_EDGE, UNSEEN, Style
 from camplace.pictures.side import reason, side_scene
 from camplace.settings import GOALS, Settings
 from camplace.sight.poses import FIRST_TILT, LAST_PAPER_TILT, TILT_STEP, Poses
+from camplace.site import Site
 from camplace.support.words import printable
 
 from .. import widgets
 from ..maps.canvas import Canvas
 from ..maps.drawing import Columns, columns
-from ..state.solver import Request
+from ..state.solver import Request, settings_on, slope_of
 from ..state.visit import Newest, Soon, Visit
 
 # Any other setting may change the poses.
@@ -62,20 +63,22 @@ class Optics:
         self._chore = Newest(visit, self._refuse)
         self._soon = Soon(visit, self._describe, 0.2)
         self._asked: dict[str, Any] | None = None
+        self._site: Site | None = None
         picture = widgets.plot(plot, sizing_mode="stretch_width", height=HEIGHT)
         self.view = widgets.column(self._count, picture, self._why, css_classes=["optics"])
 
     def show(self, request: Request) -> None:
         optics = {name: each for name, each in request.settings.items() if name not in _UNRELATED}
-        if optics != self._asked:
+        site = request.site if request.site.terrain else None  # flat sites are all alike here
+        if optics != self._asked or site is not self._site:
             # A change waits, or its picture would hold up the first plan.
             update = self._describe if self._asked is None else self._soon
-            self._asked = optics
+            self._asked, self._site = optics, site
             update()
 
     def _describe(self) -> None:
-        optics = self._asked or {}
-        self._chore.submit(lambda: describe(Settings.from_dict(optics)), self._draw)
+        optics, site = self._asked or {}, self._site
+        self._chore.submit(lambda: describe(settings_on(site, optics), slope_of(site)), self._draw)
 
     def _draw(self, found: tuple[str, str, tuple[float, ...], dict[str, Columns]]) -> None:
         count, why, (west, south, east, north), data = found
@@ -91,15 +94,18 @@ class Optics:
         self._canvas.fill({})
 
 
-def describe(settings: Settings) -> tuple[str, str, tuple[float, ...], dict[str, Columns]]:
+def describe(
+    settings: Settings, slope: float = 0.0
+) -> tuple[str, str, tuple[float, ...], dict[str, Columns]]:
     """The count of poses as HTML, the reason, and the side view's frame and data."""
-    poses = Poses(settings)
+    poses = Poses(settings, slope=slope)
     count = f"<b>{len(poses):,} of {poses.offered:,} poses</b> have a footprint"
     tilts = sorted({camera.tilt for camera in poses.mountings})
     if 0 < len(tilts) <= _MOST_LISTED and len(poses) < poses.offered:
         count += f": only tilt{'s' * (len(tilts) > 1)} " + ", ".join(f"{t:g}°" for t in tilts)
 
     # The picture's ground is the lowest target height, where the footprint lies.
+    poses = Poses(settings) if slope else poses
     level, top = settings.target_height[0], settings.target_height[-1]
     hung = poses.mountings or [
         replace(lens, tilt=FIRST_TILT, height=height)
@@ -135,6 +141,8 @@ def describe(settings: Settings) -> tuple[str, str, tuple[float, ...], dict[str,
         why = f"Tilt {shown.tilt:g}° ({shown.down or 0:.1f}° down): {why[0].lower()}{why[1:]}"
     if level:
         why += f" The ground here is the target height, {level:g} m up."
+    if slope and camera.footprint != "fisheye":
+        why += f" That is on level ground. Here, tilts go on by {slope:.0f}° to look uphill."
     if settings.catalogue:
         why = f"{printable(first.type, 30)} at {first.height:g} m. {why}"
     return f"{count}.", why, frame, columns(layers)

@@ -10,7 +10,7 @@ import panel as pn
 import param
 from bokeh.models import CustomJSTickFormatter
 
-from camplace.camera import Camera, CameraType
+from camplace.camera import Camera, CameraType, as_pinhole
 from camplace.errors import InputError
 from camplace.grid import Grid
 from camplace.messages import joined
@@ -78,7 +78,7 @@ class Controls:
         self.own_sites: tuple[Site, ...] = ()
         self.own_catalogues: tuple[Catalogue, ...] = ()
         self.locked: tuple[Camera, ...] = ()
-        self.paper_shown = False
+        self.paper_shown = self._is_on_terrain = False
         self.widgets: dict[str, Any] = {name: _control(name) for name in CONTROLS} | {
             "site": widget(pn.widgets.Select, "site", label="Site", options=site_titles()),
             "goal": choice("goal", _goals(budget=False), label="Goal"),
@@ -212,8 +212,7 @@ class Controls:
                 self.own_sites = shelved(self.own_sites, site, is_version)
             names = [f"Yours: {printable(each.name, 40)}" for each in self.own_sites]
             self._offer("site", site_titles(), names, name or OWN)
-            if not edited:
-                self._follow("site")
+            self._follow("terrain" if edited else "site")
 
     def _offer(self, menu: str, built_in: dict[str, str], own: list[str], chosen: str) -> None:
         yours = {f"{words} (earlier, {n})" if n else words: n for n, words in enumerate(own)}
@@ -250,7 +249,7 @@ class Controls:
         self.unlock.param.update(label=label, visible=bool(self.locked))
         self._show_lens()
         self._show_cells()
-        self._marks.show(self.request().settings)
+        self._marks.show(self.request())
 
     def _show_lens(self) -> None:
         """The menu is no setting: it stands for three sliders, and follows them."""
@@ -299,6 +298,13 @@ class Controls:
             self.lock(())
             grid = min(self.site.grid or self["grid"], MOST_DRAWN_CELLS)
             self.set(grid=grid, coarse=min(coarse_cells(self.site, grid), MOST_DRAWN_CELLS))
+        if self._is_on_terrain != bool(self.site.terrain):
+            self._is_on_terrain = not self._is_on_terrain
+            if self._is_on_terrain and self["footprint"] == "paper":
+                self.set(footprint="")
+            self.widgets["footprint"].options = _footprints(self._is_on_terrain)
+            if not self["footprint"]:
+                self.set(tilt_step=default_tilt_step(self.catalogue(), None, self.site))
         if "method" in names:
             self.set(time_limit=default_time_limit(self["method"]))
         if "task" in names:
@@ -311,7 +317,7 @@ class Controls:
             is_reset = self["footprint"] == "fisheye" or self["hfov"] >= 180
             self.set(hfov=default_hfov(self["footprint"]) if is_reset else self["hfov"])
         if "catalogue" in names or "footprint" in names:
-            self.set(tilt_step=default_tilt_step(self.catalogue(), self["footprint"]))
+            self.set(tilt_step=default_tilt_step(self.catalogue(), self["footprint"], self.site))
         if "catalogue" in names and self["catalogue"] == "paper":
             self.set(task="", density=0.0)
             self.set(goal="coverage" if self["goal"] == "budget" else self["goal"])
@@ -347,8 +353,9 @@ def default_time_limit(method: str) -> float:
     return LIBRARY_METHODS[method].time_limit or LIBRARY_METHODS["bip"].time_limit or 0
 
 
-def default_tilt_step(catalogue: tuple[CameraType, ...], footprint: str | None) -> float:
-    return TILT_STEP[footprint or (catalogue or (PAPER,))[0].footprint]
+def default_tilt_step(catalogue: Catalogue, footprint: str | None, site: Site) -> float:
+    kind = (catalogue or (PAPER,))[0]
+    return TILT_STEP[footprint or (as_pinhole(kind) if site.terrain else kind).footprint]
 
 
 def default_hfov(footprint: str | None) -> float:
@@ -372,6 +379,12 @@ def _place(name: str) -> int:
 
 def _goals(budget: bool) -> dict[str, str]:
     return {goal.title(): goal for goal in GOALS if budget or goal != "budget"}
+
+
+def _footprints(is_on_terrain: bool) -> dict[str, str]:
+    more = {"": " (here the paper's is a pinhole)", "paper": " (flat ground only)"}
+    choices = (CONTROLS["footprint"].choices or {}).items()
+    return {words + more.get(name, "") * is_on_terrain: name for words, name in choices}
 
 
 def _control(name: str) -> Any:

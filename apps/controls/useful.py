@@ -9,8 +9,10 @@ from typing import Any
 from camplace.errors import InputError
 from camplace.settings import CONTROLS, OPTICS, Settings
 from camplace.sight.poses import Poses
+from camplace.site import Site
 
 from .. import widgets
+from ..state.solver import Request, settings_on, slope_of
 from ..state.visit import Newest, Soon, Visit
 
 MARKED = ("tilt_step", "height", "vfov", "range")
@@ -28,20 +30,21 @@ def track(name: str) -> list[float]:
     return [round(start + control.step * step, 10) for step in range(count + 1)]
 
 
-def useful_range(name: str, settings: Mapping[str, Any]) -> Span | None:
+def useful_range(name: str, settings: Mapping[str, Any], site: Site | None = None) -> Span | None:
     """Where some pose has a footprint or, for the tilt step, where there is a choice of tilts."""
-    return _useful_range(name, Settings.from_dict({key: settings.get(key) for key in _DECIDING}))
+    asked = settings_on(site, {key: settings.get(key) for key in _DECIDING})
+    return _useful_range(name, asked, slope_of(site))
 
 
 @lru_cache(256)
-def _useful_range(name: str, settings: Settings) -> Span | None:
+def _useful_range(name: str, settings: Settings, slope: float) -> Span | None:
     def is_useful(value: float) -> bool:
         moved: dict[str, Any] = {name: value, "pan_step": 360}
         try:
-            tilts = {each.tilt for each in Poses(replace(settings, **moved)).mountings}
+            poses = Poses(replace(settings, **moved), slope=slope)
         except InputError:
             return False
-        return len(tilts) > (name == "tilt_step")
+        return len({each.tilt for each in poses.mountings}) > (name == "tilt_step")
 
     values = track(name)
     probes = [*range(len(values) - 1, 0, -(len(values) // _PROBES)), 0]
@@ -61,18 +64,19 @@ class UsefulMarks:
         self._sliders = {name: sliders[name] for name in MARKED}
         for slider in self._sliders.values():
             slider.stylesheets = [*slider.stylesheets, widgets.asset("useful.css")]
-        self._settings: Mapping[str, Any] = {}
+        self._request: Request | None = None
         self._chore = Newest(visit, lambda _: self._draw({}))
         self._soon = Soon(visit, self._find)
 
-    def show(self, settings: Mapping[str, Any]) -> None:
-        self._settings = settings
+    def show(self, request: Request) -> None:
+        self._request = request
         self._soon()
 
     def _find(self) -> None:
-        settings = self._settings
+        assert self._request is not None
+        asked = self._request.settings, self._request.site
         names = [name for name, slider in self._sliders.items() if not slider.disabled]
-        self._chore.submit(lambda: {n: useful_range(n, settings) for n in names}, self._draw)
+        self._chore.submit(lambda: {n: useful_range(n, *asked) for n in names}, self._draw)
 
     def _draw(self, spans: Mapping[str, Span | None]) -> None:
         for name, slider in self._sliders.items():

@@ -18,6 +18,7 @@ from camplace.pictures.scenes import Sheets, lowest_height
 from camplace.plan import Plan
 from camplace.site import Site
 
+from ..state.solver import is_unmeasured
 from ..widgets import safe
 
 Columns = dict[str, list[Any]]
@@ -75,7 +76,9 @@ class Artist:
         """`size` scales the cameras' marks; large ones are numbered."""
         sheets, drawing = self._ground(plan.site, plan.cameras)
         count = len(plan.cameras)
-        graded = graded and any(camera.pixels for camera in plan.cameras)
+        graded = (
+            graded and not is_unmeasured(plan) and any(camera.pixels for camera in plan.cameras)
+        )
         sheets = sheets.with_plan(plan, numbers=size > 1, footprints=graded)
         footprint = None if graded or count > MOST_FOOTPRINTS else _footprint(count)
         legend = [("", "counts", Style())] * (not graded)
@@ -193,9 +196,8 @@ def _cells(plan: Plan) -> Columns:
 
 def _cameras(plan: Plan) -> Columns:
     extent = shapely.box(*plan.site.bbox)
-    shapes = shapely.simplify(
-        list(plan.footprints), extent.length / 40_000, preserve_topology=False
-    )
+    seen = [shapely.Polygon()] * len(plan.cameras) if is_unmeasured(plan) else list(plan.footprints)
+    shapes = shapely.simplify(seen, extent.length / 40_000, preserve_topology=False)
     xs, ys = _polygons(list(shapely.intersection(shapes, extent)))
     table = plan_layers.camera_table(plan)
     if "Price" in table:

@@ -15,6 +15,7 @@ from camplace.summary import (
     coverage_words,
     least_seen_zones,
     mounting_words,
+    sample_words,
     site_warnings,
     status_words,
     view_words,
@@ -23,7 +24,7 @@ from camplace.summary import (
 from camplace.support.words import amount, counted, percent
 
 from ..state.outlay import locked_outlay, outlay
-from ..state.solver import Request, State
+from ..state.solver import Request, State, is_unmeasured
 from ..widgets import asset, notice, safe
 
 NONE = "–"
@@ -53,7 +54,7 @@ def figures(plan: Plan | None) -> dict[str, str]:
         **({"cost": amount(outlay(plan))} if plan.is_priced else {}),
         "time": f"{plan.seconds:.2f} s",
         "coverage": coverage_words(plan, plan.coverage),
-        "area": coverage_words(plan, plan.area_coverage),
+        "area": "…" if is_unmeasured(plan) else coverage_words(plan, plan.area_coverage),
         "bound": _bound(proved),
         "gap": NONE if proved.gap is None else percent(proved.gap, 1, math.ceil),
     }
@@ -97,9 +98,14 @@ def status_html(state: State) -> str:
     if not state.busy and bound_words(plan) and _without_weak_bound(plan) is not plan:
         kind = "claimed" if plan.is_bound_claimed else "proved"
         lines.append(f"The {kind} bound, {_bound(plan)}, is too weak to judge this plan by.")
-    shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
+    shares, of_zones = [], ""
+    if not is_unmeasured(plan):
+        shares = [f"{name}: {words}." for name, words in least_seen_zones(plan)]
+        of_zones = zone_warning(plan)
+        if sample := sample_words(plan):
+            lines.append(f"The true area is{sample.removeprefix(',')}.")
     details = "".join(f"<p>{safe(line)}</p>" for line in (*lines, *shares[:_MOST_ZONES]))
-    warning = notice(zone_warning(plan), "wait") + "".join(map(notice, site_warnings(plan.site)))
+    warning = notice(of_zones, "wait") + "".join(map(notice, site_warnings(plan.site)))
     kind, headline = plan.status, safe(status_sentence(plan))
     if _phase(plan):
         kind, clock = "running", _clock(state.request, plan)

@@ -13,6 +13,7 @@ from .canvas import Map
 from .charts import Convergence
 from .drawing import Drawing
 from .figures import figures_html
+from .flat_plan import FlatPlan
 from .handles import Gesture, Handles
 
 REST_SECONDS = 0.2  # between redraws of one solve, so that the browser keeps up
@@ -110,7 +111,9 @@ class PlanView:
         self._panels = [self.panel]
         self._catch_up = Soon(visit, self._update_rest)
         self._strips = widgets.column()
-        stage = widgets.fill(pn.Column, self.map.view, self.map.legend, self._strips)
+        self._flat = FlatPlan(visit, self.map.plot)
+        beneath = self.map.legend, self._flat.view, self._strips
+        stage = widgets.fill(pn.Column, self.map.view, *beneath)
         self.view = widgets.fill(pn.Row, stage, self._side)
 
     def open(self, panel: Any, wide: bool = False, strip: Any = None) -> None:
@@ -137,6 +140,7 @@ class PlanView:
         if state.counted:
             self._figures.object = _while_measuring(self._figures.object, state.counted)
         self.map.follow(state, figures_html, self._beside)
+        self._flat.follow(state)
 
     def _beside(self, state: State, figures: str) -> None:
         self._figures.object = figures

@@ -14,6 +14,7 @@ from ..widgets import script, send
 PARTS = (
     "site",
     "earlier",
+    "terrains",
     "underlay",
     "pinned",
     "rest",

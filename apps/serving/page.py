@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from camplace.camera import as_pinhole
 from camplace.plan import Plan
 from camplace.readers import SITES
 from camplace.site import Site
@@ -123,7 +124,8 @@ class Page:
         if placed is not None and state and self._suits(state.request):
             if not controls.locked:  # "Unlock" was pressed, if there were any
                 placed = tuple(replace(camera, installed=False) for camera in placed)
-            shared.place(editing.following(placed, *types))
+            placed = editing.following(placed, *types)
+            shared.place(tuple(map(as_pinhole, placed)) if controls.site.terrain else placed)
         # Only the paper's pictures use the coarse grid, unless the method is theirs.
         elif (
             shared.controls.paper_shown

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -46,6 +46,9 @@ class Request:
         """With some settings changed; None takes one out."""
         settings = self.settings | changes
         return Request(self.site, {k: v for k, v in settings.items() if v is not None})
+
+    def checked(self) -> Settings:
+        return settings_on(self.site, self.settings)
 
     def same_as(self, other: Request | None) -> bool:
         return other is not None and self.site is other.site and self.settings == other.settings
@@ -235,6 +238,21 @@ class Solver:
         self._listener(state)
 
 
+def settings_on(site: Site | None, values: Mapping[str, Any]) -> Settings:
+    """As a solve of this site takes them: on a terrain, the paper's camera is a pinhole."""
+    settings = Settings.from_dict(values)
+    return settings.for_terrain() if site and site.terrain else settings
+
+
+def slope_of(site: Site | None) -> float:
+    return site.terrain.slope if site and site.terrain else 0.0
+
+
+def is_unmeasured(plan: Plan) -> bool:
+    """Whether its footprints and true area wait for the solve's end, being slow to trace."""
+    return plan.ended == "running" and plan.site.is_uneven and not plan.settings.area
+
+
 def repeating_rounds(plan: Plan) -> int | None:
     """Of a plan that was solved here. Other methods count none, and repeat unless they were cut."""
     if plan.is_continued:
@@ -244,7 +262,7 @@ def repeating_rounds(plan: Plan) -> int | None:
 
 def scored(request: Request, cameras: tuple[Camera, ...]) -> Plan:
     """These cameras, held to the request's grid and goal, which counts the locked ones too."""
-    asked = Settings.from_dict(request.settings)
+    asked = request.checked()
     given = {name: getattr(asked, name) for name in SETTINGS.keys() - {"method", "installed"}}
     scoring: dict[str, Any] = {name: given.pop(name) for name in SETTINGS if SETTINGS[name].scoring}
     locked, most, used = [each for each in cameras if each.installed], math.inf, 0.0

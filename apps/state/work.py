@@ -13,11 +13,12 @@ from camplace.readers import SITES, load_plan, read_site
 from camplace.readers.text import decode, parse_json
 from camplace.settings import CONTROLS, MOST_DRAWN_CELLS, Settings
 from camplace.site import Site
+from camplace.terrain import Terrain
 from camplace.writers.json_text import spread_json
 
 from .bundled import builtin_site
 
-FORMAT = 1  # of the texts; it rises only when a key changes its meaning
+FORMAT = 2  # the newest of the texts. They have the oldest that no camplace would misread
 MOST_STEPS = 100
 MOST_OWN = 4  # sites, and catalogues, that a visitor keeps
 SLIDE_SECONDS = 1.0  # moves of one slider that come closer together are one step
@@ -96,16 +97,20 @@ def to_texts(work: Work, kept: Work | None) -> dict[str, str]:
     """The texts for a browser that holds `kept`. The large ones are left out if it has them."""
     texts, sites = {}, work.sites
     if kept is None or not _are_same(sites[:1], kept.sites[:1]):
-        texts["site"] = json.dumps(sites[0].to_geojson() if sites else None)
+        texts["site"] = _shapes_text(sites[0]) if sites else "null"
     if kept is None or not _are_same(sites[1:], kept.sites[1:]):
-        texts["earlier"] = json.dumps([json.dumps(site.to_geojson()) for site in sites[1:]])
+        texts["earlier"] = json.dumps([*map(_shapes_text, sites[1:])])
+    terrains = _terrains(work)  # apart from the shapes, as they are large and edits leave them be
+    if kept is None or terrains != _terrains(kept):
+        texts["terrains"] = json.dumps([each.to_dict() for each in terrains])
     if kept is None or work.underlay is not kept.underlay:
         texts["underlay"] = json.dumps(work.underlay)
     if kept is None or work.pinned is not kept.pinned:
         texts["pinned"] = json.dumps(work.pinned and work.pinned.to_dict())
     first, *earlier = [list(map(asdict, each)) for each in work.catalogues] or [[]]
     rest = {
-        "format": FORMAT,
+        "format": FORMAT if any(site.is_uneven for site in sites) else 1,
+        "terrain of each": [site.terrain and terrains.index(site.terrain) for site in sites],
         "query": work.query,
         "catalogue": first,
         "earlier catalogues": earlier,
@@ -128,9 +133,14 @@ def from_texts(texts: Any) -> Work:
         sites = [texts["site"]] * (texts["site"] != "null") + parse_json(texts.get("earlier", "[]"))
         catalogues = rest["catalogue"], *rest.get("earlier catalogues", ())
         placed, rounds = rest["placed"], rest.get("rounds")
+        own = [read_site({"site.geojson": each.encode()}) for each in sites[:MOST_OWN]]
+        terrains = [*map(Terrain.from_dict, parse_json(texts.get("terrains", "[]"))[:MOST_OWN])]
+        for place, index in enumerate(rest.get("terrain of each", ())):
+            if index is not None:
+                own[place] = replace(own[place], terrain=terrains[index])
         work = Work(
             _query(rest["query"]),
-            tuple(read_site({"site.geojson": each.encode()}) for each in sites[:MOST_OWN]),
+            tuple(own),
             tuple(filter(None, (Settings(catalogue=each).catalogue for each in catalogues))),
             Settings(installed=rest["locked"]).installed,
             underlay,
@@ -141,7 +151,7 @@ def from_texts(texts: Any) -> Work:
         return work if rest["plan"] is None else replace(work, plan=_plan(rest["plan"], work))
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, AttributeError):
+    except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError("the record is damaged") from None
 
 
@@ -170,6 +180,14 @@ def _query(stored: Any) -> dict[str, str]:
     if not (isinstance(stored, dict) and all(isinstance(each, str) for each in stored.values())):
         raise InputError("its settings are not text")
     return stored
+
+
+def _shapes_text(site: Site) -> str:
+    return json.dumps(replace(site, terrain=None).to_geojson())
+
+
+def _terrains(work: Work) -> list[Terrain]:
+    return [*dict.fromkeys(site.terrain for site in work.sites if site.terrain)]
 
 
 def _are_same(some: tuple[Site, ...], others: tuple[Site, ...]) -> bool:

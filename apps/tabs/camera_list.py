@@ -27,7 +27,7 @@ _FIELDS = {
     "y": ("North, m", metres),
 }
 _KEYS = (
-    "Down is from the horizon, and the bearing clockwise from north. "
+    "Down is from the horizon, and below 0 looks up. The bearing is clockwise from north. "
     "In the list, Shift and an arrow key move the camera, L and R turn it, K locks it, "
     "Delete removes it, and A adds one."
 )
@@ -113,7 +113,8 @@ def _with(site: Site, camera: Camera, name: str, value: Any) -> Camera:
         name, value = "pan", projection.pan(site, camera.x, camera.y, value)
     elif name == "down":
         level = 90 - camera.vfov / 2
-        name, value = "tilt", level - number("down", value, level - 90, level + 90)
+        highest = -90 if site.is_uneven and camera.footprint != "paper" else level - 90
+        name, value = "tilt", level - number("down", value, highest, level + 90)
     return replace(camera, **{name: value})
 
 
@@ -123,4 +124,6 @@ def _lens_name(camera: Camera) -> str:
 
 def _row(site: Site, index: int, camera: Camera) -> str:
     pose = f"{round(camera.height, 2):g} m, {aim_phrase(site, camera)}"
+    if site.terrain and site.terrain.ground:
+        pose += f", elevation {float(site.elevation((camera.x, camera.y))) + camera.height:.1f} m"
     return f"{index + 1}. {_lens_name(camera)}{', locked' * camera.installed}: {pose}"

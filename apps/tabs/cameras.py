@@ -88,7 +88,7 @@ class CamerasTab(Tab):
         placed, before = self.shared.solver.placed, self._camera
         if state.request is not self._request:
             try:
-                self._settings = Settings.from_dict(state.request.settings)
+                self._settings = state.request.checked()
             except InputError:  # the map says why
                 return
         if placed is None and self._held is not None:

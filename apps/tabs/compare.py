@@ -17,7 +17,7 @@ from ..maps.figures import LABELS, NONE, caption_html, figures, status_sentence
 from ..maps.plan_view import LiveMap
 from ..state.bundled import title
 from ..state.outlay import outlay
-from ..state.solver import Request, State
+from ..state.solver import Request, State, is_unmeasured
 from ..widgets import safe
 from .recipe import CATALOGUE, arguments
 from .tab import Shared, Tab
@@ -108,8 +108,9 @@ def comparison(pinned: Plan | None, current: Plan | None) -> str:
             "cameras": f"{len(current.cameras) - len(pinned.cameras):+}",
             "cost": "+" * (dearer >= 0) + amount(dearer),
             "coverage": f"{100 * (current.coverage - pinned.coverage):+.2f}",
-            "area": f"{100 * (current.area_coverage - pinned.area_coverage):+.2f}",
         }
+        if not is_unmeasured(current):
+            change["area"] = f"{100 * (current.area_coverage - pinned.area_coverage):+.2f}"
         cells = "".join(f'<td data-change="{key}">{change.get(key, "")}</td>' for key in keys)
         words = safe("; ".join(_differences(pinned, current)) or "The same settings")
         rows.append(f'<th>Change</th>{cells}<td class="words">{words}</td>')

@@ -104,7 +104,7 @@ class CurveTab(Tab):
         try:
             # A coarse tilt step still has a plan, and that it stays the same is the lesson.
             if name in MARKED and name != "tilt_step":
-                low, high = useful_range(name, base.settings) or (values[0], values[-1])
+                low, high = useful_range(name, base.settings, base.site) or (values[0], values[-1])
                 values = [value for value in values if low <= value <= high]
         except InputError as error:
             self._failures = [explain(error)]

@@ -12,6 +12,8 @@ from camplace.footprint import outline
 from camplace.pictures.layers import MapLayer
 from camplace.pictures.palette import ZONE, Style
 from camplace.plan import Plan
+from camplace.sight.criteria import Criteria
+from camplace.sight.outlines import visible_outline
 from camplace.site import Site
 
 from .. import widgets
@@ -212,7 +214,7 @@ class PaperTab(Tab):
                 f"camera {move.index + 1} changes its {move.variable} from {old} to {new}."
             )
             if self._is_replayed:  # or picture (c) would never be seen plain
-                marks = _move_layers(move.index + 1, before, move.camera)
+                marks = _move_layers(plan, move.index + 1, before, move.camera)
                 words += " Its footprint is blue; the dashed one is where it came from."
         self._marker.fill({f"move {kind}": data for kind, data in columns(marks).items()})
         self._move.object = f'<p data-figure="move">{words}</p>'
@@ -243,13 +245,16 @@ def _value(camera: Camera, variable: str) -> str:
     return value if isinstance(value, str) else f"{round(value, 1):.10g}{unit}"
 
 
-def _move_layers(number: int, before: Camera, after: Camera) -> list[MapLayer]:
+def _move_layers(plan: Plan, number: int, before: Camera, after: Camera) -> list[MapLayer]:
     """A camera's old place and footprint, the way to its new ones, and its number."""
     old, new = (shapely.Point(each.x, each.y) for each in (before, after))
+    seen = partial(visible_outline, plan.site, criteria=Criteria.of(plan.settings))
+    was, now = ((seen if plan.site.terrain else outline)(each) for each in (before, after))
+    edges = [list(shapely.get_rings(shapely.get_parts(each))) for each in (was, now)]
     solid, dashed = Style(line=ZONE, width=2), Style(line=ZONE, width=1.5, dash="dashed")
     return [
-        MapLayer("was", "line", [outline(before).boundary], dashed),
-        MapLayer("is", "line", [outline(after).boundary, shapely.LineString([old, new])], solid),
+        MapLayer("was", "line", edges[0], dashed),
+        MapLayer("is", "line", [*edges[1], shapely.LineString([old, new])], solid),
         MapLayer("was", "point", [old], Style("white", ZONE, width=1.5, size=7)),
         MapLayer("is", "point", [new], Style(ZONE, "white", size=18)),
         MapLayer("number", "text", [new], Style("white"), table={"text": [str(number)]}),

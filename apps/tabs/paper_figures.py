@@ -14,6 +14,10 @@ CUT_SHORT = {
     "stopped": "stopped early",
     "solver failed": "ended by a failure of the solver",
 }
+_FLAT_ONLY = (
+    "The paper studied flat ground only. These are its two methods on the terrain, with a pinhole "
+    "in place of its trapezoid."
+)
 
 
 def ending(plan: Plan, timed: bool = True) -> str:
@@ -54,6 +58,8 @@ def verdict(two_phase: Plan, bip: Plan) -> str:
 
 
 def published_html(site: Site) -> str:
+    if site.terrain:
+        return f'<p class="hint">{_FLAT_ONLY}</p>'
     if (name := builtin_name(site)) is None:
         return '<p class="hint">The paper did not study this site.</p>'
     row = published_for(name).dropna()

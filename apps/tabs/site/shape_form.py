@@ -20,6 +20,7 @@ _HINT = (
 )
 _ONLY_FOR = {
     "height": ("obstacle",),
+    "min_height": ("obstacle",),
     "heights": ("mount", "ground"),
     "price": ("mount", "ground"),
     "most_cameras": ("mount", "ground", "target", "backdrop"),
@@ -35,6 +36,7 @@ class ShapeForm:
             "name": widget(pn.widgets.TextInput, "shape-name", label="Name"),
             "role": widget(pn.widgets.Select, "shape-role", label="Role", options=list(ROLES)),
             "height": _box("height", "Height, m", metres, "Blocks every view"),
+            "min_height": _box("min_height", "Underside, m", metres, "On the ground"),
             "heights": _box("heights", "Camera heights, m", heights, "Any"),
             "price": _box("price", "Price a position", price, "A pole's"),
             "most_cameras": _box("most_cameras", "Most cameras", plain, "No limit"),
@@ -59,7 +61,7 @@ class ShapeForm:
         )
         self.view = widgets.column(
             widgets.row(fields["name"], fields["role"]),
-            fields["height"],
+            widgets.row(fields["height"], fields["min_height"]),
             widgets.row(fields["heights"], fields["price"], fields["most_cameras"]),
             self._demands,
         )
