@@ -19,6 +19,7 @@ USUAL_SIZE = (2.5, 5000.0)  # metres across, from a small room to a port
 LARGE_BUILDING = 200.0  # metres across
 FILLED = ("HATCH", "SOLID", "TRACE")
 _STEP = 0.25  # metres between the points along a wall, which no one can pass between
+_MOST_STEPS = 3000  # round a drawing: Delaunay's time is the square of the points in one line
 _WALLS = {"wall", "walls", "partition", "partitions", "wand", "wände", "mur", "murs", "벽", "벽체"}
 _SOLIDS = {"building", "buildings", "bldg", "column", "columns", "cols", "건물", "기둥"}
 # Layers that are named after walls, but hold their labels or what does not stand on the floor.
@@ -152,15 +153,16 @@ def floor(layers: list[Layer]) -> shapely.Geometry | None:
 
     lines = [s.geometry.boundary if s.geometry.area else s.geometry for s in obstacles]
     hull = shapely.GeometryCollection(lines).convex_hull
-    if hull.area < 1 or shapely.length(lines).sum() > _STEP * MAX_VERTICES / 4:
+    step = max(_STEP, hull.length / _MOST_STEPS)
+    if hull.area < 1 or shapely.length(lines).sum() > step * MAX_VERTICES / 4:
         return None
-    points = np.unique(shapely.get_coordinates(shapely.segmentize(lines, _STEP)).round(4), axis=0)
+    points = np.unique(shapely.get_coordinates(shapely.segmentize(lines, step)).round(4), axis=0)
     mesh = Delaunay(points - points[0])
     corners = points[mesh.simplices]
     sides = np.linalg.norm(np.roll(corners, 1, axis=1) - np.roll(corners, 2, axis=1), axis=2)
     # The outside flows in wherever a gap narrows, as into a corner. Behind a door it would widen.
-    narrows = (sides > 1.01 * _STEP) & (sides == sides.max(axis=1, keepdims=True))
-    is_open = narrows | (sides > WIDEST_OPENING)
+    narrows = (sides > 1.01 * step) & (sides == sides.max(axis=1, keepdims=True))
+    is_open = narrows | (sides > max(WIDEST_OPENING, 2 * step))
     is_outside = np.zeros(len(corners) + 1, bool)
     is_outside[-1] = True  # Delaunay's number for what lies beyond the hull
     while (reached := (is_open & is_outside[mesh.neighbors]).any(axis=1) & ~is_outside[:-1]).any():

@@ -12,6 +12,7 @@ import shapely
 from ezdxf.xclip import XClip
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial import Delaunay
 
 from camplace import Camera, evaluate, load_plan, projection
 from camplace.errors import InputError
@@ -44,6 +45,18 @@ def saved(document, kind="asc"):
     stream = io.StringIO() if kind == "asc" else io.BytesIO()
     document.write(stream, kind)
     return {"a.dxf": stream.getvalue().encode() if kind == "asc" else stream.getvalue()}
+
+
+def test_millimetres_taken_for_metres_cost_no_more_points_than_a_large_building(monkeypatch):
+    def counted(points):
+        assert len(points) < 4000  # one every 0.25 m would be 176,000, and take many minutes
+        return Delaunay(points)
+
+    monkeypatch.setattr("scipy.spatial.Delaunay", counted)
+    document = ezdxf.new(units=METRES)
+    corners = shapely.get_coordinates(ELL) * 1000
+    document.modelspace().add_lwpolyline(corners.tolist(), **on("WALL"))
+    assert read_site(saved(document), crs="m").target.area == pytest.approx(84e6, rel=1e-4)
 
 
 @pytest.mark.parametrize("kind", ["asc", "bin"])
