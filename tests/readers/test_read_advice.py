@@ -3,16 +3,20 @@
 import io
 import json
 import re
+import tempfile
+from pathlib import Path
 
 import numpy as np
+import pyogrio.raw
 import pytest
 import shapely
 from map_features import collection, feature, metres
 from PIL import Image, ImageDraw
 
+from camplace.cli import main
 from camplace.errors import InputError
 from camplace.messages import Message, as_flag
-from camplace.readers import parse_options, read_site
+from camplace.readers import load_plan, parse_options, read_site
 
 YARD, SHED = (0, 0, 40, 20), (5, 5, 15, 10)
 SEOUL, SWAPPED = (127, 37, 127.001, 37.001), (37, 127, 37.001, 127.001)
@@ -22,6 +26,7 @@ FLOORS = metres(feature(YARD, indoor="room", level=0), feature(SHED, indoor="roo
 COAST = metres(feature((0, 0, 10, 10), kind="water"), feature((10, 0, 500, 10), kind="land"))
 NAMED = json.dumps(metres(feature(YARD, name="NAME")))
 ROS = b"image: m.png\nresolution: 1\norigin: [0, 0, 0]\nfree_thresh: 0.25\noccupied_thresh: 0.65\n"
+GRID = b"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\n1 1\n1 1\n"
 PDF = (
     b"%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n"
     b"2 0 obj<</Type/Pages/Kids[3 0 R 4 0 R]/Count 2>>endobj\n"
@@ -49,6 +54,39 @@ def room():
     return content.getvalue()
 
 
+def tinted(tint):
+    """A room of 150 × 150 pixels inside, whose floor has a colour."""
+    picture, content = Image.new("RGB", (200, 200), "white"), io.BytesIO()
+    ImageDraw.Draw(picture).rectangle((20, 20, 179, 179), tint, outline="black", width=5)
+    picture.save(content, "PNG")
+    return content.getvalue()
+
+
+def closets():
+    """Sixty-four closed cells of 21 × 21 pixels inside."""
+    content, is_wall = io.BytesIO(), np.arange(204) % 25 < 4
+    Image.fromarray(~(is_wall | is_wall[:, None])).save(content, "PNG")
+    return content.getvalue()
+
+
+def smudged():
+    """The same room, with grey lines on its floor that a lower threshold takes for paper."""
+    picture, content = Image.open(io.BytesIO(tinted("white"))), io.BytesIO()
+    for y in range(50, 160, 25):
+        ImageDraw.Draw(picture).line((50, y, 150, y), fill=(100, 100, 100))
+    picture.save(content, "PNG")
+    return content.getvalue()
+
+
+def shapefile(name):
+    """A yard whose name is in Windows' Central European code page, which nothing states."""
+    with tempfile.TemporaryDirectory() as folder:
+        shapes, names = shapely.to_wkb([shapely.box(*YARD)]), [np.array([name], object)]
+        kind = {"geometry_type": "Polygon", "crs": "EPSG:3857", "encoding": "cp1250"}
+        pyogrio.raw.write(f"{folder}/a.shp", shapes, names, ["name"], **kind)
+        return {p.name: p.read_bytes() for p in Path(folder).iterdir() if p.suffix != ".cpg"}
+
+
 def speckled():
     content = io.BytesIO()
     cells = np.random.default_rng(0).random((700, 700)) < 0.15
@@ -56,9 +94,10 @@ def speckled():
     return content.getvalue()
 
 
-def dxf(unit, side=9e3):
+def dxf(unit, side=9e3, start=0):
     corners = "".join(
-        f"10\n{x}\n20\n{y}\n" for x, y in shapely.box(0, 0, side, side * 2 / 3).exterior.coords
+        f"10\n{start + x}\n20\n{y}\n"
+        for x, y in shapely.box(0, 0, side, side * 2 / 3).exterior.coords
     )
     return (
         f"0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n9\n$INSUNITS\n70\n{unit}\n0\nENDSEC\n"
@@ -207,6 +246,22 @@ CASES = {
     ),
     "a PDF needs": ({"a.pdf": PDF}, "--page 2", "--scale", None),
     "has no drawing": ({"a.pdf": PDF}, "--scale 1:100", "--page 2", None),
+    "Page 1 of 2": (
+        {"a.pdf": PDF.replace(b"144]>>", b"288]/Contents 5 0 R>>")},
+        *("--scale 1:100", "--page 2", lambda site: site.bbox[3] == pytest.approx(5.08, 0.01)),
+    ),
+    "only tint rooms": ({"a.png": tinted("lime")}, "--scale 0.1", "--picture-kind", area(225)),
+    "taken for tints": (
+        *({"a.png": tinted("#ffe0c0")}, "--scale 0.1", "--picture-kind --ground orange"),
+        lambda site: not site.is_indoors and area(225)(site),
+    ),
+    "no room is wide": ({"a.png": closets()}, "--scale 0.01", "--scale 0.1", area(64 * 2.1**2)),
+    "where the grid lies": ({"a.asc": GRID, "a.prj": b"unknown"}, "", "--crs m", area(100)),
+    "Its text was read as": (shapefile("Plac ł"), "", "--encoding cp1250", named("Plac ł")),
+    "Its header says m,": ({"a.dxf": dxf(6)}, "", "--crs mm", area(54)),
+    "Its header says mm": ({"a.dxf": dxf(4)}, "", "--crs cm", area(5400)),
+    "very large for a": ({"a.dxf": dxf(5, 3e4)}, "", "--crs", area(600)),
+    "beyond 1e9 m": ({"a.dxf": dxf(4, start=2e9)}, "--crs m", "--crs mm", area(54)),
 }
 
 
@@ -230,3 +285,30 @@ def test_advice_works_when_typed(words):
     typed = re.sub(r"--[a-z-]+(?= --|$)", lambda flag: spelt[flag[0]], typed)
     site = read_site(files, **parse_options(f"{flags} {typed}"))
     assert holds(site) if holds else site.target.area > 0
+
+
+@pytest.mark.parametrize(
+    ("words", "limit", "most"),
+    [
+        ("many separate marks", "plan_marks.MAX_PATCHES", 3),
+        ("many thin lines", "plan_strokes.MAX_PATCHES", 1),
+        ("many pixels of thin lines", "plan_strokes.MAX_CORNERS", 100),
+    ],
+)
+def test_another_threshold_brings_a_plan_within_a_limit(words, limit, most, monkeypatch):
+    monkeypatch.setattr(f"camplace.readers.rasters.{limit}", most)
+    files, flags = {"a.png": smudged()}, "--scale 0.02 --picture-kind plan"
+    [message] = told(files, flags)
+    assert f"{words} (try another --threshold)" in message
+    assert area(9)(read_site(files, **parse_options(f"{flags} --threshold 0.2")))
+
+
+def test_the_hint_for_indoors_gives_cameras_that_fit_a_room(tmp_path):
+    [hint] = (each for each in told({"a.dxf": dxf(4)}, "") if each.startswith("Indoors"))
+    assert "--height" in hint and "--footprint pinhole" in hint
+    (tmp_path / "a.dxf").write_bytes(dxf(4))
+    typed = f"{tmp_path}/a.dxf --height 2.5 --footprint pinhole -o {tmp_path}/plan.json"
+    assert main(["solve", *typed.split(), "--method", "greedy", "--grid", "10"]) == 0
+    plan = load_plan(tmp_path / "plan.json")
+    assert {(each.height, each.footprint) for each in plan.cameras} == {(2.5, "pinhole")}
+    assert plan.coverage >= 0.95 and "indoors" not in " ".join(plan.notes)

@@ -38,7 +38,11 @@ _IF_COLOURED = {
         ".",
     ),
     "plan": Message(
-        "The colours are taken for tints of the floor; ", _AS_MASK, " gives them roles."
+        "The colours are taken for tints of the floor. With ",
+        _AS_MASK,
+        ", give each a role, as with ",
+        Mention("ground"),
+        ".",
     ),
 }
 _PLAN_CLASSES = [
