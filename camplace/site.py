@@ -169,6 +169,7 @@ class Site:
     is_indoors: bool = False  # as floor plans are, so cameras off the walls hang from a ceiling
     is_reconstruction: bool = False  # of a real place, which its maps then say
     terrain: Terrain | None = None  # without one, the ground is flat
+    storey: str | None = None  # the level that was read, of a map with levels
 
     def __post_init__(self) -> None:
         if len(self.bbox) != 4:
@@ -277,6 +278,7 @@ class Site:
             "notes": list(self.notes),
             "advice": advice_in(self.notes),
             "is_indoors": self.is_indoors,
+            "storey": self.storey,
             "georeference": self.crs and {"crs": self.crs, "source_crs": self.source_crs},
             "source_unit": self.source_unit != "m" and self.source_unit,
         }

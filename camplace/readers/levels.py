@@ -43,3 +43,9 @@ def rank(level: str) -> tuple[bool, float, str]:
     digits = re.search(r"\d+(?:\.\d+)?", level)
     is_below = bool(re.match(r"-|b\d|b$|basement|lg|ug|지하", level))
     return is_below, float(digits[0]) if digits else float(level not in _GROUND), level
+
+
+def is_same(one: str, other: str) -> bool:
+    """Whether two names, such as G and 0 or B1 and -1, mean one storey."""
+    are_numbered = all(re.search(r"\d", each) or each in _GROUND for each in (one, other))
+    return rank(one)[:2] == rank(other)[:2] if are_numbered else one == other

@@ -112,6 +112,7 @@ def _site(data: Mapping[str, Any]) -> Site:
         source_crs=source_crs,
         source_unit=data.get("source_unit", "m"),
         terrain=Terrain.from_dict(data["terrain"]) if data.get("terrain") else None,
+        storey=_text(data.get("storey", ""), "storey") or None,
         **stated_facts(data, notes),
     )
 

@@ -46,6 +46,7 @@ def keep_one_storey(layers: list[Layer], reading: Reading) -> list[str]:
     left = {shape for shape in shapes if shape.levels and chosen not in shape.levels}
     for layer in layers:
         layer.shapes = [s for s in layer.shapes if s not in left and s not in strays]
+        layer.about["storey"] = chosen
     if not (others := there - {chosen}):
         return []
     # Only a storey with something to watch is suggested.

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from map_features import feature, metres
 from pyogrio import raw
 
 import camplace
@@ -106,6 +107,23 @@ def test_indoor_cameras_are_left_out_of_an_outdoor_site_only(tags):
 def test_a_list_of_only_indoor_cameras_sees_nothing_and_says_why():
     plan = camplace.evaluate(TOWN, load_cameras(tagged({"level": -1}), TOWN), grid=10)
     assert plan.coverage == 0 and "outdoor site: 1." in " ".join(plan.notes)
+
+
+def test_a_site_of_one_storey_keeps_that_storeys_cameras(tmp_path):
+    rooms = [feature((0, 0, 40, 20), indoor="room", level=level) for level in (0, 1)]
+    site = camplace.load_site(metres(*rooms), ground="indoor", level="0")
+    plan = camplace.evaluate(site, [], grid=4)
+    assert camplace.load_plan(plan.to_dict()).site.storey == "0"
+    site = camplace.load_site(site.save(tmp_path / "saved.geojson"))
+    levels = ["0", "1", "G", "0;1", "B1", ""]
+    rows = "".join(f"{x},5,0,10,{level},red\n" for x, level in enumerate(levels))
+    listed = f"x,y,pan,tilt,level,paint\n{rows}".encode()
+    cameras = load_cameras(listed, site)
+    assert [camera.x for camera in cameras] == [0, 2, 3, 5]
+    [warning] = cameras.warnings
+    assert 'than level 0 were left out: 2. To keep them, give --column "level=ignore"' in warning
+    assert cameras.notes[0].endswith("'level' to leave cameras out. Ignored 'paint'.")
+    assert len(load_cameras(listed, site, columns={"level": "ignore"})) == 6
 
 
 def test_an_indoor_site_is_warned_of_several_storeys():

@@ -61,6 +61,7 @@ def columns_read(table: Table) -> str:
         else f"{title.text!r:.40} as {title.column}"
         for title in (table.titles[index] for index in used)
     ]
+    read += [f"{text!r:.40} to leave cameras out" for text in table.sifted_by]
     ignored = [f"{title.text or 'untitled'!r:.40}" for _, title in _ignored(table)]
     return f"Read {', '.join(read) or 'no column'}." + f" Ignored {_some(ignored)}." * bool(ignored)
 
@@ -125,6 +126,7 @@ def _could_fill(table: Table, index: int, title: Title) -> list[str]:
 
 def _ignored(table: Table) -> list[tuple[int, Title]]:
     used = {index for indices in table.sources.values() for index in indices}
+    used |= {index for index, title in enumerate(table.titles) if title.text in table.sifted_by}
     return [
         each for each in enumerate(table.titles) if each[0] not in used and table.cells(each[0])
     ]

@@ -1,10 +1,11 @@
-"""Rows of cameras that a list puts indoors or underground, where they see no open ground."""
+"""Rows of cameras that cannot see a site: on another storey, or shut in if it is outdoors."""
 
 import re
 from collections import defaultdict
 
 from ...messages import Message, joined
 from ...site import Site
+from ..levels import is_same, stated
 from ..text import folded
 from .columns import IGNORE
 from .rows import Table, option
@@ -29,7 +30,14 @@ def shut_in(table: Table, site: Site) -> dict[str, list[str]]:
         if title.told:
             continue
         if site.is_indoors:
-            if re.fullmatch(_STOREY, name) and len(set(table.cells(index))) > 1:
+            if not re.fullmatch(_STOREY, name):
+                continue
+            if site.storey:
+                for place, cells in table.records:
+                    on = stated({"level": cells[index]}) if index < len(cells) else set()
+                    if on and not any(is_same(each, site.storey) for each in on):
+                        found[place].append(title.text)
+            elif len(set(table.cells(index))) > 1:
                 table.doubt("storeys", f"{title.text!r} has several storeys, and all of them count")
             continue
         for values in (values for titles, values in _SIGNS.items() if re.fullmatch(titles, name)):
@@ -39,10 +47,13 @@ def shut_in(table: Table, site: Site) -> dict[str, list[str]]:
     return dict(found)
 
 
-def left_out(signs: list[list[str]]) -> Message:
-    titles = dict.fromkeys(title for row in signs for title in row)
-    return Message(
-        f"indoor or underground cameras were left out of this outdoor site: {len(signs):,}. ",
-        "To keep them, give ",
-        joined(" ", (option(title, IGNORE) for title in titles)),
+def report(table: Table, site: Site, signs: list[list[str]]) -> None:
+    """Count the rows that were left out, given the titles that shut each one in."""
+    table.sifted_by = list(dict.fromkeys(title for row in signs for title in row))
+    what = (
+        f"cameras on other storeys than level {site.storey!s:.40} were left out"
+        if site.is_indoors
+        else "indoor or underground cameras were left out of this outdoor site"
     )
+    flags = joined(" ", (option(title, IGNORE) for title in table.sifted_by))
+    table.doubt("indoors", Message(f"{what}: {len(signs):,}. To keep them, give ", flags))

@@ -75,7 +75,7 @@ def listed_cameras(
                 raise InputError(faults[0])
             row.doubt("unreadable", Message("a camera was left out, as ", fault))
     if shut_in:
-        table.doubt("indoors", indoors.left_out(shut_in))
+        indoors.report(table, site, shut_in)
     if table.rows and not cameras and (faults or lacking or not shut_in):
         raise InputError(faults[0] if faults else _why_none(table, list(lacking)))
     return cameras

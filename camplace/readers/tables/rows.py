@@ -49,6 +49,7 @@ class Table:
         self._point_is_usual = point_is_usual
         self.defaults: dict[str, str] = {}  # what stood in for a column, in some row or all
         self.doubts: dict[str, Doubt] = {}  # by topic
+        self.sifted_by: list[str] = []  # the titles for which rows were left out
 
     def cells(self, index: int) -> list[str]:
         """The filled cells of a column, from as many rows as show what it holds."""

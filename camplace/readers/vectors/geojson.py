@@ -120,7 +120,7 @@ def _about(document: Any) -> dict[str, Any]:
         for key in ("grid", "coarse", "source_unit")
         if document.get(key) is not None
     }
-    for key in ("name", "attribution"):
+    for key in ("name", "attribution", "storey"):
         if isinstance(document.get(key), str):
             about[key] = encodable(document[key])
     notes = document.get("notes")
