@@ -36,7 +36,7 @@ START_SHARE, START_SECONDS = 0.1, 1.0  # the start takes that share of the time,
 
 
 def formulate(
-    site: Any,
+    site: Any = None,
     *,
     method: str | Method = "search",
     start: Cameras | None = None,

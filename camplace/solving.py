@@ -29,7 +29,7 @@ Cameras = Plan | Iterable[Camera] | str | os.PathLike[str]
 
 
 def solve(
-    site: Any,
+    site: Any = None,
     *,
     method: str | Method = "search",
     start: Cameras | None = None,

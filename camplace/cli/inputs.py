@@ -24,22 +24,22 @@ def checked(settings: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
-def site_files(sources: list[str], reading: dict[str, Any]) -> list[str]:
+def site_files(sources: list[str] | None, reading: dict[str, Any]) -> list[str]:
     """Every file that the site is read from, such as the picture that a ROS map names."""
     from ..readers import BUILT_IN_SITES, Reading
     from ..readers.sites import gather
 
-    own = [each for each in sources if each not in BUILT_IN_SITES and os.path.isfile(each)]
+    own = [each for each in sources or () if each not in BUILT_IN_SITES and os.path.isfile(each)]
     return [*own, *(file.name for file in gather(own, Reading.from_dict(reading)))]
 
 
-def read_site(sources: list[str], reading: dict[str, Any]) -> Site:
+def read_site(sources: list[str] | None, reading: dict[str, Any]) -> Site:
     """The site, with what was assumed in reading it told to the user."""
     from ..readers import load_site
     from ..readers.review import warnings_of
 
     with busy("Reading the site"):
-        site = load_site(sources[0] if len(sources) == 1 else sources, **reading)
+        site = load_site(sources[0] if sources and len(sources) == 1 else sources, **reading)
     for note in site.notes:
         if not is_warning(note):
             complain(f"Note: {note}")

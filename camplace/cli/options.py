@@ -59,13 +59,16 @@ def _is_used(value: Any) -> bool:
 
 
 _SITE = "A site of the paper's, such as sevit-islands, or the file or files of your own site."
+_SITE += " With --terrain it may be left out."
 _OUT = (
     "Write a .json, .csv, .html, .geojson, .gpkg, .kml, .dxf, .png, .svg or .pdf file. "
     "Repeat it for several."
 )
 _COLUMN = 'What a column of a table means, as in "IR distance=range" or "Z=ignore". Repeatable.'
 Column = Annotated[list[str] | None, option(CAMERAS, "TITLE=NAME", _COLUMN)]
-Sources = Annotated[list[str], typer.Argument(metavar="SITE", help=_SITE, show_default=False)]
+Sources = Annotated[
+    list[str] | None, typer.Argument(metavar="[SITE]...", help=_SITE, show_default=False)
+]
 Out = Annotated[list[Path] | None, option("Files", "FILE", _OUT, "--out", "-o")]
 Picture = Annotated[
     list[Path] | None, option("Files", "FILE", "Draw the plan as a .png, .svg, .pdf or .html file.")

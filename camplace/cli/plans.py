@@ -27,12 +27,12 @@ _SCORING = {name: each for name, each in SETTINGS.items() if each.scoring and na
 
 @with_flags(flags=_SCORING, reading=OPTIONS)
 def evaluate(
-    sources: options.Sources,
+    *,
+    sources: options.Sources = None,
     cameras: Annotated[
         str,
         typer.Argument(metavar="PLAN_OR_CSV", help="A saved plan, or cameras as CSV or a map."),
     ],
-    *,
     out: options.Out = None,
     picture: options.Picture = None,
     catalogue: Annotated[

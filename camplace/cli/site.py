@@ -21,11 +21,11 @@ _RULES_LISTED = 12
 @with_flags(reading=OPTIONS)
 def site(
     sources: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(
-            metavar="FILE...", help="A GIS file, a DXF, a picture, a PDF, a ROS map or a grid."
+            metavar="[FILE]...", help="A GIS file, a DXF, a picture, a PDF, a ROS map or a grid."
         ),
-    ],
+    ] = None,
     *,
     out: Annotated[
         Path | None, typer.Option(metavar="SITE.geojson", help="Save the site, in metres.")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @with_flags(flags=SETTINGS, reading=OPTIONS)
 def solve(
-    sources: options.Sources,
+    sources: options.Sources = None,
     *,
     out: options.Out = None,
     picture: options.Picture = None,

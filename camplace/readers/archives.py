@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from ..errors import InputError
 from .limits import MAX_BYTES, MAX_MEMBERS, within
-from .source import File, base_name
+from .source import File, OnDisk, base_name
 
 
 def is_zip(content: bytes) -> bool:
@@ -17,7 +17,7 @@ def unpack(file: File, endings: Collection[str], room: int) -> list[File]:
     """The members with these endings, named archive/member, if they fit in `room` bytes."""
     members = []
     try:
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        with _opened(file) as archive:
             within(len(archive.infolist()), MAX_MEMBERS, "files in a zip")
             for entry in archive.infolist():
                 member = File(f"{file.name}/{entry.filename}", b"")
@@ -42,9 +42,13 @@ def unpack(file: File, endings: Collection[str], room: int) -> list[File]:
 
 def names(file: File) -> list[str]:
     """All files of a zip that has been unpacked, as `unpack` names them, but for hidden ones."""
-    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+    with _opened(file) as archive:
         inside = [name for name in archive.namelist() if base_name(name)[:1] not in ("", ".")]
     return [f"{file.name}/{name}" for name in inside]
+
+
+def _opened(file: File) -> zipfile.ZipFile:
+    return zipfile.ZipFile(file.path if isinstance(file, OnDisk) else io.BytesIO(file.content))
 
 
 def pack(contents: dict[str, bytes]) -> bytes:

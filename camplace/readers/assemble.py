@@ -24,6 +24,8 @@ from .review import little_left, unused
 from .roles import account, meaning_note, settle_the_rest
 from .selectors import Selectors, has
 from .storeys import keep_one_storey
+from .terrain.reading import with_terrain
+from .terrain.tiles import Tile
 from .units import is_bare, written
 from .values import quantity
 from .vectors.geojson import corners
@@ -34,7 +36,9 @@ THICKEST_POST = 5.0  # a lesser diameter of a tree or a pole cannot be meant in 
 _AREAS = ("ground", "target")
 
 
-def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Site:
+def assemble(
+    layers: list[Layer], reading: Reading, selectors: Selectors, tiles: dict[str, list[Tile]]
+) -> Site:
     shapes = [shape for layer in layers for shape in layer.shapes]
     within(len(shapes), MAX_FEATURES, "features")
     within(sum(shapely.get_num_coordinates(s.geometry) for s in shapes), MAX_VERTICES, "vertices")
@@ -110,9 +114,10 @@ def assemble(layers: list[Layer], reading: Reading, selectors: Selectors) -> Sit
             raise InputError("nothing is left to watch: all of it lies outside the extent")
         areas = Mention("ground", others=("target",))
         raise InputError("the site has no targets: say what to watch with ", areas)
+    site = with_terrain(site, layers, tiles, reading)
     # A site that was saved must load back unchanged.
     is_saved = focus.frame is not None and "name" in focus.about and not reading.extent
-    is_saved &= all(shape.basis == "file" for shape in shapes)
+    is_saved &= not tiles and all(shape.basis == "file" for shape in shapes)
     warnings = [] if is_saved else [each for each in little_left(site, shapes) if each not in notes]
     return replace(site, notes=(*site.notes, *warnings)) if warnings else site
 

@@ -4,6 +4,7 @@ import difflib
 import os
 import re
 from collections.abc import Mapping
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,11 @@ from ..errors import InputError, naming
 from ..site import Site
 from .archives import is_zip, names, unpack
 from .limits import MAX_BYTES, MAX_FILES, within
-from .options import MEANINGS, Reading
+from .options import MEANINGS, RASTERS, Reading
 from .rasters import ros
 from .rasters.images import is_picture
 from .rasters.sidecars import AUXILIARY, WORLD_FILES
-from .source import File, as_json, base_name, open_file
+from .source import File, OnDisk, as_json, base_name, on_disk, open_file
 from .text import folded
 from .vectors.kmz import joined_kml
 
@@ -66,6 +67,8 @@ def uploaded(files: Mapping[str, bytes]) -> list[File]:
 def gather(source: Any, reading: Reading) -> list[File]:
     """The files given, those that options name, and those that belong beside them."""
     sources = list(source) if isinstance(source, list | tuple) else [source]
+    rasters = [on_disk(path) for option in RASTERS for path in getattr(reading, option)]
+    sources = [each for each in sources if each is not None and not _is_among(each, rasters)]
     within(len(sources), MAX_FILES, "files")
     files = [_open(each) for each in sources]
     paths = [os.fspath(each) for each in sources if isinstance(each, str | os.PathLike)]
@@ -79,7 +82,15 @@ def gather(source: Any, reading: Reading) -> list[File]:
     for file in list(files):
         if file.name in paths:
             files += [each for each in _beside(file, files, reading) if each not in files]
+    for file in rasters:
+        endings = (*WORLD_FILES, ".prj", file.path.suffix + AUXILIARY)
+        files += [each for each in (file, *_siblings(file, *endings)) if each not in files]
     return files
+
+
+def _is_among(source: Any, rasters: list[OnDisk]) -> bool:
+    path = os.path.expanduser(source) if isinstance(source, str | os.PathLike) else ""
+    return os.path.isfile(path) and any(file.path.samefile(path) for file in rasters)
 
 
 def _open(source: Any) -> File:
@@ -123,13 +134,7 @@ def unknown_site(text: str) -> InputError:
 
 def _beside(file: File, files: list[File], reading: Reading) -> list[File]:
     """A ROS map's picture, a picture's YAML or world file, or the rest of a Shapefile."""
-    path = Path(file.name).expanduser()
-
-    def siblings(*endings: str) -> list[File]:
-        spellings = ([path.with_suffix(end), path.with_suffix(end.upper())] for end in endings)
-        found = (next(filter(os.path.isfile, places), None) for places in spellings)
-        return [open_file(place) for place in found if place and place.stat().st_size]
-
+    path, siblings = Path(file.name).expanduser(), partial(_siblings, file)
     if file.ending in YAML:
         with naming(base_name(file.name)):
             image = ros.describe(file.content, reading.encoding)["image"]
@@ -145,6 +150,13 @@ def _beside(file: File, files: list[File], reading: Reading) -> list[File]:
     described = [] if reading.picture_kind else siblings(*YAML)
     described = [each for each in described if base_name(file.name).encode() in each.content]
     return described[:1] or siblings(*WORLD_FILES, ".prj", path.suffix + AUXILIARY)
+
+
+def _siblings(file: File, *endings: str) -> list[File]:
+    path = Path(file.name).expanduser()
+    spellings = ([path.with_suffix(end), path.with_suffix(end.upper())] for end in endings)
+    found = (next(filter(os.path.isfile, places), None) for places in spellings)
+    return [open_file(place) for place in found if place and place.stat().st_size]
 
 
 def named(files: list[File], path: str) -> File | None:

@@ -24,7 +24,7 @@ _AS_METRES = Message(
     Mention("crs", "EPSG:5179", "as in"),
     ".",
 )
-_LENGTHS = METRES | UNITS | dict.fromkeys(("yard", "yards"), UNITS["yd"])
+LENGTHS = METRES | UNITS | dict.fromkeys(("yard", "yards"), UNITS["yd"])
 _WGS84_RADIUS = 6_378_137
 _AREA_MARGIN = 10  # degrees; projections are often used somewhat beyond their official area
 
@@ -34,7 +34,7 @@ def declared(document: Any) -> str | None:
     if not isinstance(document, dict):
         return None
     units = folded(document.get("units") or "degrees")
-    if units in _LENGTHS:
+    if units in LENGTHS:
         return units
     if units not in ("degrees", "degree", "deg"):
         raise InputError(f'unknown "units" {document["units"]!r:.60}; use "m"')
@@ -50,7 +50,8 @@ def declared(document: Any) -> str | None:
 
 def from_wkt(text: str) -> str | None:
     """The code of a system as a GIS file spells it out; for a local one, its unit if it has one."""
-    text = text.strip()
+    # Heights are never converted, so the geoid's file that a vertical datum names is not needed.
+    text = re.sub(r'(VERT_DATUM\["[^"]*",\s*\d+),\s*EXTENSION\[[^]]*]', r"\1", text.strip())
     if not text.startswith(("LOCAL_CS", "ENGCRS")):
         code = None if "[" not in text else system(text).to_authority()
         return ":".join(code) if code else text
@@ -78,13 +79,13 @@ def georeference(layer: Layer, stated: Any) -> None:
 def locate(layer: Layer, crs: str) -> None:
     """Give a layer its unit or coordinate system, unless its numbers cannot be in it."""
     word = folded(crs)
-    if word in _LENGTHS:
+    if word in LENGTHS:
         _refuse_degrees(_points(layer), word)
-        if _LENGTHS[word] != 1:
-            layer.move(lambda points: points * _LENGTHS[word])
+        if LENGTHS[word] != 1:
+            layer.move(lambda points: points * LENGTHS[word])
             layer.notes.append(f"Coordinates were converted from {word} to metres.")
-            layer.unit = _LENGTHS[word]
-            layer.about["source_unit"] = _unit_of(_LENGTHS[word]) or "m"
+            layer.unit = LENGTHS[word]
+            layer.about["source_unit"] = _unit_of(LENGTHS[word]) or "m"
         return
     if word == "latlon":
         layer.move(lambda points: points[:, ::-1])
@@ -127,7 +128,7 @@ def _check_degrees(points: NDArray[np.float64]) -> None:
 
 
 def _refuse_degrees(points: NDArray[np.float64], stated: str) -> None:
-    if not len(points) or _LENGTHS.get(stated, 1) > 1:
+    if not len(points) or LENGTHS.get(stated, 1) > 1:
         return
     size = np.abs(points)
     if 0 < np.ptp(points, axis=0).max() < 0.2 and size.max() > 1 and (size < (180, 90)).all():

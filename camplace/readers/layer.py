@@ -8,6 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from ..terrain import Terrain
+
 Box = tuple[float, float, float, float]
 
 
@@ -42,6 +44,8 @@ class Layer:
     about: dict[str, Any] = field(default_factory=dict)  # fields of Site that the file states
     picture: Thumbnail | None = None
     anchors: shapely.Geometry | None = None  # the picture's top left, top right and bottom left
+    terrain: Terrain | None = None  # of a saved site, where the file has it
+    pins: tuple[NDArray[np.float64], ...] = ()  # points of it: as in the file, and as moved since
 
     def move(self, change: Callable[[NDArray[np.float64]], NDArray[np.float64]]) -> None:
         """Change all coordinates, which come as rows of (x, y)."""
@@ -49,3 +53,5 @@ class Layer:
         self.frame, self.anchors, *moved = shapely.transform(np.array(geometries, object), change)
         for shape, geometry in zip(self.shapes, moved, strict=True):
             shape.geometry = geometry
+        if self.pins:
+            self.pins = self.pins[0], change(self.pins[1])

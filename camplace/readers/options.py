@@ -19,12 +19,14 @@ from .text import folded
 from .values import METRES, PLAIN, numbers, quantity
 
 MEANINGS = ("ground", "target", "mount", "obstacle", "water", "backdrop", "ignore")
+RASTERS = ("terrain", "surface", "above_ground")
 PICTURES = ("mask", "plan", "literal", "satellite")
 ANY_ROLE = Mention("ground", others=("target", "mount", "obstacle", "water", "ignore"))
 PREVIEW = Mention("preview", lead="camplace site")
 TRY_THRESHOLD = Message(" (try another ", Mention("threshold"), ")")
 _GROUP = "Reading the site"
 _selectors = partial(setting, list[str], _GROUP, "WHAT", default=())
+_rasters = partial(setting, list[str], "Uneven ground", "FILE", default=())
 
 
 def _option(placeholder: str, help: str, label: str = "") -> Any:
@@ -71,6 +73,15 @@ class Reading:
     water_at: tuple[tuple[float, ...], ...] = setting(
         list[str], _GROUP, "COLUMN,ROW", "A pixel of a satellite picture that shows water.", ())
     encoding: str | None = _option("NAME", "Of text that is not Unicode, such as cp949 or cp1252.")
+    terrain: tuple[str, ...] = _rasters(
+        "Elevations of the bare ground, as a GeoTIFF or an ASCII grid. Repeat it for tiles. With "
+        "no other site, its whole extent is watched.")
+    surface: tuple[str, ...] = _rasters(
+        "Elevations of the top of everything. It needs --terrain. Repeat it for tiles.")
+    above_ground: tuple[str, ...] = _rasters(
+        "Heights of buildings or trees over the ground. It may be repeated.")
+    elevation_unit: str | None = setting(
+        str, "Uneven ground", "UNIT", "Of the rasters' values, if they state none. Default: m.")
     # fmt: on
     # A `scale` of 1:48 is kept here as 48, so that nothing takes it for the size of a pixel.
     drawing_scale = cast("float | None", None)
@@ -79,6 +90,10 @@ class Reading:
         values = {name: getattr(self, name) for name in OPTIONS}
         for meaning in MEANINGS:
             values[meaning] = tuple(_selector(meaning, each) for each in _several(values[meaning]))
+        for name in RASTERS:
+            values[name] = tuple(
+                dict.fromkeys(_file(name, each) for each in _several(values[name]))
+            )
         if isinstance(self.scale, str) and (ratio := _ratio(self.scale)):
             values |= {"scale": None, "drawing_scale": ratio}
         if self.page is not None:
@@ -92,9 +107,10 @@ class Reading:
             values["obstacle_height"] = number("obstacle height", height, 0, 1e5, above=True)
         if self.level is not None:
             values["level"] = encodable(folded(self.level))
-        if self.height_unit is not None:
-            values["height_unit"] = folded(self.height_unit)
-            known("height unit", values["height_unit"], METRES, "; give m or ft")
+        for name in ("height_unit", "elevation_unit"):
+            if values[name] is not None:
+                values[name] = folded(values[name])
+                known(name.replace("_", " "), values[name], METRES, "; give m or ft")
         if self.threshold is not None:
             threshold = quantity("threshold", self.threshold, PLAIN)
             values["threshold"] = number("threshold", threshold, 0, 1)
@@ -174,6 +190,12 @@ def _is_unset(value: Any) -> bool:
 
 def _several(value: Any) -> tuple[Any, ...]:
     return tuple(value) if isinstance(value, list | tuple | set) else (value,)
+
+
+def _file(option: str, value: Any) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{option} must be the name of a file, not {value!r:.60}")
+    return str(os.fspath(value))
 
 
 def _selector(meaning: str, value: Any) -> str:

@@ -29,6 +29,9 @@ from .rasters.raster import trace
 from .rasters.textgrid import read_grid
 from .selectors import Selectors
 from .source import File, base_name
+from .terrain.files import set_apart
+from .terrain.placing import told, whole_extent
+from .terrain.tiles import describe
 from .text import decode
 from .vectors.reading import read_vector
 
@@ -46,10 +49,11 @@ _INSTEAD = {
 }
 
 
-def load_site(source: Any, **options: Any) -> Site:
+def load_site(source: Any = None, **options: Any) -> Site:
     """A site from a built-in name, a path, a list of paths, a GeoJSON dict or a Site.
 
     The options are the [reading flags](formats.md). What was assumed stands in the site's `notes`.
+    With no source, the site is the whole extent of the `terrain`.
     """
     reading = Reading.from_dict(options)
     if isinstance(source, Site) and reading == Reading():
@@ -64,9 +68,15 @@ def read_site(files: Mapping[str, bytes], **options: Any) -> Site:
 
 def read_files(given: list[File], reading: Reading) -> tuple[Site, list[Layer]]:
     """The site, and what each file gave to it."""
-    if not given:
-        raise InputError("a site needs at least one file")
     within(sum(len(file.content) for file in given), MAX_BYTES, "bytes")
+    rasters, given = set_apart(given, reading)
+    tiles = {option: [*map(describe, files)] for option, files in rasters.items()}
+    if not (given or tiles):
+        raise InputError("a site needs at least one file, or a raster for ", Mention("terrain"))
+    if not given:
+        tiles = {option: [told(each, reading.crs) for each in tiles[option]] for option in tiles}
+        extent = [whole_extent(next(iter(tiles.values())), reading)]
+        return assemble(extent, reading, Selectors(reading, {}), tiles), extent
     origins, notes = unpacked(given, reading.encoding)
     files = list(origins)
     main = [f for f in files if f.ending not in SIDECARS and not _is_metadata(f)]
@@ -106,7 +116,7 @@ def read_files(given: list[File], reading: Reading) -> tuple[Site, list[Layer]]:
             layers[file] = trace(raster, name, file.name, selectors)
     in_order = [layers[file] for file in main if file in layers]
     in_order[0].notes[:0] = notes
-    return assemble(in_order, reading, selectors), in_order
+    return assemble(in_order, reading, selectors, tiles), in_order
 
 
 def _is_metadata(file: File) -> bool:

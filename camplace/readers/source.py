@@ -1,4 +1,4 @@
-"""A file as a name and bytes. This is the only module of the readers that opens a path."""
+"""A file as a name and bytes. The readers open a path only through this module."""
 
 import json
 import os
@@ -27,14 +27,29 @@ class File(NamedTuple):
         return ".aux.xml" if name.endswith(".aux.xml") else PurePosixPath(name).suffix
 
 
-def open_file(source: Source, what: str = "the file") -> File:
-    """The file at a path, or bytes under the name `what`."""
+class OnDisk(File):
+    """A file of the user's own that may be too large to read. Its content is only its start."""
+
+    @property
+    def path(self) -> Path:
+        return Path(self.name).expanduser().absolute()
+
+    def start(self, size: int) -> bytes:
+        return open_file(self.name, size=size).content
+
+
+def on_disk(path: str) -> OnDisk:
+    return OnDisk(path, open_file(path, size=1000).content)
+
+
+def open_file(source: Source, what: str = "the file", size: int = MAX_BYTES + 1) -> File:
+    """The file at a path, up to `size` bytes of it; or bytes under the name `what`."""
     if isinstance(source, bytes | bytearray):
         file = File(what, bytes(source))
     elif isinstance(source, str | os.PathLike):
         try:
             with Path(source).expanduser().open("rb") as stream:
-                file = File(encodable(os.fspath(source)), stream.read(MAX_BYTES + 1))
+                file = File(encodable(os.fspath(source)), stream.read(size))
         except (OSError, ValueError, RuntimeError) as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {os.fspath(source)!r:.200}: {reason}") from None

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...messages import Message
+from ...messages import Mention, Message
 from ..options import MEANINGS, Reading
 from .painted import MAX_COLOURS
 
@@ -47,7 +47,8 @@ def refuse(values: str | None, reading: Reading, otherwise: Message) -> list[str
     if reading.picture_kind or reading.water_at or any(w.lstrip("-")[:1].isdigit() for w in words):
         return [f"Doubtful reading: it looks like an elevation raster, with {values}."]
     raise InputError(
-        f"this is an elevation raster (one band, with {values}), and heights are not read. Give "
-        "a map of the site, with its buildings as shapes. If the values are no heights, ",
+        f"this is an elevation raster (one band, with {values}). Give it to ",
+        Mention("terrain", others=("surface", "above_ground")),
+        ". If the values are no heights, ",
         otherwise,
     )

@@ -1,4 +1,4 @@
-"""Rasters that GDAL reads for us, from memory and with one named driver."""
+"""Rasters that GDAL reads for us, with one named driver."""
 
 import uuid
 import warnings
@@ -12,18 +12,23 @@ from .raster import Affine
 
 
 @contextmanager
-def opened(driver: str, contents: Mapping[str, bytes], **options: str) -> Iterator[Any]:
-    """A rasterio dataset of the first of `contents`, which are given by their endings."""
+def opened(driver: str, contents: Mapping[str, bytes] | str, **options: str) -> Iterator[Any]:
+    """A rasterio dataset of a path, or of the first of `contents`, given by their endings."""
     import rasterio
 
     folder = uuid.uuid4().hex
     with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
-        stack.enter_context(rasterio.Env(GDAL_PAM_ENABLED=False))
-        first, *_ = [
-            stack.enter_context(rasterio.MemoryFile(content, dirname=folder, filename="a" + ending))
-            for ending, content in contents.items()
-        ]
-        dataset = stack.enter_context(first.open(driver=driver, **options))
+        stack.enter_context(rasterio.Env(GDAL_PAM_ENABLED=False, GTIFF_REPORT_COMPD_CS=True))
+        if isinstance(contents, str):
+            # GDAL is shown no neighbours: it would open a .ovr or a .msk with any driver.
+            stack.enter_context(rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"))
+            dataset = stack.enter_context(rasterio.open(contents, driver=driver, **options))
+        else:
+            first, *_ = [
+                stack.enter_context(rasterio.MemoryFile(data, dirname=folder, filename="a" + end))
+                for end, data in contents.items()
+            ]
+            dataset = stack.enter_context(first.open(driver=driver, **options))
         if dataset.tags(ns="OVERVIEWS"):  # GDAL would open whatever path or URL this names
             raise InputError("it refers to another file for its overviews; save it without them")
         yield dataset

@@ -19,7 +19,7 @@ from . import gdal
 from .raster import Affine
 from .sidecars import AUXILIARY, WORLD_FILES, stated
 
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OTHERS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"RIFF")
 # Pillow knows more formats, some of which start other programs.
 _FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "WEBP", "TIFF")
@@ -56,7 +56,7 @@ class Image:
 def is_picture(content: bytes) -> bool:
     is_netpbm = content[:1] == b"P" and content[1:2] in b"123456" and content[2:3].isspace()
     is_bitmap = content[:2] == b"BM" and content[6:10] == bytes(4)
-    return content.startswith(_TIFF + _OTHERS) or is_netpbm or is_bitmap
+    return content.startswith(TIFF + _OTHERS) or is_netpbm or is_bitmap
 
 
 def read_image(content: bytes, companions: Sequence[File] = (), *, turns: bool = True) -> Image:
@@ -69,7 +69,7 @@ def read_image(content: bytes, companions: Sequence[File] = (), *, turns: bool =
     turns = turns and not (affine or beside)
     try:
         with warnings.catch_warnings(action="ignore"):
-            image = (_tiff if content.startswith(_TIFF) else _common)(content, turns)
+            image = (_tiff if content.startswith(TIFF) else _common)(content, turns)
     except InputError:
         raise
     except Exception as error:  # decoders raise all kinds of errors on a damaged file

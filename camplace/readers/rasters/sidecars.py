@@ -41,14 +41,25 @@ def _world(text: str) -> Affine:
     return a, b, d, e, x0, y0
 
 
-def _auxiliary(text: str) -> tuple[Affine | None, str | None]:
+def band_facts(files: Iterable[File]) -> dict[str, str]:
+    """What an .aux.xml says of the first band, such as its Scale and NoDataValue."""
+    roots = (_parsed(decode(file.content)) for file in files if file.ending == AUXILIARY)
+    facts = (each for root in roots for each in root.findall("PAMRasterBand[1]/*"))
+    return {each.tag: each.text.strip() for each in facts if each.text}
+
+
+def _parsed(text: str) -> ElementTree.Element:
     """GDAL is not shown this file, as it would open whatever else the file names."""
     if "<!ENTITY" in text:
         raise InputError("it may declare no entities")
     try:
-        root = ElementTree.fromstring(text.lstrip())
+        return ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
         raise InputError(f"not valid XML: {error}") from None
+
+
+def _auxiliary(text: str) -> tuple[Affine | None, str | None]:
+    root = _parsed(text)
     wkt = root.findtext("SRS") or root.findtext(".//SpatialReference/WKT") or ""
     crs = from_wkt(wkt) if wkt.strip() else None
     if not (transform := root.findtext("GeoTransform")):

@@ -22,13 +22,13 @@ _USUAL = WORDS | {
     **{"#": "obstacle", "~": "water", "0": "ignore", "": "ignore"},
 }
 _ESRI_KEYS = r"ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|d[xy]|nodata_value"
-_ESRI_HEADER = re.compile(rf"(?:\s*(?:{_ESRI_KEYS})[ \t]+\S+)+", re.I)
+ESRI_HEADER = re.compile(rf"(?:\s*(?:{_ESRI_KEYS})[ \t]+\S+)+", re.I)
 
 
 def read_grid(text: str, companions: list[File], reading: Reading) -> Raster:
     within(text.count("\n"), MAX_CELLS // 10, "lines")
     text = text.replace("\xa0", " ")
-    if header := _ESRI_HEADER.match(text):
+    if header := ESRI_HEADER.match(text):
         return _esri_grid(text, header.end(), companions, reading)
     within(sum(map(text.count, ",;\t")), MAX_CELLS, "cells")
     notes: list[str] = []
@@ -51,10 +51,7 @@ def read_grid(text: str, companions: list[File], reading: Reading) -> Raster:
 def _esri_grid(text: str, start: int, companions: list[File], reading: Reading) -> Raster:
     contents = {".asc": text.lstrip().encode()}
     contents |= {f.ending: decode(f.content).encode() for f in companions if f.ending == ".prj"}
-    # GDAL takes a word for 0, and overlooks values past the last row.
-    if word := re.search(r"[^\s\d.,e+-]+", re.sub("nan|null", "", text[start:].lower())):
-        raise InputError(f"an Esri grid holds only numbers between spaces, not {word[0]!r:.30}")
-    count = sum(len(line.split()) for line in text[start:].split("\n"))
+    count = count_values(text[start:])
     within(count, MAX_CELLS, "cells")
     try:
         with gdal.opened("AAIGrid", contents, DATATYPE="Float64") as dataset:
@@ -77,6 +74,13 @@ def _esri_grid(text: str, start: int, companions: list[File], reading: Reading) 
     usual = _USUAL | {folded(no_data): "ignore", "nan": "ignore"}
     values = [folded(float(number)) for number in numbers]
     return _raster(codes.astype(np.uint8), values, usual, affine, reading.crs or crs or "m", notes)
+
+
+def count_values(text: str) -> int:
+    """In an Esri grid. GDAL takes a word for 0, and overlooks values past the last row."""
+    if word := re.search(r"[^\s\d.,e+-]+", re.sub("nan|null", "", text.lower())):
+        raise InputError(f"an Esri grid holds only numbers between spaces, not {word[0]!r:.30}")
+    return sum(len(line.split()) for line in text.split("\n"))
 
 
 def _limit_values(count: float) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...errors import InputError, naming
 from ...site import parts
 from ...support.stored_notes import stated_facts, with_advice
+from ...terrain import Terrain
 from ..layer import Layer, Shape
 from ..limits import MAX_CROSSINGS, MAX_FEATURES, MAX_VERTICES, within
 from ..source import encodable
@@ -69,6 +70,14 @@ def read_geojson(name: str, document: Any) -> Layer:
         if isinstance(box, list) and len(box) == 6:
             box = box[:2] + box[3:5]
         layer.frame = corners(numbers("bbox", box, 4))
+    # Another program's "terrain" may be a word, or a style's.
+    stored = document.get("terrain") if isinstance(document, dict) else None
+    if isinstance(stored, dict) and stored.keys() & {"ground", "surface", "above_ground"}:
+        layer.terrain = Terrain.from_dict(stored)
+        points = shapely.get_coordinates(layer.frame or [shape.geometry for shape in shapes])
+        if len(points):
+            box = shapely.MultiPoint(points).envelope.buffer(1, join_style="mitre").envelope
+            layer.pins = (shapely.get_coordinates(box),) * 2
     return layer
 
 
