@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 
 from camplace.camera import Camera
 from camplace.errors import InputError, number, whole
-from camplace.readers import SITES
+from camplace.readers import BUILT_IN_SITES
 from camplace.settings import CONTROLS, GOALS, SETTINGS, Settings
 
 from ..state.bundled import OWN, builtin_catalogue
@@ -66,7 +66,7 @@ def read(
     """
     own = own or {}
     # A link that names settings but no site was written when the wide Sevit was the only one.
-    address = Address("sevit" if asks(arguments) else SITES[0])
+    address = Address("sevit" if asks(arguments) else BUILT_IN_SITES[0])
     # The footprint goes first, as it decides how wide an angle of view may be.
     for key, text in sorted(
         meant_for_us(arguments).items(), key=lambda item: item[0] != "footprint"
@@ -84,7 +84,9 @@ def read(
             elif name == "placed":
                 address.placed = _cameras(name, _unpacked(text))
             elif name in ("site", "view"):
-                setattr(address, name, _one_of(name, text, SITES if name == "site" else views))
+                setattr(
+                    address, name, _one_of(name, text, BUILT_IN_SITES if name == "site" else views)
+                )
             else:
                 wanted = address.settings | _setting(name, text)
                 Settings.from_dict(wanted)
@@ -121,7 +123,9 @@ def left_out(query: Mapping[str, str]) -> list[str]:
 
 
 def write(query: Mapping[str, str], view: str = "plan") -> str:
-    first = {"site": query.get("site", SITES[0])} | ({} if view == "plan" else {"view": view})
+    first = {"site": query.get("site", BUILT_IN_SITES[0])} | (
+        {} if view == "plan" else {"view": view}
+    )
     return urlencode(first | dict(query), safe=",[]=")
 
 

@@ -15,7 +15,7 @@ from camplace.errors import InputError
 from camplace.grid import Grid
 from camplace.messages import joined
 from camplace.methods import METHODS as LIBRARY_METHODS
-from camplace.readers import SITES, load_catalogue
+from camplace.readers import BUILT_IN_SITES, load_catalogue
 from camplace.settings import CONTROLS, GOALS, MOST_DRAWN_CELLS, OPTICS, SETTINGS, Settings
 from camplace.sight.poses import TILT_STEP
 from camplace.sight.resolution import coarse_cells
@@ -97,7 +97,7 @@ class Controls:
         self._reader = Newest(visit, self._refuse_catalogue)
         self.catalogue_upload = widgets.dropper("catalogue-file", self._read_catalogue)
         self.unlock = widgets.button("", lambda: self.lock(()), visible=False)
-        self.load(builtin_site(SITES[0]), {})
+        self.load(builtin_site(BUILT_IN_SITES[0]), {})
 
     def __getitem__(self, name: str) -> Any:
         value = self.widgets[name].value
@@ -105,7 +105,7 @@ class Controls:
 
     @property
     def site(self) -> Site:
-        if self["site"] not in SITES:
+        if self["site"] not in BUILT_IN_SITES:
             return self.own_sites[_place(self["site"])]
         if self["site"] not in self._sites:
             self._sites[self["site"]] = builtin_site(self["site"])
@@ -290,7 +290,7 @@ class Controls:
 
     def _follow(self, *names: str) -> None:
         """Give the defaults that go with a site, a method, a task or a kind of camera."""
-        if "site" in names and self["site"] not in (*SITES, OWN):
+        if "site" in names and self["site"] not in (*BUILT_IN_SITES, OWN):
             self.use_site(self.site, edited=True, replaces=False)
         if "catalogue" in names and self["catalogue"] not in (*_CATALOGUES.values(), OWN):
             self.use_catalogue(self.catalogue())
@@ -382,7 +382,7 @@ def _goals(budget: bool) -> dict[str, str]:
 
 
 def _footprints(is_on_terrain: bool) -> dict[str, str]:
-    more = {"": " (here the paper's is a pinhole)", "paper": " (flat ground only)"}
+    more = {"": " (for the paper's, a pinhole)", "paper": " (flat ground only)"}
     choices = (CONTROLS["footprint"].choices or {}).items()
     return {words + more.get(name, "") * is_on_terrain: name for words, name in choices}
 

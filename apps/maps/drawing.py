@@ -15,6 +15,7 @@ from camplace.pictures import plan_layers, site_layers
 from camplace.pictures.layers import MapLayer, layers_of
 from camplace.pictures.palette import COUNTS, INSTALLED, MOUNT, SEEN, STYLES, ZONE, Style
 from camplace.pictures.scenes import Sheets, lowest_height
+from camplace.pictures.terrain_layers import TerrainLayers, terrain_layers
 from camplace.plan import Plan
 from camplace.site import Site
 
@@ -58,6 +59,7 @@ class Artist:
 
     def __init__(self) -> None:
         self._last: tuple[float, Sheets, Drawing] | None = None
+        self._terrain: tuple[TerrainLayers, Drawing] | None = None
 
     def site(self, site: Site, error: UnreachableError | None = None) -> Drawing:
         """With an `error`, the site's blind part too."""
@@ -66,7 +68,7 @@ class Artist:
 
     def traced(self, site: Site) -> Drawing:
         """A site through which the picture beneath it shows."""
-        sheets, drawing = _sheets(site), Drawing(site, site.bbox, {})
+        sheets, drawing = _sheets(site), self._blank(site, site.bbox)
         under = [_see_through(each) for each in sheets.under if each.key != "land"]
         drawing = drawing.adding("under", under)
         drawing = drawing.adding("over", [_see_through(each) for each in sheets.over])
@@ -95,9 +97,17 @@ class Artist:
         last = self._last
         if last is None or last[2].site is not site or last[0] != lowest_height(cameras):
             sheets = _sheets(site, cameras)
-            drawing = Drawing(site, focus(site), {}).adding("under", sheets.under)
+            drawing = self._blank(site, focus(site)).adding("under", sheets.under)
             last = self._last = lowest_height(cameras), sheets, drawing.adding("over", sheets.over)
         return last[1:]
+
+    def _blank(self, site: Site, frame: tuple[float, ...]) -> Drawing:
+        """The terrain alone. It is large, and the same columns are not sent twice."""
+        layers, last = terrain_layers(site), self._terrain
+        if last is None or last[0] is not layers:
+            drawn = Drawing(site, frame, {}).adding("terrain", [*layers.relief, *layers.columns])
+            last = self._terrain = layers, drawn
+        return replace(last[1], site=site, focus=frame)
 
 
 def _sheets(site: Site, cameras: Sequence[Camera] = ()) -> Sheets:
@@ -110,7 +120,8 @@ def _sheets(site: Site, cameras: Sequence[Camera] = ()) -> Sheets:
         inside = [s for s in shapes if ground.query(s.point_on_surface(), "within").size]
         layers = layers_of(role, inside, f"{role.title()} on ground", "2")
         merged += [replace(each, style=style) for each in layers]
-    return sheets._replace(over=[*merged, *sheets.over])
+    apart = {id(layer) for layers in terrain_layers(site) for layer in layers}
+    return sheets._replace(over=[*merged, *(e for e in sheets.over if id(e) not in apart)])
 
 
 def _see_through(layer: MapLayer) -> MapLayer:

@@ -8,7 +8,7 @@ import panel as pn
 
 from camplace.camera import as_pinhole
 from camplace.plan import Plan
-from camplace.readers import SITES
+from camplace.readers import BUILT_IN_SITES
 from camplace.site import Site
 
 from .. import widgets
@@ -99,7 +99,7 @@ class Page:
             show_saved(self._shared, subject)
         else:
             own = subject.site if isinstance(subject, Plan) else subject
-            chosen = own is not None and query.get("site") not in SITES
+            chosen = own is not None and query.get("site") not in BUILT_IN_SITES
             controls.load(own if own and chosen else builtin_site(asked.site), asked.settings)
             if asked.placed is None:
                 self._shared.solve(rounds=asked.rounds)

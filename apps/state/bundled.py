@@ -1,4 +1,4 @@
-"""What comes with the package: the paper's sites and the generic catalogues."""
+"""What comes with the package: the built-in sites and the generic catalogues."""
 
 import csv
 from dataclasses import replace
@@ -6,7 +6,7 @@ from functools import cache
 from importlib import resources
 
 from camplace.camera import CameraType
-from camplace.readers import SITES, load_catalogue, load_site
+from camplace.readers import BUILT_IN_SITES, load_catalogue, load_site
 from camplace.settings import CONTROLS
 from camplace.site import Site
 from camplace.support.words import printable
@@ -20,7 +20,7 @@ def builtin_site(name: str) -> Site:
 
 
 def builtin_name(site: Site) -> str | None:
-    return next((name for name in SITES if site == _loaded(name)), None)
+    return next((name for name in BUILT_IN_SITES if site == _loaded(name)), None)
 
 
 def edited_name(site: Site) -> str:
@@ -52,7 +52,8 @@ def _titles() -> dict[str, str]:
     table = (resources.files("camplace.data") / "published.csv").read_text("utf-8")
     rows = list(csv.DictReader(table.splitlines()))
     close = {row["close"]: row["title"] for row in rows}
-    return close | {row["site"]: f"{row['title']}, wide" for row in rows}
+    wide = {row["site"]: f"{row['title']}, wide" for row in rows}
+    return close | wide | {"river-bank": "River bank, with a terrain"}
 
 
 @cache

@@ -195,6 +195,8 @@ class Solver:
             return
         try:
             plan = camplace.solve(request.site, stop=stop, progress=progress, **settings)
+            if is_unmeasured(early := replace(plan, ended="running")) and not newest:
+                progress(early)  # greedy reports nothing on its way
             if not job.cancelled:
                 _ = plan.area_coverage  # worked out here, so that the page's thread need not
             remark = GAVE_WAY if job.gave_way else REPEATED * (plan.ended == "iterations")

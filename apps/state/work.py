@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from camplace.camera import Camera, CameraType
 from camplace.errors import InputError, whole
 from camplace.plan import Plan
-from camplace.readers import SITES, load_plan, read_site
+from camplace.readers import BUILT_IN_SITES, load_plan, read_site
 from camplace.readers.text import decode, parse_json
 from camplace.settings import CONTROLS, MOST_DRAWN_CELLS, Settings
 from camplace.site import Site
@@ -205,6 +205,6 @@ def drawable(plan: Plan) -> Plan:
 
 def _plan(stored: dict[str, Any], work: Work) -> Plan:
     name = work.query["site"]
-    if (site := builtin_site(name) if name in SITES else work.own.get("site")) is None:
+    if (site := builtin_site(name) if name in BUILT_IN_SITES else work.own.get("site")) is None:
         raise InputError("its plan has no site")
     return drawable(load_plan(stored | {"site": site.to_geojson()}))

@@ -12,6 +12,7 @@ from camplace.writers.controls import MORE_LABEL, ROLES_LABEL
 from ... import widgets
 from ...controls.number_box import Reader, metres, number_box, plain, written
 from ...widgets import widget
+from .terrain import Answers, RasterForm
 
 _KINDS = {"Guess": "", "Painted mask": "mask", "Floor plan": "plan", "Satellite": "satellite"}
 _KINDS["Floor plan, all dark is wall"] = "literal"
@@ -26,12 +27,13 @@ class Typed(NamedTuple):
     fields: dict[str, Any]
     meanings: tuple[tuple[str, str], ...] = ()  # a selector, and what it is
     more: str = ""
+    rasters: Answers = Answers()
 
     def options(self) -> dict[str, Any]:
         options = parse_options(self.more) | self.fields
         for selector, meaning in self.meanings:
             options[meaning] = [*options.get(meaning, []), selector]
-        return options
+        return self.rasters.added_to(options)
 
 
 class OptionsForm:
@@ -59,10 +61,12 @@ class OptionsForm:
         )
         for control in (*fields.values(), self._more):
             widgets.watch(control, listener)
+        self.rasters = RasterForm(listener)
         self._meanings = widgets.column()
         self._of_pictures = widgets.row(fields["picture_kind"], fields["threshold"])
         self._of_maps = widgets.row(fields["level"], fields["height_unit"])
         self.view = widgets.column(
+            self.rasters.view,
             widgets.row(fields["scale"], fields["page"], fields["crs"]),
             self._of_pictures,
             widgets.row(fields["obstacle_height"], fields["shore"]),
@@ -78,12 +82,13 @@ class OptionsForm:
     def typed(self) -> Typed:
         fields = {name: value for name, each in self._fields.items() if (value := _text(each))}
         meanings = tuple((_text(what), means.value) for what, means in self._rows if _text(what))
-        return Typed(fields, meanings, self._more.value)
+        return Typed(fields, meanings, self._more.value, self.rasters.answers)
 
     def show(self, typed: Typed) -> None:
         for name, field in self._fields.items():
             field.value = typed.fields.get(name, "")
         self._more.value = typed.more
+        self.rasters.show(typed.rasters)
         if typed.meanings != self.typed.meanings:
             self._rows = []
             self._meanings.clear()

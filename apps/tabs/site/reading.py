@@ -61,7 +61,8 @@ def read(files: dict[str, bytes], options: dict[str, Any]) -> Found:
     except InputError as error:
         problem = explain(error)
     with suppress(InputError):  # the first problem is the one to tell
-        for name in pictures(files):
+        heights = (*reading.terrain, *reading.surface, *reading.above_ground)
+        for name in (name for name in pictures(files) if name not in heights):
             return replace(_bare(name, files[name], reading), problem=problem)
         anyhow = Reading(ground=("rest",), crs=reading.crs, encoding=reading.encoding)
         things = _things(read_files(uploaded(files), anyhow)[1])

@@ -14,7 +14,7 @@ from camplace.summary import headline, zone_warning
 from ... import widgets
 from ...controls.catalogue_table import CatalogueTable
 from ...state.bundled import builtin_catalogue
-from ...state.solver import State
+from ...state.solver import State, is_unmeasured
 from ...state.visit import Newest
 from ..files import download
 from ..recipe import SITE
@@ -22,6 +22,7 @@ from ..tab import Shared, Tab
 from .carrying import scaled
 from .editor import MEASURE, SiteEditor
 from .picture import Picture, TracingMap
+from .terrain import terrain_words, without_terrain
 from .upload import Upload
 
 _MODES = {"Upload": "upload", "Draw and edit": "draw", "Catalogue": "catalogue"}
@@ -51,6 +52,7 @@ class SiteTab(Tab):
         self._mode = widgets.choice("mode", _MODES, label="What to work on", margin=(6, 12))
         widgets.watch(self._mode, self._switch)
         save = download(SITE, "Save as a site file", self._content, self._refuse)
+        self._level = widgets.button("Remove the terrain", self._remove_terrain)
         side = [
             self._upload.status,
             self._fileless,
@@ -60,6 +62,7 @@ class SiteTab(Tab):
             self._catalogue.help,
             widgets.heading("This site"),
             self._size,
+            self._level,
             self._outcome,
             save,
         ]
@@ -87,7 +90,9 @@ class SiteTab(Tab):
         self._scaleless.visible = picture is not None and not picture.has_scale
         self._fileless.visible = bool(picture and not self._upload.is_shown and not site.features)
         west, south, east, north = site.bbox
-        self._size.object = f"<p>It measures {east - west:,.1f} × {north - south:,.1f} m.</p>"
+        size = f"{east - west:,.1f} × {north - south:,.1f} m"
+        self._size.object = f"<p>It measures {size}.{terrain_words(site)}</p>"
+        self._level.visible = site.terrain is not None
         self._painter.forget()
         self._painter.submit(lambda: self._map.prepare(site, picture), self._map.draw)
 
@@ -112,6 +117,9 @@ class SiteTab(Tab):
                 controls.use_catalogue(builtin_catalogue("generic"))  # the paper's has no pixels
             self._use(site, edited, self._picture if edited else None)
 
+    def _remove_terrain(self) -> None:
+        self._use_edit(without_terrain(self.shared.controls.site), True)
+
     def _measure(self) -> None:
         self._mode.value = "draw"
         self._editor.take(MEASURE)
@@ -123,6 +131,8 @@ class SiteTab(Tab):
             raise InputError(f"that length would make the site {side:,.3g} m across")
         if self._upload.rescale(factor):
             return
+        if site.terrain:
+            raise InputError("this site has a terrain, which gives it its scale")
         if site.crs:
             raise InputError("this site lies on the map, which gives it its scale")
         site = scaled(site, factor)
@@ -149,4 +159,6 @@ def _outcome(state: State) -> str:
     if state.plan is None:
         return widgets.notice(state.error) or "<p>Solving…</p>" * state.busy
     words = f'<p data-figure="outcome">{headline(state.plan)}: see the Plan tab.</p>'
-    return words + widgets.notice(zone_warning(state.plan), "wait")
+    return words + widgets.notice(
+        "" if is_unmeasured(state.plan) else zone_warning(state.plan), "wait"
+    )
