@@ -5,6 +5,12 @@ from ..readers.options import MEANINGS, OPTIONS
 from ..settings import SETTINGS
 
 ROLES_LABEL, MORE_LABEL = "What things are", "More options"
+TERRAIN_LABELS = {
+    "terrain": "The ground",
+    "surface": "A surface",
+    "above_ground": "Heights above the ground",
+    "elevation_unit": "Unit",
+}
 _LEADS = {"Give": "Set {} to {}", "give": "set {} to {}", "as in": "under {}, such as {}"}
 
 
@@ -14,7 +20,7 @@ def with_controls(text: str) -> str:
 
 
 def _as_control(mention: Mention) -> str:
-    setting, value, lead, _ = mention
+    setting, value, lead, others = mention
     if setting == "preview":  # which a page always shows
         return "the preview"
     declared = (SETTINGS | OPTIONS).get(setting)
@@ -23,6 +29,11 @@ def _as_control(mention: Mention) -> str:
         name = _retitled(value)
     elif setting in MEANINGS:
         name = f"“{ROLES_LABEL}”{value and f' ({value} as {setting})'}"
+    elif setting in TERRAIN_LABELS:
+        label = " or ".join(f"“{TERRAIN_LABELS.get(each, each)}”" for each in (setting, *others))
+        if value and lead in _LEADS:
+            return _LEADS[lead].format(label, value)
+        name = f"{label}{value and f' ({value})'}"
     elif declared and declared.control and setting != "catalogue":  # whose label is "Cameras"
         label = f"“{declared.control.label}”"
         if value and lead in _LEADS:

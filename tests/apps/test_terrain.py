@@ -113,7 +113,7 @@ def test_a_flat_plan_misses_the_far_side_of_a_ridge():
 def test_the_river_bank_is_a_link_and_one_switch_shows_what_a_flat_plan_misses(visit):
     visitor = visit(f"site=river-bank&{GREEDY}&cameras=5&grid=30&view=files")
     shows(visitor, plan := greedy("river-bank", cameras=5, grid=30))
-    assert "camplace solve river-bank " in visitor.wait(".command").inner_text()
+    assert "camplace solve river-bank " in visitor.wait(".command pre").inner_text()
     level = replace(plan.site, terrain=plan.site.terrain.levelled)
     flat = greedy(level, cameras=5, grid=30, footprint="pinhole")
     visitor.press("Show what a flat plan would miss")

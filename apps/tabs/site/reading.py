@@ -13,6 +13,7 @@ from camplace.problem import Problem
 from camplace.readers import Reading
 from camplace.readers.bundle import uploaded
 from camplace.readers.layer import Layer
+from camplace.readers.options import RASTERS
 from camplace.readers.previews import underlay
 from camplace.readers.rasters.images import is_picture, read_image
 from camplace.readers.rasters.pdf import read_page
@@ -60,9 +61,10 @@ def read(files: dict[str, bytes], options: dict[str, Any]) -> Found:
         return _found(reading, with_grid(site), layers)
     except InputError as error:
         problem = explain(error)
+    heights = [name for option in RASTERS for name in getattr(reading, option)]
+    files = {name: content for name, content in files.items() if name not in heights}
     with suppress(InputError):  # the first problem is the one to tell
-        heights = (*reading.terrain, *reading.surface, *reading.above_ground)
-        for name in (name for name in pictures(files) if name not in heights):
+        for name in pictures(files):
             return replace(_bare(name, files[name], reading), problem=problem)
         anyhow = Reading(ground=("rest",), crs=reading.crs, encoding=reading.encoding)
         things = _things(read_files(uploaded(files), anyhow)[1])

@@ -6,24 +6,24 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
-from camplace.errors import InputError
 from camplace.messages import Message
-from camplace.readers.bundle import SIDECARS, uploaded
+from camplace.readers import archives
+from camplace.readers.bundle import SIDECARS, VECTORS, uploaded
+from camplace.readers.options import RASTERS
 from camplace.readers.rasters import gdal
+from camplace.readers.source import File
 from camplace.site import Site
 from camplace.support.words import counted, printable
+from camplace.writers.controls import TERRAIN_LABELS
 
 from ... import widgets
 from ...state.bundled import edited_name, title
 from ...widgets import widget
 
 PICTURE = "picture"
-KINDS = {  # by their reading options
-    "The ground": "terrain",
-    "A surface, with buildings and trees": "surface",
-    "Heights above the ground": "above_ground",
-}
-_UNITS = {"As the file says, or metres": "", "Metres": "m", "Feet": "ft"}
+KINDS = {TERRAIN_LABELS[option]: option for option in RASTERS}
+_REMOVED = "The terrain was removed, so what is said of its rasters above no longer applies."
+_UNITS = {"As the file says, or metres": "", "Metres": "m", "Feet": "ft", "Centimetres": "cm"}
 
 
 class Answers(NamedTuple):
@@ -45,7 +45,7 @@ class Answers(NamedTuple):
     def added_to(self, options: dict[str, Any]) -> dict[str, Any]:
         options = options | ({"elevation_unit": self.unit} if self.unit and self.heights else {})
         for name, kind in self.kinds:
-            if kind in KINDS.values():
+            if kind in RASTERS:
                 options[kind] = [*options.get(kind, []), name]
         return options
 
@@ -55,7 +55,12 @@ class RasterForm:
         self._listener = listener
         self._kinds: dict[str, Any] = {}
         self._others: list[str] = []
-        self._unit = widget(pn.widgets.Select, "elevation-unit", label="Unit", options=_UNITS)
+        self._unit = widget(
+            pn.widgets.Select,
+            "elevation-unit",
+            label=TERRAIN_LABELS["elevation_unit"],
+            options=_UNITS,
+        )
         self._adds = widget(pn.widgets.Select, "raster-for", label="For")
         for control in (self._unit, self._adds):
             widgets.watch(control, self._changed)
@@ -110,14 +115,20 @@ class RasterForm:
 
 
 def may_be_heights(content: bytes, has_sidecar: bool) -> bool:
-    """Whether a file is an Esri grid, or a TIFF of one band that is more than a grey scan."""
-    if not content.startswith((b"II", b"MM")):
-        return b"ncols" in content[:300].lower() and b"nrows" in content[:300].lower()
+    """Whether a file is an Esri grid, or a TIFF of one band that is more than a grey scan.
+
+    A zip may hold such tiles.
+    """
     try:
+        if archives.is_zip(content):
+            endings = {File(name, b"").ending for name in archives.names(File("a.zip", content))}
+            return bool(endings & {".tif", ".tiff", ".asc"}) and endings.isdisjoint(VECTORS)
+        if not content.startswith((b"II", b"MM")):
+            return b"ncols" in content[:300].lower() and b"nrows" in content[:300].lower()
         with gdal.opened("GTiff", {".tif": content}) as dataset:
             is_placed = has_sidecar or gdal.place(dataset)[0] is not None
             return dataset.count == 1 and (is_placed or dataset.dtypes[0] != "uint8")
-    except (OSError, InputError):  # the reader will explain
+    except Exception:  # a damaged file raises all kinds, and the reader will explain
         return False
 
 
@@ -135,7 +146,7 @@ def terrain_words(site: Site) -> str:
 def without_terrain(site: Site) -> Site:
     def is_of_terrain(note: str) -> bool:
         settings = {each.setting for each in Message(note).mentions}
-        return bool(settings & {*KINDS.values(), "elevation_unit"})
+        return bool(settings & TERRAIN_LABELS.keys())
 
     notes = tuple(note for note in site.notes if not is_of_terrain(note))
-    return replace(site, terrain=None, notes=notes, name=edited_name(site))
+    return replace(site, terrain=None, notes=(*notes, _REMOVED), name=edited_name(site))
