@@ -2,10 +2,11 @@
 
 import math
 
+import numpy as np
 import shapely
 
 import camplace
-from camplace import Camera, Feature, Site
+from camplace import Camera, Elevations, Feature, Site, Terrain
 
 AWKWARD = "정문 $x_{ <b>&</script>"
 
@@ -20,6 +21,17 @@ def yard(*features, **more):
     """60 × 20 m of ground."""
     ground = Feature(shapely.box(0, 0, 60, 20), "ground")
     return Site((ground, *features), (0, 0, 60, 20), **{"name": "yard"} | more)
+
+
+def over_the_yard(function):
+    """A raster of a function of x and y, with pixels of 1 m and north at the top."""
+    x, y = np.meshgrid(np.arange(-1.5, 62), np.arange(21.5, -2, -1))
+    return Elevations(function(x, y) + 0 * x, (1, 0, -2, 0, -1, 22))
+
+
+def slope(*features, **rasters):
+    """The yard, rising eastwards by 1 in 2 from 100 m."""
+    return yard(*features, terrain=Terrain(over_the_yard(lambda x, y: 100 + x / 2), **rasters))
 
 
 def two_thirds(site=None, **settings):

@@ -15,7 +15,8 @@ from .stills import Still
 
 def camera_diagram(camera: Camera) -> Still:
     """The camera from the side and from above, facing east, with h, ψ, θ₁, θ₂ and T marked."""
-    if camera.footprint == "fisheye":  # it has no tilt and no edges to mark
+    # A fisheye has no edges to mark, and a view that reaches the horizon has no trapezoid.
+    if camera.footprint == "fisheye" or camera.tilt + camera.vfov >= 90:
         return Still([side_scene(camera)], 6.5, 1)
     h, corners = camera.height, trapezoid(camera)
     (near, _), (far, half) = corners[0], corners[2]

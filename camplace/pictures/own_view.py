@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from PIL import Image
 
-from ..camera import Camera
+from ..camera import Camera, as_pinhole
 from ..errors import InputError, number, whole
 from ..places import ON_WALL
 from ..plan import Plan
@@ -26,13 +26,16 @@ from . import painting
 from .palette import DORI, INK, MUTED, PAPER, UNSEEN
 from .person import FACE_HEIGHT, FACE_WIDTH
 from .plan_layers import aim_phrase
-from .rays import Floats, Lens
+from .profile import draw_profile, first_block
+from .rays import Floats, Lens, eye, rays_to
 from .sighting import Sighting, demands, sighting, telling_place, zones_at
 from .stills import Still, house_style
+from .terrain_layers import COLUMN_WORDS
 
 _SIZE = 640  # pixels along the picture's longer side
 _CLOSE_UP, _CLOSE_UP_SIZE = 0.4, 160  # metres across the close-up of the face, and its pixels
 _MAIN, _SIDE, _HEAD, _FOOT = 5.6, 1.5, 0.55, 0.3  # inches
+_PROFILE = 2.1  # inches, with its words
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,7 +96,9 @@ class CameraView(Still):
         lens, image, close_up = Lens(self.camera), self.image, self._close_up()
         aspect = image.shape[1] / image.shape[0]
         tall = min(max(_MAIN / aspect, _SIDE + 0.5), 4.2)
-        wide, height = min(max(tall * aspect, 3.8), _MAIN), _HEAD + tall + _FOOT
+        below = _PROFILE * self.site.is_uneven
+        foot = below + _FOOT + 0.15 * self.site.is_uneven
+        wide, height = min(max(tall * aspect, 3.8), _MAIN), _HEAD + tall + foot
         with house_style():
             figure = Figure(figsize=(self.width, height), facecolor=PAPER)
 
@@ -108,27 +113,28 @@ class CameraView(Still):
             title = textwrap.shorten(f"Camera {self.number}: the view {verdict}", 80)
             write(title, 0, height, size=10.5, weight="bold", color=UNSEEN if self.faults else INK)
             write(self._figures, 0, height - 0.25, color=MUTED)
-            main = panel(0, _FOOT, wide, tall)
+            main = panel(0, foot, wide, tall)
             main.imshow(image, extent=lens.frame, interpolation="bilinear")
             main.set(frame_on=not lens.is_fisheye, autoscale_on=False)
             points, framed = lens.project(np.array([self._ray(h) for h in self.asked.heights]))
             ring: dict[str, Any] = {"marker": "o", "markersize": 15, "fillstyle": "none"}
             colour = UNSEEN if self.faults else DORI["identify"]
             [target] = main.plot(*points[framed].T, ls="", color=colour, label="Target", **ring)
-            under = _FOOT + tall
+            under = foot + tall
             if close_up is not None:
                 under -= _SIDE
                 panel(wide + 0.12, under, _SIDE, _SIDE).imshow(close_up, interpolation="nearest")
             write(textwrap.fill(self._face_words, 24), wide + 0.12, under - 0.06)
-            names = {painting.TARGET: "Target area, with a 1 m grid", painting.LAND: "Other ground"}
-            names |= {painting.ZONE: "Zone"} if self.site.zones else {}
-            names |= {painting.WALL: "Obstacle"} if len(self.site.walls.edges) else {}
-            keys = [
-                Patch(facecolor=painting.COLOURS[surface], edgecolor=MUTED, lw=0.4, label=name)
-                for surface, name in names.items()
-            ]
-            layout = {"ncols": 5, "frameon": False, "borderaxespad": 0, "markerscale": 0.6}
-            figure.legend(handles=[target, *keys], loc="lower left", columnspacing=1.2, **layout)
+            keys = [target, *_keys(self.site)]
+            layout = {"frameon": False, "borderaxespad": 0, "markerscale": 0.6, "loc": "lower left"}
+            layout |= {"ncols": 4 if below else 5, "bbox_to_anchor": (0, below / height)}
+            figure.legend(handles=keys, columnspacing=1.2, **layout)
+            if below:
+                box = np.divide(
+                    (0.55, 0.4, self.width - 0.6, below - 0.7), (self.width, height) * 2
+                )
+                profile = figure.add_axes(tuple(box))
+                draw_profile(profile, self.site, self.camera, self.at, self.asked.heights)
             return figure
 
     def __repr__(self) -> str:
@@ -156,6 +162,10 @@ class CameraView(Still):
         return f"The face is {self.face_pixels:,} pixel{'s' * (self.face_pixels != 1)} across"
 
     def _limit(self, fault: str) -> str:
+        if fault == "hidden" and self.site.is_uneven:
+            lens = eye(self.site, self.camera)
+            blocks = (first_block(self.site, lens, lens + self._ray(h)) for h in self.asked.heights)
+            return next((f" ({block.words})" for block in blocks if block), "")
         edge = ", which the view's far edge passes" * (self.camera.footprint == "paper")
         sides = " and ".join(
             f"{leeway:g}° of the bearing {(270 - pan) % 360:g}°"
@@ -169,7 +179,7 @@ class CameraView(Still):
         }.get(fault, "")
 
     def _ray(self, height: float) -> Floats:
-        return np.subtract((*self.at, height), (self.camera.x, self.camera.y, self.camera.height))
+        return rays_to(self.site, self.camera, np.array([self.at]), height)[0]
 
     def _paint(self, rays: Floats) -> NDArray[np.uint8]:
         """The person faces as the zone says, or else towards the camera."""
@@ -194,6 +204,24 @@ class CameraView(Still):
         return np.asarray(sharp.resize((size, size), Image.Resampling.BOX))
 
 
+def _keys(site: Site) -> list[Patch]:
+    walls = "Obstacle" * bool(site.standing)
+    if site.terrain and site.terrain.columns:
+        walls = f"{walls}, {COLUMN_WORDS.lower()}" if walls else COLUMN_WORDS
+    names = {
+        painting.TARGET: "Target area, with a 1 m grid",
+        painting.LAND: "Other ground",
+        painting.ZONE: "Zone" * bool(site.zones),
+        painting.WALL: walls,
+        painting.RAISED: "Overhead" * bool(site.overhead),
+    }
+    return [
+        Patch(facecolor=painting.COLOURS[surface], edgecolor=MUTED, lw=0.4, label=name)
+        for surface, name in names.items()
+        if name
+    ]
+
+
 def view_of(plan: Plan, which: int, at: Any) -> CameraView:
     if not isinstance(plan, Plan):
         raise InputError(f"a camera's view needs a plan, not {plan!r:.60}")
@@ -201,6 +229,7 @@ def view_of(plan: Plan, which: int, at: Any) -> CameraView:
         raise InputError("the plan has no cameras")
     which = whole("the camera's number", which, 1, len(plan.cameras))
     camera = plan.cameras[which - 1]
+    camera = as_pinhole(camera) if plan.site.terrain else camera
     try:
         x, y = telling_place(plan, camera) if at is None else at
     except (TypeError, ValueError):

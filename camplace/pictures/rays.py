@@ -1,6 +1,7 @@
 """Rays from a camera: where they fall in its picture, and what they hit.
 
-Nothing here uses the engine's footprints or shadows, so that each can check the other.
+Nothing here uses the engine's footprints or shadows, so that each can check the other. On an uneven
+site, what they hit is left to `sight/sight_lines.py`.
 """
 
 import math
@@ -22,6 +23,11 @@ _BEARINGS = 4096  # a picture's rays share so many, which is several to a pixel
 def eye(site: Site, camera: Camera) -> Floats:
     """The lens, as (x, y, elevation)."""
     return np.array([camera.x, camera.y, site.elevation([(camera.x, camera.y)])[0] + camera.height])
+
+
+def rays_to(site: Site, camera: Camera, xy: Floats, height: float) -> Floats:
+    """From the lens to the points so high above their own ground."""
+    return np.c_[xy, site.elevation(xy) + height] - eye(site, camera)
 
 
 class Lens:

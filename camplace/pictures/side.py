@@ -11,7 +11,7 @@ from .layers import Scene, layers_of
 
 
 def side_scene(camera: Camera) -> Scene:
-    """The upright slice through the middle of the view, to scale."""
+    """The upright slice through the middle of the view, to scale, over level ground."""
     height, reach = camera.height, camera.range
     exists = has_footprint(camera)
     near, far, pose = camera.tilt, camera.tilt + camera.vfov, f"Tilt {camera.tilt:g}°"
@@ -53,6 +53,8 @@ def side_scene(camera: Camera) -> Scene:
 def reason(camera: Camera) -> str:
     """Why this pose has a footprint or has none, in one sentence."""
     far = camera.tilt + camera.vfov
+    if camera.tilt >= 90 and camera.footprint != "fisheye":
+        return "The whole view is above the horizon, so it meets only ground that rises."
     if camera.footprint != "paper":
         if not has_footprint(camera):
             return f"No part of the view meets the ground within the range of {camera.range:g} m."

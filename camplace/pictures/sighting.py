@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from ..camera import Camera
 from ..plan import Plan
 from ..sight.criteria import OVERHEAD, Criteria
+from ..sight.sight_lines import first_hits
 from ..site import Site
 from .person import FACE_HEIGHT
-from .rays import SLACK, Fan, Floats, Lens
+from .rays import SLACK, Fan, Floats, Lens, eye, rays_to
 
 _ON_ZONE = 1e-6  # metres
 _ELBOW_ROOM = 0.3 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])  # so that all of a head shows
@@ -36,29 +37,35 @@ class Sighting(NamedTuple):
 
 def sighting(site: Site, camera: Camera, xy: Floats, asked: Criteria) -> Sighting:
     lens, offsets = Lens(camera), xy - (camera.x, camera.y)
-    away, drop = np.hypot(*offsets.T), camera.height - asked.heights[0]
-    rays = np.concatenate([_rays(camera, xy, height) for height in asked.heights])
-    hits = Fan(camera, rays).cast(site.walls.edges).distance.reshape(-1, len(xy))
-    distance, steepness = np.hypot(away, drop), np.degrees(np.arctan2(drop, away))
+    rays = np.concatenate([rays_to(site, camera, xy, height) for height in asked.heights])
+    away, drops = np.hypot(*offsets.T), -rays[:, 2].reshape(-1, len(xy))
+    distance, steepness = np.hypot(away, drops).max(axis=0), np.degrees(np.arctan2(drops[0], away))
     density = lens.density_at_a_metre / np.maximum(distance, SLACK)
     too_far = distance > camera.range + SLACK
     if camera.footprint == "paper":  # its range is asked of the view's far edge, not of a target
         reach = camera.range * math.cos(math.radians(min(camera.tilt + camera.vfov, 90)))
-        too_far = np.full(len(xy), drop > reach + SLACK or camera.tilt <= -90)
+        too_far = (drops[0] > reach + SLACK) | (camera.tilt <= -90)
     turned = np.zeros(len(xy), bool)
     for pan, leeway in asked.facings:
         off = (np.degrees(np.arctan2(offsets[:, 1], offsets[:, 0])) - pan + 180) % 360 - 180
         turned |= (np.abs(off) > leeway + SLACK) | (away < OVERHEAD)
     faults = {
-        "not below the camera": np.full(len(xy), asked.heights[-1] >= camera.height),
+        "not below the camera": (drops[-1] <= 0) & (not site.terrain),
         "out of frame": ~lens.project(rays)[1].reshape(-1, len(xy)).all(axis=0),
-        "hidden": (hits < away * (1 - SLACK)).any(axis=0),
+        "hidden": _is_hidden(site, camera, rays).reshape(-1, len(xy)).any(axis=0),
         "out of range": too_far,
         "too few pixels": density < asked.density * (1 - SLACK),
         "too steep": steepness > asked.steepest + SLACK,
         "from the wrong side": turned,
     }
     return Sighting(distance, density, steepness, faults)
+
+
+def _is_hidden(site: Site, camera: Camera, rays: Floats) -> NDArray[np.bool_]:
+    if site.is_uneven:
+        lens = eye(site, camera)
+        return np.isfinite(first_hits(site, lens, lens + rays).share)
+    return Fan(camera, rays).cast(site.walls.edges).distance < np.hypot(*rays.T[:2]) * (1 - SLACK)
 
 
 def zones_at(site: Site, xy: Floats) -> NDArray[np.bool_]:
@@ -103,11 +110,8 @@ def _within_view(plan: Plan, camera: Camera) -> Floats:
     xy = xy[np.hypot(*(xy - (camera.x, camera.y)).T) <= reach]
     heights = {(zone.target_height or plan.settings.target_height)[0] for zone in zones}
     heights.add(plan.settings.target_height[0])
-    xy = xy[np.any([lens.project(_rays(camera, xy, each))[1] for each in heights], axis=0)]
+    framed = [lens.project(rays_to(plan.site, camera, xy, each))[1] for each in heights]
+    xy = xy[np.any(framed, axis=0)]
     boxes = np.reshape([zone.geometry.bounds for zone in zones], (-1, 2, 2))
     groups = [xy[((low <= xy) & (xy <= high)).all(axis=1)] for low, high in boxes]
     return np.concatenate([each[:: len(each) // _MOST_TRIED + 1] for each in (xy, *groups)])
-
-
-def _rays(camera: Camera, xy: Floats, height: float) -> Floats:
-    return np.c_[xy - (camera.x, camera.y), np.full(len(xy), height - camera.height)]

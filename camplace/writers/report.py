@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
+import numpy as np
 import shapely
 from bokeh.embed import components
 from bokeh.settings import settings
@@ -18,14 +19,16 @@ from ..pictures.live import figure
 from ..pictures.plan_layers import MOST_NUMBERS, aim_words, camera_numbers, hung_words, zoom_words
 from ..plan import Plan
 from ..readers import load_catalogue
-from ..site import Feature
+from ..site import Feature, Site
 from ..support.words import amount, printable
 from ..supports import has_pole_prices
+from ..terrain import LEVEL, LOWEST_COLUMN
 from .controls import with_controls
 from .schedule import schedule
 
 _MAP_SIZE = 680
 _MOST_VIEWS = 6
+_SAMPLES = 500  # along each side of the site, to find its lowest and highest ground
 
 
 def plan_report(plan: Plan) -> str:
@@ -48,6 +51,7 @@ def plan_report(plan: Plan) -> str:
         },
         views=_views(plan),
         cameras=len(plan.cameras),
+        is_uneven=plan.site.is_uneven,
         assumptions=_assumptions(plan),
         versions=", ".join(f"{name} {version}" for name, version in plan.versions.items()),
     )
@@ -84,6 +88,7 @@ def _cameras(plan: Plan) -> list[dict[str, str]]:
             "Type": row["type"],
             **_place(row),
             "Height (m)": f"{round(row['height'], 2):g}",
+            **({"Lens elevation (m)": f"{row['elevation']:.2f}"} if "elevation" in row else {}),
             "Hangs on": support,
             **aim_words(plan.site, camera),
             **({"Zoom": zoom_words(camera)} if has_zoom else {}),
@@ -187,15 +192,46 @@ def _heights(heights: tuple[float, ...]) -> str:
     return " and ".join(f"{height:g} m" for height in heights)
 
 
+def _ground_words(site: Site) -> list[str]:
+    """What the ground is taken to be, and what blocks a view."""
+    terrain, found = site.terrain or LEVEL, []
+    if ground := terrain.ground:
+        x, y = np.linspace(site.bbox[:2], site.bbox[2:], _SAMPLES).T
+        levels = ground.at(np.dstack(np.meshgrid(x, y)))
+        found.append(
+            f"The ground follows an elevation model with pixels of {ground.pixel:.3g} m, and lies "
+            f"from about {levels.min():,.1f} to {levels.max():,.1f} m. Heights are above the "
+            "ground at each camera and target. A lens's elevation is in the model's own datum. "
+            "Areas are measured on the map."
+        )
+    for raster in filter(None, (terrain.surface, *terrain.above_ground)):
+        source = "a surface model" if raster is terrain.surface else "a raster of their heights"
+        found.append(
+            f"Buildings and trees come from {source}, with pixels of {raster.pixel:.3g} m. A "
+            f"pixel that stands over {LOWEST_COLUMN:g} m above the ground is solid all the way "
+            "down, and is neither watched nor mounted on."
+        )
+    if site.overhead:
+        found.append(
+            "What is overhead blocks a view only between its underside and its top, and the "
+            "ground under it is watched."
+        )
+    blockers = "these and " * bool(site.terrain)
+    only = f"Only {blockers}mapped obstacles block a view; light and weather play no part."
+    if not found:
+        return [f"The ground is flat. {only}"]
+    return [*["The ground is flat."] * (not ground), *found, only]
+
+
 def _assumptions(plan: Plan) -> list[str]:
     models = {camera.footprint for camera in plan.cameras}
     asked = plan.settings
     found = [
         # A note that only says how to read the site otherwise is nothing to a client.
         *(with_controls(note) for note in plan.site.notes if not is_hint(note)),
-        "The ground is flat. Only mapped obstacles block a view; light and weather play no part.",
+        *_ground_words(plan.site),
         "Grid coverage counts a cell as seen when its centre is. "
-        "Area coverage is measured on the outlines.",
+        f"Area coverage is{summary.sample_words(plan)[1:] or ' measured on the outlines'}.",
         "Bearing runs clockwise from north. Down runs from the horizon to the middle of the "
         "picture: 0° is level, and 90° straight down.",
     ]

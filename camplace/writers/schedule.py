@@ -23,7 +23,10 @@ def columns(plan: Plan) -> list[str]:
         names.append("lens")
     if plan.site.having("obstacle") or plan.settings.ceiling is not None:
         names.append("support")
-    return [*names, "down", "mount"]
+    names += ["down", "mount"]
+    if plan.site.terrain and plan.site.terrain.ground:
+        names.append("elevation")
+    return names
 
 
 def schedule(plan: Plan) -> list[dict[str, Any]]:
@@ -38,6 +41,9 @@ def schedule(plan: Plan) -> list[dict[str, Any]]:
         }
         if "support" in names:
             values["support"] = plan.supports[index]
+        if "elevation" in names:
+            [ground] = site.elevation([(camera.x, camera.y)]).tolist()
+            values["elevation"] = round(ground + camera.height, 3)
         if site.crs:
             place = to_lonlat(site, shapely.Point(camera.x, camera.y))
             values |= {"longitude": round(place.x, 9), "latitude": round(place.y, 9)}

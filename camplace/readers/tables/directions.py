@@ -41,8 +41,9 @@ def has_tilt(row: Row) -> bool:
     return "tilt" in row or "down" in row or is_from_openstreetmap(row.table)
 
 
-def tilt(row: Row, vfov: float) -> float:
-    """From straight down to the near edge of the view."""
+def tilt(row: Row, vfov: float, site: Site) -> float:
+    """From straight down to the near edge of the view. Only on a terrain may that look up."""
+    highest = 180 if site.terrain else 90
     down = row.number("down", DEGREES) if "down" in row else USUAL_DOWN
     if "tilt" not in row:
         if "down" not in row:
@@ -50,12 +51,17 @@ def tilt(row: Row, vfov: float) -> float:
         elif not 0 <= down <= 90:
             way = "above the horizon" if down < 0 else "backwards"
             looks = f"{row.quoted('down')} looks {way}"
-            if not -90 <= 90 - down - vfov / 2 <= 90:
+            if not -90 <= 90 - down - vfov / 2 <= highest:
                 sign = ". If downwards is negative in your table, drop the sign" * (-90 <= down < 0)
                 raise InputError(f"{looks}, and sees no ground: {_DOWN}{sign}")
             row.doubt("up", f"{looks}: {_DOWN}")
         return 90 - down - vfov / 2
     stated, title = row.number("tilt", DEGREES), row.table.title("tilt")
+    if highest < stated <= 180:
+        raise InputError(
+            f"{row.quoted('tilt')} puts the whole view above the horizon, and sees no ground: "
+            "on a flat site, tilt must be from -90 to 90"
+        )
     if "down" in row:
         implied = 90 - stated - vfov / 2
         both = f"{row.called('tilt')} {stated:g} and {row.called('down')} {down:g} disagree"

@@ -56,7 +56,7 @@ def listed_cameras(
                 with row.quoting():
                     pans = directions.pans(row, site, x, y)
                     missing = _missing(row, pans, types)
-                    found = [] if missing else _cameras(row, x, y, pans or [0.0], types)
+                    found = [] if missing else _cameras(row, site, x, y, pans or [0.0], types)
             except InputError as error:
                 fault = error.message
         is_outside = away > (_reach(found[0]) if found else Camera.range)
@@ -122,7 +122,7 @@ def _why_none(table: Table, lacking: list[str]) -> str:
 
 
 def _cameras(
-    row: Row, x: float, y: float, pans: list[float], types: dict[str, CameraType]
+    row: Row, site: Site, x: float, y: float, pans: list[float], types: dict[str, CameraType]
 ) -> list[Camera]:
     name, values = _model(row, types)
     if "height" in row:
@@ -140,7 +140,7 @@ def _cameras(
     if values.get("footprint") == "fisheye":
         tilt = row.number("tilt", DEGREES) if "tilt" in row and "pan" in row else 0.0
     else:
-        tilt = directions.tilt(row, vfov)
+        tilt = directions.tilt(row, vfov, site)
     camera = replace(camera, tilt=tilt)
     # The paper's trapezoid cannot reach the horizon, as most real views do.
     if "footprint" not in values and "tilt" not in row and not has_footprint(camera):
