@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import panel as pn
 
@@ -18,7 +17,7 @@ from camplace.support.words import counted
 from .. import widgets
 from ..state.solver import Request, Solver, State
 from ..state.visit import Newest, Visit
-from .canvas import Canvas
+from .canvas import Canvas, Map
 from .drawing import Columns, columns
 
 MISSED = Style("#d7191c", "#7f0000", alpha=0.75, width=0.8, size=6)
@@ -26,9 +25,12 @@ _WAITING = '<p class="hint">Planning for flat ground…</p>'
 
 
 class FlatPlan:
-    def __init__(self, visit: Visit, plot: Any) -> None:
-        self._canvas = Canvas(plot)
+    def __init__(self, visit: Visit, on: Map) -> None:
+        self._canvas = Canvas(on.plot)
         self._canvas.sheet("missed", "area", "point")
+        *drawn, area, points = on.plot.renderers
+        marks = [each.data_source for each in drawn].index(on.sources["marks area"])
+        on.plot.renderers = [*drawn[:marks], area, points, *drawn[marks:]]  # under the cameras
         self._solver, self._scorer = Solver(visit, self._solved), Newest(visit, self._refuse)
         self._state: State | None = None
         self._asked: Request | None = None  # on the terrain
@@ -95,8 +97,8 @@ def misses(site: Site, flat: Plan) -> tuple[str, dict[str, Columns]]:
     shapes = blind_shapes(site, real.grid, real.recount.xy[~real.recount.seen])
     layers = [replace(each, style=MISSED) for each in layers_of("unseen", shapes, "", "20")]
     words = (
-        f"A flat plan of {counted(len(flat.cameras), 'camera')} claims <b>{_seen(flat)}</b> and "
-        f'really sees <b>{_seen(real)}</b>: it misses the <b style="color:{MISSED.fill}">red</b>.'
+        f"Flat: {counted(len(flat.cameras), 'camera')}, claims <b>{_seen(flat)}</b>, really sees "
+        f'<b>{_seen(real)}</b> (misses <b style="color:{MISSED.fill}">red</b>).'
     )
     return words, {f"missed {kind}": data for kind, data in columns(layers).items()}
 
@@ -104,8 +106,8 @@ def misses(site: Site, flat: Plan) -> tuple[str, dict[str, Columns]]:
 def _for_the_slope(state: State) -> str:
     if state.plan is None or state.busy:
         return ""
-    whose = "Your plan" if state.by_hand else "The plan for the slope"
-    return f" {whose} sees <b>{_seen(state.plan)}</b> with {len(state.plan.cameras):,}."
+    whose = "Yours" if state.by_hand else "For the slope"
+    return f" {whose}: {counted(len(state.plan.cameras), 'camera')}, <b>{_seen(state.plan)}</b>."
 
 
 def _seen(plan: Plan) -> str:

@@ -111,7 +111,7 @@ class PlanView:
         self._panels = [self.panel]
         self._catch_up = Soon(visit, self._update_rest)
         self._strips = widgets.column()
-        self._flat = FlatPlan(visit, self.map.plot)
+        self._flat = FlatPlan(visit, self.map)
         beneath = self.map.legend, self._flat.view, self._strips
         stage = widgets.fill(pn.Column, self.map.view, *beneath)
         self.view = widgets.fill(pn.Row, stage, self._side)

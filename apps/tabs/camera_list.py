@@ -54,7 +54,8 @@ class CameraList:
         for name, field in self._fields.items():
             widgets.watch(field, partial(self._edited, name))
         fields = list(self._fields.values())
-        form = widgets.column(widgets.row(*fields[:3]), widgets.row(*fields[3:]))
+        self._elevation = widgets.text(visible=False)
+        form = widgets.column(widgets.row(*fields[:3]), widgets.row(*fields[3:]), self._elevation)
         self._list.styles = form.styles = {"flex": "1 1 17em", "min-width": "0"}
         self.view = widgets.column(
             widgets.row(self._list, form, styles={"gap": "0 12px", "flex-wrap": "wrap"}),
@@ -74,9 +75,13 @@ class CameraList:
             self._list.value = index
         for field in self._fields.values():
             field.disabled = camera is None
+        self._elevation.visible = bool(camera and site.terrain and site.terrain.ground)
         if camera is None:
             return
-        offered = [lens for kind in types for lens in kind.cameras()]
+        if self._elevation.visible:
+            lens = f"{site.elevation([(camera.x, camera.y)])[0] + camera.height:,.1f} m"
+            self._elevation.object = f'<p class="hint">The lens is at an elevation of {lens}.</p>'
+        offered = [each for kind in types for each in kind.cameras()]
         self._lenses = {_lens_name(each): each for each in offered}
         name = _lens_name(camera)
         if name not in self._lenses or editing.retyped(camera, self._lenses[name]) != camera:
@@ -124,6 +129,4 @@ def _lens_name(camera: Camera) -> str:
 
 def _row(site: Site, index: int, camera: Camera) -> str:
     pose = f"{round(camera.height, 2):g} m, {aim_phrase(site, camera)}"
-    if site.terrain and site.terrain.ground:
-        pose += f", elevation {float(site.elevation((camera.x, camera.y))) + camera.height:.1f} m"
     return f"{index + 1}. {_lens_name(camera)}{', locked' * camera.installed}: {pose}"

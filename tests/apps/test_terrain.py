@@ -105,7 +105,7 @@ def test_a_flat_plan_misses_the_far_side_of_a_ridge():
     flat = camplace.solve(asked.site, **asked.settings)
     assert (flat.site.terrain, flat.cameras[0].footprint, flat.coverage) == (None, "pinhole", 1)
     words, data = misses(site, flat)  # the lens is 5 m below the crest
-    assert "claims <b>100.00 %</b> and really sees <b>0.00 %</b>" in words
+    assert "claims <b>100.00 %</b>, really sees <b>0.00 %</b>" in words
     [[[xs]]] = data["missed area"]["x"]
     assert (min(xs), max(xs)) == (20, 40)
 
@@ -180,4 +180,5 @@ def test_a_camera_on_a_terrain_can_look_uphill_and_gives_its_elevation(visit):
     visitor.wait("img.preview")
     fill(visitor, "camera-down", "-60")
     shows(visitor, camplace.evaluate(HILL, [replace(camera, tilt=110)], cameras=1))
-    until(lambda: "60° up, elevation 13.0 m" in chosen(visitor, "camera-list"))
+    until(lambda: "60° up" in chosen(visitor, "camera-list"))
+    visitor.wait("text=The lens is at an elevation of 13.0 m")
