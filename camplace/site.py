@@ -27,6 +27,7 @@ from .tasks import FACING_WITHIN, TASKS, target_heights, task_name
 from .terrain import LEVEL, Terrain
 
 ROLES = ("target", "mount", "ground", "obstacle", "backdrop")
+UNEVEN_UNITS = "m, with a terrain: needs a newer camplace"
 WALL_THICKNESS = 0.02  # metres, of an obstacle drawn as a line
 POST_THICKNESS = 0.3  # metres, of an obstacle drawn as a point
 GRAZE = 1e-6  # metres: obstacles shrink by this, so a sight line may touch one or start on it
@@ -298,7 +299,12 @@ class Site:
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the site as GeoJSON, which `load_site` reads back unchanged."""
-        return write_whole(path, json.dumps(self.to_geojson()) + "\n")
+        return write_whole(path, self._as_file())
+
+    def _as_file(self) -> str:
+        # Releases before terrains refuse this unit, where they would read the site as flat.
+        units = {"units": UNEVEN_UNITS} if self.terrain else {}
+        return json.dumps(self.to_geojson() | units) + "\n"
 
 
 class Walls:

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..readers.options import OPTIONS
 from ..settings import METHOD, SETTINGS
 from ..support.words import printable
 from .options import option, with_flags
@@ -26,7 +27,7 @@ _OUT = "Write the report (.html), tables (.md, .tex, .csv) or figures (.pdf). Re
 _FLAGS = {name: each for name, each in SETTINGS.items() if name not in ("method", "seed")}
 
 
-@with_flags(flags=_FLAGS)
+@with_flags(flags=_FLAGS, reading=OPTIONS)
 def compare(
     methods: Annotated[list[str], typer.Argument(metavar="METHOD", help=_METHODS)],
     *,
@@ -39,6 +40,7 @@ def compare(
     ] = None,
     out: Annotated[list[Path] | None, option("Files", "FILE", _OUT, "--out", "-o")] = None,
     flags: dict[str, Any],
+    reading: dict[str, Any],
 ) -> None:
     """Compare methods on several cases and seeds, each run with 3 s unless told otherwise."""
     import camplace
@@ -49,12 +51,15 @@ def compare(
     for path in out or ():
         kind_of(path)
     paths, chosen = check_outputs(out or (), [flags.get("catalogue"), flags.get("installed")]), {}
-    for text in cases or ["paper"]:
+    if not cases and (rasters := reading.get("terrain")):
+        chosen[Path(rasters[0]).stem] = {"site": None}
+    for text in cases or ["paper"] * (not chosen):
         name, own = _call(text)
         for site in SUITES.get(name, [name]):
             chosen[site + text[len(name) :]] = {"site": site, **own}
     named = {re.sub(r".*\.py:", "", text): _method(text) for text in methods}
     named = named if len(named) == len(methods) else {text: _method(text) for text in methods}
+    flags |= reading
     found = camplace.compare(named, chosen, seeds, cores=cores, store=store, client=dask, **flags)
     written = [found.save(path) for path in paths]
     say(repr(found))

@@ -67,7 +67,7 @@ _OUT = (
 _COLUMN = 'What a column of a table means, as in "IR distance=range" or "Z=ignore". Repeatable.'
 Column = Annotated[list[str] | None, option(CAMERAS, "TITLE=NAME", _COLUMN)]
 Sources = Annotated[
-    list[str] | None, typer.Argument(metavar="[SITE]...", help=_SITE, show_default=False)
+    list[str] | None, typer.Argument(metavar="SITE", help=_SITE, show_default=False)
 ]
 Out = Annotated[list[Path] | None, option("Files", "FILE", _OUT, "--out", "-o")]
 Picture = Annotated[

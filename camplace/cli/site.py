@@ -1,8 +1,8 @@
 """`camplace site`."""
 
-import json
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,6 +15,9 @@ from .options import with_flags
 from .outputs import check_outputs, save_scene, write
 from .terminal import say, warn
 
+if TYPE_CHECKING:
+    from ..site import Site
+
 _RULES_LISTED = 12
 
 
@@ -23,7 +26,7 @@ def site(
     sources: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[FILE]...", help="A GIS file, a DXF, a picture, a PDF, a ROS map or a grid."
+            metavar="FILE", help="A GIS file, a DXF, a picture, a PDF, a ROS map or a grid."
         ),
     ] = None,
     *,
@@ -61,6 +64,8 @@ def site(
         f"{result.target.area:,.0f} m² to watch, {result.mount.area:,.0f} m² to stand on; "
         f"obstacles: {len(result.having('obstacle'))}, zones: {len(result.zones)}"
     )
+    for line in _uneven(result):
+        say(line)
     rules = site_rules(result)
     for _, name, words in rules[:_RULES_LISTED]:
         say(f"  {name}: {words}")
@@ -72,7 +77,7 @@ def site(
     warn(warnings_of(result))
 
     if out:
-        write(out.expanduser(), json.dumps(result.to_geojson()) + "\n")
+        write(out.expanduser(), result._as_file())
     if preview and kind == "png" and (picture := overlay(result, layers)):
         write(preview.expanduser(), picture)
     elif preview:
@@ -86,3 +91,19 @@ def site(
         advice = Message(": say what to watch with ", Mention("ground", others=("target",)))
         fix = "" if result.having("ground", "target") else advice
         raise InputError(Message("the site has no target area, line or point", fix))
+
+
+def _uneven(site: "Site") -> Iterator[str]:
+    import shapely
+
+    if (terrain := site.terrain) and (ground := terrain.ground):
+        yield (
+            f"terrain: {ground.values.min():z,.1f} to {ground.values.max():z,.1f} m on and round "
+            f"the site, in pixels of {ground.pixel:.3g} m, with slopes up to {terrain.slope:.0f}°"
+        )
+    if terrain and terrain.columns:
+        highest = max(tops.max() for _, tops in terrain.columns)
+        area = terrain.solid.intersection(shapely.box(*site.bbox)).area
+        yield f"columns: {area:,.0f} m², with tops up to {highest:,.1f} m"
+    if site.overhead:
+        yield f"obstacles overhead: {len(site.overhead)}"

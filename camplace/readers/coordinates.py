@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..messages import Mention, Message, warning
 from ..projection import LONLAT, convert, is_ballpark, local_crs, reproject, system
+from ..site import UNEVEN_UNITS
 from ..support.units import UNITS
 from .layer import Layer
 from .limits import MAX_SIDE
@@ -34,6 +35,8 @@ def declared(document: Any) -> str | None:
     if not isinstance(document, dict):
         return None
     units = folded(document.get("units") or "degrees")
+    if units == UNEVEN_UNITS:
+        return "m"
     if units in LENGTHS:
         return units
     if units not in ("degrees", "degree", "deg"):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import shapely
@@ -19,6 +20,7 @@ from .values import METRES, PLAIN, quantity
 from .zones import demands
 
 STOREY = 3.0  # metres
+HEADROOM = 2.0  # metres: under a building that starts so high, people walk and cameras see
 TALLEST = 1000.0  # metres; more is a code for "unknown", or not in metres
 _AREAS = ("ground", "target")
 _STOREYS = ("building:levels", "num_floors", "levels", "floors", "storeys", "층수")
@@ -49,6 +51,7 @@ class FeatureMaker:
         self.unreadable: list[str] = []
         self.ignored: list[str] = []  # properties that are only named like a zone's
         self.not_terms: list[str] = []  # or like a mount's
+        self.topless: list[str] = []  # obstacles that are no higher than their underside
         self.unused: Counter[str] = Counter()  # properties that may hold the heights
 
     def feature(self, shape: Shape) -> Feature:
@@ -67,7 +70,7 @@ class FeatureMaker:
         is_unnamed = name is None or name != name  # pandas writes NaN
         fields: dict[str, Any] = {"name": "" if is_unnamed else encodable(str(name))}
         if shape.meaning == "obstacle":
-            fields["height"] = self._height(shape)
+            fields["height"], fields["min_height"] = self._levels(shape)
         elif shape.basis == "file" and type(height := properties.get("height")) is float:
             fields["height"] = height if height > 0 else None
         if shape.meaning in _AREAS or shape.basis == "file":
@@ -78,6 +81,25 @@ class FeatureMaker:
         feature = Feature(geometry, shape.meaning, **fields | terms)
         self.counts["zones"] += feature.is_zone and shape.basis != "file"
         return feature
+
+    def _levels(self, shape: Shape) -> tuple[float | None, float | None]:
+        """An obstacle's top and underside."""
+        height, is_own = self._height(shape), shape.basis == "file"
+        try:
+            low = underside(shape.properties, MAX_LENGTH - 1 if is_own else TALLEST)
+        except InputError as error:
+            self.unreadable.append(f"{shape.place}: {error}")
+            return height, None
+        if not low:
+            return height, None
+        if shape.is_building and low < HEADROOM:
+            self.counts["plinths"] += 1
+            return height, None
+        self.counts["overhead"] += not is_own
+        if height and height <= low:
+            self.topless.append(shape.place)
+            return None, low
+        return height, low
 
     def _height(self, shape: Shape) -> float | None:
         self.counts["found"] += self.height_property in shape.properties
@@ -151,6 +173,17 @@ class FeatureMaker:
                 f"Heights that could not be read, and count as not stated: {len(self.unreadable)}, "
                 f"such as {self.unreadable[0]}."
             )
+        if count := counts["overhead"]:
+            notes.append(f"Obstacles overhead, which block only above their underside: {count}.")
+        if count := counts["plinths"]:
+            notes.append(
+                f"Buildings that start under {HEADROOM:g} m up stand on the ground: {count}."
+            )
+        if self.topless:
+            notes.append(
+                "Obstacles whose height is not above their min_height block at any height above "
+                f"it: {len(self.topless)}, such as {self.topless[0]}."
+            )
         if self.unused:
             key = self.unused.most_common(1)[0][0]
             fix = Mention("obstacle_height", key, "give")
@@ -172,6 +205,16 @@ class FeatureMaker:
         if counts["repaired"]:
             notes.append(f"Shapes that crossed themselves were repaired: {counts['repaired']}.")
         return notes
+
+
+def underside(properties: Mapping[str, Any], highest: float = TALLEST) -> float:
+    """The metres of open air under an obstacle, as stated or by the storeys that it skips."""
+    for key, step in (("min_height", 1), ("building:min_level", STOREY), ("min_floor", STOREY)):
+        if not is_blank(value := properties.get(key)) and folded(value) != "nan":
+            low = step * quantity(key, value, METRES if step == 1 else PLAIN)
+            if low > 0:  # GIS programs write 0 for "unknown", and a cellar starts below 0
+                return number(key, low, 0, highest)
+    return 0.0
 
 
 def _greatest(key: str, value: Any, units: dict[str, float]) -> float:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import shapely
 
 from ..messages import Mention, Message, is_warning, warning
@@ -11,31 +12,31 @@ from ..site import Site, parts
 from .layer import Layer, Shape
 from .options import Reading
 from .selectors import has
+from .tags import is_raised
 from .text import folded
 from .units import HEIGHTS, is_bare, split_unit
 
 SLIVER = 0.1  # of the area that was selected
 _FLAT = 0.5  # by which third coordinates may differ unremarked
 _ELEVATIONS = ("elevation", "elev", "ele", "altitude")
-_UNDERSIDES = ("min_height", "building:min_level", "min_floor")
 
 
 def unused(layer: Layer, reading: Reading) -> Iterator[str]:
     """Notes on what a layer says of heights that the site does not hold, or may hold wrongly."""
     used = [shape for shape in layer.shapes if shape.meaning not in (None, "ignore", "backdrop")]
+    is_uneven = reading.terrain or (layer.terrain and layer.terrain.ground)
+    ground = "the ground is the terrain's" if is_uneven else "the ground is taken as flat"
     third = [z for shape in used if "extruded" not in shape.properties for z in shape.z_range]
     if third and max(third) - min(third) > _FLAT:
         yield (
             f"The Z coordinates of {layer.name}, from {min(third):g} to {max(third):g}, "
-            "were ignored: the ground is taken as flat."
+            f"were ignored: {ground}."
         )
     areas = [shape for shape in used if shape.meaning != "obstacle"]
     if count := _count(areas, _ELEVATIONS):
-        yield f"Features whose elevation was ignored, as the ground is taken as flat: {count}."
-    if count := _count([shape for shape in used if shape.meaning == "obstacle"], _UNDERSIDES):
-        yield f"Obstacles whose min_height was ignored, so they block from the ground up: {count}."
+        yield f"Features whose elevation was ignored, as {ground}: {count}."
     named = folded(reading.obstacle_height)
-    keys = (*HEIGHTS, "heights") + (named,) * (not split_unit(named)[1])
+    keys = (*HEIGHTS, "heights", "min_height") + (named,) * (not split_unit(named)[1])
     upright = (s.properties for s in used if s.meaning in ("obstacle", "mount"))
     is_open = not reading.height_unit and any(is_bare(p.get(k)) for p in upright for k in keys)
     if is_open and _is_in_feet(layer):
@@ -73,7 +74,10 @@ def little_left(site: Site, shapes: Sequence[Shape] = ()) -> list[str]:
     box = shapely.box(*site.bbox)
     if not shapely.intersects(selected, box).any():
         return [warning("nothing is left to watch: all of it lies outside the site's extent.")]
-    covered = sum(feature.geometry.area for feature in site.having("obstacle"))
+    covered = sum(feature.geometry.area for feature in site.standing)
+    columns = site.terrain.columns if site.terrain else []
+    for raster, tops in columns:
+        covered += np.isfinite(tops).sum() * abs(np.linalg.det(raster.to_metres[:, :2]))
     if covered <= max(shapely.area(shapely.intersection(selected, box))) / 2:
         return []  # and a town's buildings need not be merged to know it
     area = shapely.union_all(parts(everything, 2).geoms) & box
@@ -91,8 +95,10 @@ def little_left(site: Site, shapes: Sequence[Shape] = ()) -> list[str]:
     obstacles = [
         (s.said[2] if s.said else s.properties.get("name") or s.place, s.geometry)
         for s in shapes
-        if s.meaning == "obstacle"
-    ] or [(each.name, each.geometry) for each in site.having("obstacle")]
+        if s.meaning == "obstacle" and not is_raised(s.properties)
+    ] or [(each.name, each.geometry) for each in site.standing]
+    if site.terrain and columns:
+        obstacles.append(("the columns of its rasters", site.terrain.solid))
     for name, geometry in obstacles:
         if geometry.area and not (taken := shapely.make_valid(geometry) & area).is_empty:
             takers[f"{name or 'those without a name'!s:.80}"] += taken.area

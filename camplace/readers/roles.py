@@ -78,6 +78,7 @@ def assign(layer: Layer, file: str, selectors: Selectors, height_unit: str | Non
             shape.is_building = bool(tags.building(shape.properties))
         elif not has_roles and (guess := _guess(shape.properties, layer)):
             word, reason = guess
+            word = "obstacle" if word == "bridge" and tags.is_raised(shape.properties) else word
             shape.meaning, shape.is_land = WORDS[word], word in LAND
             shape.is_building = word in ("building", "건물") and not isinstance(layer, Drawing)
         elif cap(shape.properties) is not None:
@@ -127,7 +128,10 @@ def _follow_tags(shape: Shape, reason: str) -> str:
         return reason
     where, tag = tags.off_the_ground(shape.properties) or ("", "")
     is_meant = shape.basis == "told" and set(re.split("[=,]", folded(reason))) >= {*tag.split("=")}
-    if where and not is_meant:
+    is_overhead = (
+        shape.meaning == "obstacle" and where == "over" and tags.is_raised(shape.properties)
+    )
+    if where and not (is_meant or is_overhead):
         shape.meaning, shape.basis = "ignore" if where == "under" else "backdrop", "assumed"
         return f"{tag}, which is {'underground' if where == 'under' else 'open underneath'}"
     if shape.meaning == "obstacle":

@@ -9,12 +9,10 @@ import shapely
 
 from ..errors import InputError
 from ..site import parts
-from .properties import SPELLINGS, STOREY
+from .properties import HEADROOM, SPELLINGS, underside
 from .selectors import has
 from .text import folded
-from .values import METRES, PLAIN, quantity
 
-HEADROOM = 2.0  # metres: under a building that starts so high, people walk and cameras see
 _OPAQUE = ("wall", "city_wall", "retaining_wall", "hedge", "sound_barrier", "noise_barrier")
 _CLOSED_FENCES = ("concrete", "corrugated_metal", "panel", "wood", "brick", "stone", "privacy")
 _ROOFS = ("roof", "carport", "canopy")
@@ -98,11 +96,14 @@ def off_the_ground(properties: Properties) -> tuple[str, str] | None:
             return "over", f"{key}={word[key]}"
     if word.get("wall") == "no" and building(properties):
         return "over", "wall=no"
-    for key, step in (("min_height", 1), ("building:min_level", STOREY), ("min_floor", STOREY)):
-        with suppress(InputError):  # with an unreadable one, it stands on the ground
-            bottom = step * quantity(key, properties.get(key), METRES if step == 1 else PLAIN)
-            return ("over", key) if bottom >= HEADROOM else None
     return None
+
+
+def is_raised(properties: Properties) -> bool:
+    """Whether it states an underside that people can walk under."""
+    with suppress(InputError):
+        return underside(properties) >= HEADROOM
+    return False
 
 
 def as_built(geometry: shapely.Geometry, properties: Properties) -> shapely.Geometry:

@@ -63,13 +63,10 @@ def test_a_closed_way_with_a_building_tag_is_solid():
         ({"building": "roof"}, "building=roof"),
         ({"building": "carport"}, "building=carport"),
         ({"building": "yes", "wall": "no"}, "wall=no"),
-        ({"building": "bridge", "min_height": "6 m"}, "min_height"),
-        ({"building:part": "yes", "building:min_level": "1"}, "building:min_level"),
         ({"building": "parking", "parking": "underground"}, "parking=underground"),
         ({"building": "yes", "location": "underground"}, "location=underground"),
         ({"has_parts": False, "is_underground": True}, "is_underground"),
         ({"has_parts": False, "class": "roof"}, "class=roof"),
-        ({"has_parts": False, "min_floor": 2}, "min_floor"),
     ],
 )
 def test_roofs_and_what_is_overhead_or_underground_do_not_block(tags, said):
@@ -79,6 +76,44 @@ def test_roofs_and_what_is_overhead_or_underground_do_not_block(tags, said):
         assert site.target.area == 2000 - 20
         assert any(said in note for note in site.notes)
     assert upload(document, obstacle=said).solid.area == 220
+
+
+@pytest.mark.parametrize(
+    ("tags", "options", "levels"),
+    [
+        ({"building": "bridge", "min_height": "6 m", "height": 8}, {}, (6, 8)),
+        ({"building:part": "yes", "building:min_level": "1", "building:levels": 4}, {}, (3, 12)),
+        ({"has_parts": False, "min_floor": 2}, {}, (6, None)),
+        ({"building": "roof", "min_height": 4, "height": 5}, {}, (4, 5)),
+        ({"building": "roof", "min_height": 4, "height": 5}, {"obstacle": "rest"}, (4, 5)),
+        ({"man_made": "bridge", "min_height": 4, "height": 5}, {}, (4, 5)),
+        ({"building": "yes", "min_height_ft": 10, "height": 5}, {}, (3.048, 5)),
+        ({"building": "yes", "min_height": 10}, {"height_unit": "ft"}, (3.048, None)),
+        ({"building": "yes", "min_height": 6, "height": 2}, {}, (6, None)),
+        ({"building": "yes", "min_height": 6}, {"obstacle_height": 6}, (6, None)),
+    ],
+)
+def test_what_states_its_underside_is_overhead(tags, options, levels):
+    site = upload(metres(SHED, feature(BLOCK, **tags), bbox=YARD), **options)
+    (deck,) = site.overhead
+    assert (deck.min_height, deck.height) == pytest.approx(levels)
+    assert site.target.area == 2000 - 20
+    assert "Obstacles overhead, which block only above their underside: 1." in site.notes
+    assert upload(site.to_geojson()) == site
+
+
+def test_a_site_file_keeps_any_underside_and_says_what_it_cannot_use():
+    def read(**levels):
+        return upload(
+            metres(feature(tuple(YARD), role="ground"), feature(BLOCK, role="obstacle", **levels))
+        )
+
+    low = read(min_height="50 cm", height=2)
+    assert (low.overhead[0].min_height, low.notes) == (0.5, ())
+    assert "not above their min_height" in read(min_height=3, height=2).notes[0]
+    odd = read(min_height="high", height=2)
+    assert not odd.overhead
+    assert "min_height must be a number" in odd.notes[0]
 
 
 def test_a_culvert_is_no_water():
@@ -232,7 +267,6 @@ def test_a_trunk_is_measured_in_millimetres(tags, thick):
     [
         (feature(shapely.LineString([(0, 0, 2), (9, 9, 8)]), role="target"), "Z coordinates"),
         (feature(BLOCK, role="ground", elevation=4), "elevation was ignored"),
-        (feature(BLOCK, role="obstacle", min_height=4), "min_height was ignored"),
         (feature(shapely.force_3d(shapely.box(*BLOCK), 30), role="ground", elevation=0), ""),
     ],
 )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...errors import InputError, naming
+from ...readers.options import OPTIONS
 from ...search import DEFAULT_SECONDS
 from ...settings import ALTERNATIVES
 from ...site import Site
@@ -51,7 +52,8 @@ def compare(
         raise InputError(f"this comparison is past the limit of {MAX_RUNS:,} runs")
     runs, known = [], {}
     for case, asked in cases.items():
-        asked = asked | {"site": (site := site_named(asked["site"]))}
+        site = site_named(asked["site"], **{key: asked[key] for key in asked if key in OPTIONS})
+        asked = {key: asked[key] for key in asked if key not in OPTIONS} | {"site": site}
         labels = {"case": case, "site": _site_label(cases[case]["site"], site)}
         for name, own in methods.items():
             runs += _runs(asked | own, labels | {"method": name}, seeds)

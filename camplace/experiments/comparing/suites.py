@@ -45,14 +45,14 @@ def suite(name: str) -> dict[str, dict[str, Any]]:
     return {case: {"site": site_named(case) if case in WALLS else case} for case in SUITES[name]}
 
 
-def site_named(given: Any) -> Site:
+def site_named(given: Any, **reading: Any) -> Site:
     """As `load_site`, which does not know the suites' generated ones."""
     if isinstance(given, str) and given in WALLS:
-        return _walled(given)
+        given = _walled(given)
     if isinstance(given, str) and given in academic.AC:
-        return academic.floor(given)
+        given = academic.floor(given)
     try:
-        return load_site(given)
+        return load_site(given, **reading)
     except InputError as error:
         if not isinstance(given, str) or os.path.exists(given) or set(given) & set("./\\"):
             raise

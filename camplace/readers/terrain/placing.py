@@ -22,7 +22,7 @@ from ..text import folded
 from ..vectors.geojson import corners
 from .tiles import Tile
 
-_DEGREE = 111_000  # metres, at most
+_DEGREE = 111_000  # metres of latitude
 
 
 class Placed(NamedTuple):
@@ -113,7 +113,9 @@ def whole_extent(tiles: list[Tile], reading: Reading) -> Layer:
         if reading.extent and (outline := outline & corners(reading.extent)).area == 0:
             covers = ",".join(f"{edge:.10g}" for edge in shapely.total_bounds(outlines))
             raise InputError("nothing lies inside the ", Mention("extent"), f": it covers {covers}")
-        if np.ptp(shapely.get_coordinates(outline), axis=0).max() * map_unit(first) > MAX_SIDE:
+        width, height = np.ptp(shapely.get_coordinates(outline), axis=0) * map_unit(first)
+        width *= np.cos(np.radians(outline.centroid.y)) if map_unit(first) == _DEGREE else 1
+        if max(width, height) > MAX_SIDE:
             raise InputError(
                 f"it is over {MAX_SIDE // 1000} km across, which is the limit for a site: give an "
                 "outline, or cut it with ",

@@ -134,9 +134,17 @@ class _Reader:
         reaches = [checks.reach(each.is_covered, each.matrix) for each in windows]
         with naming(_names(tiles)):
             checks.check_covers(self.area, shapely.union_all(reaches), self._advice(tiles, near))
-        for group, window in zip(groups, windows, strict=True):
+        has_whole = any(each.covers(self.area) for each in reaches)
+        for group, window, reach in zip(groups, windows, reaches, strict=True):
             with naming(name := _names([each.tile for each in group])):
                 checks.check_values(window, group[0].tile.is_bytes, bool(self.told))
+            # Beside a file that covers it all, one that does not is no tile of the same thing.
+            if (
+                has_whole
+                and not reach.covers(self.area)
+                and (reach & self.area).area > 0.01 * self.area.area
+            ):
+                self.notes.append(warning(f"{name} covers only a part of the site."))
             yield name, window
 
     def _advice(self, tiles: list[Tile], near: list[Placed]) -> str:

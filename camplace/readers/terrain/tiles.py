@@ -118,6 +118,8 @@ def _unit(word: str | None, systems: list[str]) -> float | None:
         return _SURVEY_FOOT
     if word and word in METRES:
         return METRES[word]
+    if any(re.search(r"(?im)^Zunits\s+FEET", each) for each in systems):  # the old form of a .prj
+        return METRES["ft"]
     return next((float(found[1]) for found in map(_VERTICAL.search, systems) if found), None)
 
 
