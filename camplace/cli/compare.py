@@ -50,7 +50,8 @@ def compare(
 
     for path in out or ():
         kind_of(path)
-    paths, chosen = check_outputs(out or (), [flags.get("catalogue"), flags.get("installed")]), {}
+    paths = check_outputs(out or (), [flags.get("catalogue"), flags.get("installed")])
+    chosen: dict[str, dict[str, Any]] = {}
     if not cases and (rasters := reading.get("terrain")):
         chosen[Path(rasters[0]).stem] = {"site": None}
     for text in cases or ["paper"] * (not chosen):

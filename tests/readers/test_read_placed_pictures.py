@@ -74,7 +74,7 @@ def test_the_user_may_say_that_values_are_no_heights(tmp_path, capsys):
     ]:
         assert main(["site", str(tmp_path / name)]) == 2
         assert advice in " ".join(capsys.readouterr().err.split())
-        assert main(["site", str(tmp_path / name), *advice.split(), "--ground", "extent"]) == 0
+        assert main(["site", str(tmp_path / name), *advice.split(), "--ground", "rest"]) == 0
         assert "looks like an elevation raster" in capsys.readouterr().out
 
 

@@ -33,7 +33,7 @@ def sides(matrix: Floats) -> Floats:
 
 def reach(is_covered: Mask, matrix: Floats) -> shapely.Geometry:
     """What some pixels cover. An outline that was drawn along their edge may stray a little."""
-    return pixel_outline(is_covered, matrix).buffer(sides(matrix).max() / 2, join_style="mitre")
+    return pixel_outline(is_covered, matrix).buffer(0.6 * sides(matrix).max(), join_style="mitre")
 
 
 def check_covers(area: shapely.Geometry, covered: shapely.Geometry, advice: str) -> None:
@@ -67,7 +67,7 @@ def filled(values: Floats, window: Window, here: Mask, is_smooth: bool) -> Float
     holes = np.isnan(values)
     if not holes.any():
         return values
-    share = np.count_nonzero(holes & here) / max(np.count_nonzero(here), 1)
+    share = holes[here].mean() if here.any() else 0
     if holes.all() or share > HOLE_SHARE:
         raise _large_holes(f"it has no data for {1 if holes.all() else share:.0%} of the site")
     pixel = sides(window.matrix)
@@ -127,7 +127,7 @@ def check_values(window: Window, is_bytes: bool, is_told: bool) -> None:
 
 def check_surface(heights: Floats) -> None:
     """`heights` are a surface less the ground."""
-    below, above = (np.count_nonzero(sign * heights > SLACK) for sign in (-1, 1))
+    below, above = (int((sign * heights > SLACK).sum()) for sign in (-1, 1))
     if below > min(0.25 * heights.size, max(above, 0.01 * heights.size)):
         raise InputError(
             f"the surface lies below the ground on {below / heights.size:.0%} of the site. ",

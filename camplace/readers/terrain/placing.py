@@ -22,6 +22,7 @@ from ..text import folded
 from ..vectors.geojson import corners
 from .tiles import Tile
 
+_STRAIGHT = 1000  # metres over which a line stays straight in another projection
 _DEGREE = 111_000  # metres of latitude
 
 
@@ -121,7 +122,8 @@ def whole_extent(tiles: list[Tile], reading: Reading) -> Layer:
                 "outline, or cut it with ",
                 Mention("extent"),
             )
-        ground = Shape(outline.simplify(0), {}, "its extent", "ground", "told")
+        outline = outline.simplify(0).segmentize(_STRAIGHT / map_unit(first))
+        ground = Shape(outline, {}, "its extent", "ground", "told")
         layer = Layer(first.name, [ground])
         locate(layer, first.crs or "m")
     if not reading.extent:

@@ -56,7 +56,7 @@ def _followed(layer: Layer) -> Terrain:
     """A saved terrain, moved as the shapes of its file were."""
     assert layer.terrain is not None
     terrain = layer.terrain
-    if not layer.pins or np.array_equal(*layer.pins):
+    if not layer.pins or np.array_equal(layer.pins[0], layer.pins[1]):
         return terrain
     move = fitted(*layer.pins)[:2]
 

@@ -48,7 +48,8 @@ def read_window(
     tiles: list[Placed], bbox: Box, wanted: Box, unit: Callable[[Tile], float], is_smooth: bool
 ) -> Window:
     """On the pixels of the finest tile. What is `wanted` beyond the bbox is read if it fits."""
-    fits = {each: fitted(corners_of(bbox), each.pixels(corners_of(bbox))) for each in tiles}
+    corners = corners_of(bbox)
+    fits = {each: fitted(corners, each.pixels(corners)) for each in tiles}
     fineness = {each: round(math.log(abs(np.linalg.det(fit))), 2) for each, fit in fits.items()}
     tiles = sorted(tiles, key=lambda each: -fineness[each])
     to_pixels = fits[tiles[0]]
@@ -57,6 +58,9 @@ def read_window(
         for each in tiles
     ]
     first, last = np.rint([np.min(extents, axis=(0, 1)), np.max(extents, axis=(0, 1))])
+    edge = np.r_[corners, (corners + np.roll(corners, 1, axis=0)) / 2]
+    if (bend := np.abs(tiles[0].pixels(edge) - mapped(to_pixels, edge)).max()) > TOLERANCE:
+        first, last = first - math.ceil(2 * bend), last + math.ceil(2 * bend)  # its edges bulge
     for box in (wanted, bbox):
         pixels = mapped(to_pixels, corners_of(box))
         start = np.clip(np.floor(pixels.min(axis=0)) - BORDER, first, last - 1)
@@ -76,10 +80,9 @@ def read_window(
 
     resampled = []
     for each in tiles:
-        if (found := _copied(each, window)) is None:
-            found = _resampled(each, window, is_smooth)
+        if not (copied := _copied(each, window)):
             resampled.append(each.tile.name)
-        where, new = found
+        where, new = copied or _resampled(each, window, is_smooth)
         old, new = values[where], new * unit(each.tile)
         if np.count_nonzero(np.abs(old - new) > _DISAGREE) > 0.05 * values.size:
             words = (
