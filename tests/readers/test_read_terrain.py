@@ -328,6 +328,7 @@ def test_damaged_files_and_files_that_name_others_are_refused():
         ("--terrain holed.tif", "--extent", "+ --extent 0,0,100,40"),
         ("--terrain bytes.tif", "--elevation-unit m", "+ --elevation-unit m"),
         ("--terrain cm.tif", "--elevation-unit cm", "+ --elevation-unit cm"),
+        ("--terrain a.tif --scale 0.3", "--crs ft", "--terrain a.tif --crs ft"),
         ("--terrain degrees.asc", "--crs lonlat", "+ --crs lonlat"),
     ],
 )
@@ -368,6 +369,9 @@ def test_a_saved_terrain_loads_back_and_moves_with_its_site():
     with pytest.raises(InputError, match=r"saved in site\.geojson: it misses"):
         load_site([more, "site.geojson"])
 
+    assert load_site(terrain=write("b.tif"), crs="ft").elevation(
+        [(15.24, 12.192)]
+    ) == pytest.approx([17])
     shrunk = load_site(load_site(YARD, terrain=write("b.tif")), crs="ft")
     assert shrunk.elevation(SPOTS * 0.3048) == pytest.approx(plane(*SPOTS.T))
 

@@ -102,6 +102,14 @@ def told(tile: Tile, crs: str | None) -> Tile:
 def whole_extent(tiles: list[Tile], reading: Reading) -> Layer:
     """All that the tiles cover, as ground."""
     first, outlines = tiles[0], []
+    if reading.scale or reading.drawing_scale:
+        raise InputError(
+            f"{first.name} states the size of its pixels, so it takes no ",
+            Mention("scale"),
+            ". If they are not in metres, ",
+            Mention("crs", "ft", "give"),
+            " or the like",
+        )
     for tile in tiles:
         outlines.append(tile.outline)
         if tile.crs != first.crs:
