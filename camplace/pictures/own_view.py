@@ -126,9 +126,9 @@ class CameraView(Still):
                 panel(wide + 0.12, under, _SIDE, _SIDE).imshow(close_up, interpolation="nearest")
             write(textwrap.fill(self._face_words, 24), wide + 0.12, under - 0.06)
             keys = [target, *_keys(self.site)]
-            layout = {"frameon": False, "borderaxespad": 0, "markerscale": 0.6, "loc": "lower left"}
+            layout: dict[str, Any] = {"frameon": False, "borderaxespad": 0, "markerscale": 0.6}
             layout |= {"ncols": 4 if below else 5, "bbox_to_anchor": (0, below / height)}
-            figure.legend(handles=keys, columnspacing=1.2, **layout)
+            figure.legend(handles=keys, loc="lower left", columnspacing=1.2, **layout)
             if below:
                 box = np.divide(
                     (0.55, 0.4, self.width - 0.6, below - 0.7), (self.width, height) * 2

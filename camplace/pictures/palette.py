@@ -65,7 +65,7 @@ STYLES = {
     "low obstacle": Style("#d6d9dd", MUTED, width=0.6, marker="square", size=5),
     "column": Style(OBSTACLE, "#4b525c", width=0.4),
     "raised obstacle": Style("#5b6b85", "#2f3a4d", 0.28, 1.3, "dashed", marker="square", size=5),
-    "relief": Style("#2b2620", alpha=0.42),  # in the deepest shade
+    "relief": Style("#2b2620", alpha=0.36),  # in the deepest shade
     "contour": Style(line=CONTOUR, width=0.6),
     "contour name": Style(CONTOUR, size=9),
     "wall": Style(line="#3d434b", width=2.2),

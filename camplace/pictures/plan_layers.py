@@ -113,7 +113,15 @@ def unseen(plan: Plan) -> list[MapLayer]:
     if plan.settings.area and not plan.site.target.is_empty:
         cells = plan.true_area.blind
     label = "Unseen area" if plan.settings.area else "Unseen target"
-    return layers_of("unseen", [cells, points], label, "20")
+    return unseen_layers(plan.site, [cells, points], label)
+
+
+def unseen_layers(site: Site, shapes: Sequence[shapely.Geometry], label: str) -> list[MapLayer]:
+    """On a terrain they are see-through, since the relief under them may be why."""
+    found = layers_of("unseen", shapes, label, "20")
+    if site.terrain and site.terrain.ground:
+        return [replace(each, style=replace(each.style, alpha=0.6)) for each in found]
+    return found
 
 
 def blind_shapes(

@@ -18,7 +18,7 @@ from ..site import Site
 from ..summary import coverage_words, headline, status_words
 from ..support.words import counted, percent, printable
 from . import plan_layers, site_layers
-from .layers import MapLayer, Scene, layers_of
+from .layers import MapLayer, Scene
 
 STAGES = ("(a) Phase 1", "(b) Start of phase 2", "(c) End of phase 2", "(d) Direct BIP")
 
@@ -44,7 +44,7 @@ class Sheets(NamedTuple):
     def with_blind(self, site: Site, error: UnreachableError) -> Sheets:
         xy = np.asarray(error.blind, float).reshape(-1, 2)
         shapes = plan_layers.blind_shapes(site, error.grid, xy)
-        blind = layers_of("unseen", shapes, "Out of every camera's sight", "20")
+        blind = plan_layers.unseen_layers(site, shapes, "Out of every camera's sight")
         if len(xy) > 100:
             blind = [replace(layer, style=replace(layer.style, size=4)) for layer in blind]
         return self._replace(marks=[*blind, *self.marks])

@@ -71,7 +71,7 @@ def _shade(east: Floats, north: Floats) -> np.ndarray:
     light = (1 + (east - north) / math.sqrt(2)) / np.sqrt(1 + east**2 + north**2)  # 1 if level
     style, image = STYLES["relief"], np.empty((*light.shape, 4), np.uint8)
     image[..., :3] = list(bytes.fromhex(str(style.fill)[1:]))
-    image[..., 3] = 255 * style.alpha * (1.25 - light).clip(0, 1)
+    image[..., 3] = 255 * style.alpha * (1.2 - light).clip(0, 1)
     return image
 
 

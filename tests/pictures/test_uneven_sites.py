@@ -182,3 +182,10 @@ def test_a_view_above_the_horizon_is_drawn_without_a_footprint():
     camera = Camera(0, 0, 0, 100, vfov=20, footprint="pinhole")
     assert "only ground that rises" in side_scene(camera).subtitle
     assert camera_diagram(camera).scenes == [side_scene(camera)]
+
+
+def test_the_relief_shows_through_what_is_unseen():
+    on_slope, on_flat = (
+        layer(plan_scene(two_thirds(each)), "unseen") for each in (slope(), yard())
+    )
+    assert on_slope.style.alpha < 0.7 < on_flat.style.alpha
