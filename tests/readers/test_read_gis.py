@@ -353,7 +353,7 @@ def test_real_gothenburg_and_the_campus(shared):
     assert heights(load_site(shared / "real/google_campus_samples.kml")) == [17, 17, 25, 19]
 
 
-def placemark(west, mode="relativeToGround", more=""):
+def raised(west, mode="relativeToGround", more=""):
     ring = shapely.box(west, 0, west + 1e-4, 1e-4).exterior.coords
     return (
         f"<Placemark>{more}<Polygon><extrude>1</extrude><altitudeMode>{mode}</altitudeMode>"
@@ -368,11 +368,11 @@ OFF = "<visibility>0</visibility>"
 @pytest.mark.parametrize(
     ("marks", "found", "said"),
     [
-        (placemark(0, "absolute"), [None], "altitude above the sea"),
-        (placemark(0, "relativeToSeaFloor"), [9], "1 stated"),
-        (placemark(0) + placemark(2e-4, more=OFF), [9], "were left out: 1"),
-        (f"{placemark(0)}<Folder>{OFF}{placemark(2e-4)}</Folder>", [9], "were left out: 1"),
-        (OFF + placemark(0) + placemark(2e-4), [9, 9], "Hidden placemarks were read"),
+        (raised(0, "absolute"), [None], "altitude above the sea"),
+        (raised(0, "relativeToSeaFloor"), [9], "1 stated"),
+        (raised(0) + raised(2e-4, more=OFF), [9], "were left out: 1"),
+        (f"{raised(0)}<Folder>{OFF}{raised(2e-4)}</Folder>", [9], "were left out: 1"),
+        (OFF + raised(0) + raised(2e-4), [9, 9], "Hidden placemarks were read"),
     ],
     ids=["absolute", "sea floor", "hidden", "hidden folder", "all hidden"],
 )
