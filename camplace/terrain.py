@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import threading
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -218,13 +219,15 @@ class Terrain:
 
 
 LEVEL = Terrain()
+_TRACING = threading.Lock()  # rasterio hides a warning of its own in a way that threads undo
 
 
 def pixel_outline(mask: NDArray[np.bool_], to_metres: Floats) -> shapely.Geometry:
     """The marked pixels, as polygons."""
     from rasterio import features
 
-    traced = features.shapes(mask.view(np.uint8), mask) if mask.any() else ()
+    with _TRACING:
+        traced = list(features.shapes(mask.view(np.uint8), mask)) if mask.any() else []
     polygons = [shape["coordinates"] for shape, _ in traced]
     rings = [ring for polygon in polygons for ring in polygon]
     corners = np.array([corner for ring in rings for corner in ring], float).reshape(-1, 2)
