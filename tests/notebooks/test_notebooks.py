@@ -149,6 +149,20 @@ def test_a_sites_exercise_waits_and_knows_its_solution_from_a_slip(number, slip)
         assert verdict in eval(f"check({checking}", names).text
 
 
+def test_the_river_banks_exercise_waits_and_knows_its_solution_from_a_slip():
+    cells, names = nbformat.read(FOLDER / NAMES[13], 4).cells, {}
+    [solution] = re.findall(r"(?s)```python\n(.*?)```", "".join(cell.source for cell in cells))
+    [exercise] = [cell.source for cell in cells if "\ncheck(" in cell.source]
+    [profile] = [c.source.split("\n\n\n")[0] for c in cells if c.source.startswith("def profile")]
+    given, checking = exercise.split("\ncheck(")
+    exec("\n".join([cells[1].source, 'site = camplace.load_site("river-bank")', profile]), names)
+    slips = [solution.replace(" - ground[-1]", ""), solution.replace("max(", "min(")]
+    attempts = {given: "Not answered", solution: "Right"} | dict.fromkeys(slips, "Not yet")
+    for attempt, verdict in attempts.items():
+        exec(attempt, names)
+        assert verdict in eval(f"check({checking}", names).text
+
+
 def test_an_answer_of_the_wrong_type_gets_a_hint_and_no_traceback():
     words = check("half", {"Give a share.": lambda share: share < 1}).text
     assert "Not yet.** Give a share." in words and "TypeError" in words
@@ -276,6 +290,7 @@ def changed(number, *changes, differs=True, marks=pytest.mark.slow):
         changed(10, REDO, differs=False),
         changed(11, ('"ceiling": 2.8', '"ceiling": 3.2'), differs=False),
         changed(12, (" - box(18, 9, 21, 11) - box(4, 9, 6, 11)", ""), marks=()),
+        changed(14, ('"coverage": 0.95', '"coverage": 0.8'), differs=False),
     ],
 )
 def test_a_changed_copy_runs_and_says_if_its_text_is_no_longer_true(
