@@ -15,8 +15,10 @@ from camplace.apps.controls.useful import useful_range
 from camplace.apps.maps.drawing import Artist
 from camplace.apps.maps.figures import figures_html
 from camplace.apps.maps.flat_plan import levelled, misses
+from camplace.apps.state.bundled import builtin_site, title
 from camplace.apps.state.solver import Request, State
 from camplace.apps.state.work import Work, from_texts, to_texts
+from camplace.apps.tabs.paper_figures import published_html
 from camplace.apps.tabs.site.terrain import may_be_heights
 from camplace.settings import Settings
 from camplace.summary import coverage_words
@@ -122,10 +124,8 @@ def test_the_river_bank_is_a_link_and_one_switch_shows_what_a_flat_plan_misses(v
         assert coverage_words(each, each.coverage) in line
     assert visitor.data("map missed area", "fill")
     assert "tilt_step" not in query(visitor)
-    visitor.press("The paper's pictures", ".menu")
-    visitor.wait("text=The paper studied flat ground only")
-    visitor.press("Plan", ".menu")
-    choose(visitor, "site", "Sevit, wide")
+    assert "flat ground only" in published_html(plan.site)
+    choose(visitor, "site", title(builtin_site("sevit")))
     shows(visitor, greedy(cameras=5))
     assert not visitor.page.locator(".flat-plan >> visible=true").count()
     assert not visitor.data("map missed area", "fill")
