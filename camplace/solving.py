@@ -89,7 +89,10 @@ def read_request(
         begin = read_cameras(() if start is None else start, site, asked.catalogue, assigned)
     run = method if callable(method) else methods.find(asked.method)
     versions()  # read from disk before the clock starts
-    return Request(site, asked, run, begin, _warnings(*values.values(), begin))
+    notes = _warnings(*values.values(), begin)
+    if site.terrain and asked.for_terrain().types != asked.types:
+        notes.append("The paper's trapezoid is for flat ground, so its camera is a pinhole here.")
+    return Request(site, asked, run, begin, notes)
 
 
 def _read_site(site: Any, keywords: dict[str, Any]) -> tuple[Site, dict[str, Any]]:

@@ -190,7 +190,7 @@ class Terrain:
         step = max(round(SLOPE_BASE / 2 / self.ground.pixel), 1)
         values = np.pad(self.ground.values[::step, ::step], 1, "reflect", reflect_type="odd")
         by_row, by_column = (each[1:-1, 1:-1] / step for each in np.gradient(values))
-        east, north = self.ground.to_pixels[:, :2].T @ [by_column.ravel(), by_row.ravel()]
+        east, north = self.ground.to_pixels[:, :2].T @ np.stack([by_column, by_row]).reshape(2, -1)
         return float(np.degrees(np.arctan(np.quantile(np.hypot(east, north), STEEP_SHARE))))
 
     @cached_property

@@ -27,8 +27,8 @@ PUBLIC = {
         compare suite tuned Comparison Comparison.convergence Comparison.profile Comparison.save
         formulate Model Model.within Model.seeing Model.solve
         Plan Plan.summary Plan.save Plan.plot Plan.to_dict Plan.cost Plan.gap Plan.area_coverage
-        Plan.footprints Site Site.save Site.to_geojson Site.target Site.mount Feature CameraType
-        Camera Answer InputError UnreachableError""",
+        Plan.footprints Site Site.save Site.to_geojson Site.target Site.mount Site.elevation
+        Terrain Elevations Feature CameraType Camera Answer InputError UnreachableError""",
     "camplace.paper": """two_phase direct bip climb nearest step footprint Grid Grid.candidates
         Grid.camera Grid.sees Grid.visibility Grid.score Options Result Move""",
     "camplace.pictures": """still interactive plan_scene site_scene stage_scenes blind_scene

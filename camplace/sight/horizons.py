@@ -28,7 +28,8 @@ from .sampling import Targets
 from .viewshed_kernels import new_horizon
 from .visibility import Compiled, Reach, Screen
 
-RECORDS_PER_EYE, MOST_RECORDED = 2, 32_000_000  # the latter in words of 8 bytes
+RECORDS_PER_EYE = 6  # at a cell: there are also those along walls, and those of a finer grid
+MOST_RECORDED = 32_000_000  # words of 8 bytes
 BATCH = 2 * ROUND  # of work, for one call of the kernel
 PER_PIXEL = 2  # the work of a sight line, for each pixel that it may cross
 
@@ -43,8 +44,8 @@ class Horizons(OnTargets):
         self._rows, columns = np.minimum(2 * int(reach.max() / size) + 2, self._grid.shape)
         self._near = int(min(self._rows * columns, len(targets)))  # about, for one eye
         words = self._rows * (columns // 64 + 1) + len(targets.loose) // 64 + 1 + kernels.BITS
-        eyes = targets.mask.size * len(criteria) * len({camera.height for camera in cameras})
-        eyes = max(eyes, 4 * targets.mask.size) if len(cameras) > 1 else 0  # of a finer grid, too
+        heights = len({camera.height for camera in cameras})
+        eyes = targets.mask.size * len(criteria) * heights
         records = min(RECORDS_PER_EYE * eyes, MOST_RECORDED // words) + kernels.PROBES + 1
         levels = max(len(each.heights) for each in criteria)
         steepest = np.array([each.steepest for each in criteria])
@@ -62,7 +63,8 @@ class Horizons(OnTargets):
             np.zeros((records, words), np.uint64),
         )
         per_metre = np.hypot(*site.relief.to_layers[:, 0, :2].T).sum()
-        self.look_work: float = self._near * (2 * LOOP + PER_PIXEL * reach.max() * per_metre / 2)
+        self._longest = min(reach.max(), size * (math.hypot(*self._grid.shape) + 1))  # sight line
+        self.look_work: float = self._near * (2 * LOOP + PER_PIXEL * self._longest * per_metre / 2)
         self._own, self._posed = threading.local(), dict[Poses, NDArray[np.float64]]()
 
     def reach(self, cameras: Sequence[Camera]) -> Reach:
@@ -144,7 +146,7 @@ class Horizons(OnTargets):
         """Working memory, which each thread needs its own of."""
         rows, count = self._grid.shape[0] + 1, len(self._targets) + 1
         return kernels.Scratch(
-            new_horizon(self._scene.relief, self._scene.reach.max()),
+            new_horizon(self._scene.relief, self._longest),
             np.empty((rows, 2), np.int64),
             np.empty(rows + count // 64 + 1 + kernels.BITS, np.uint64),
             np.empty(count, np.int32),

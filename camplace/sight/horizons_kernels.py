@@ -95,7 +95,7 @@ def _checksum(record: NDArray, words: int) -> np.uint64:
 @kernel
 def _place_for(records: NDArray, key: np.uint64) -> int:
     """The record with this key, or else a free one, or else one to replace."""
-    first = np.int64(key % np.uint64(len(records) - PROBES))
+    first = int(np.int64(key % np.uint64(len(records) - PROBES)))
     for place in range(first, first + PROBES):
         if records[place, KEY] == key or records[place, KEY] == 0:
             return place
@@ -140,6 +140,9 @@ def _look_round(
         key = _mixed(key, np.uint64(round(value / EYE_STEP)))
     column, row = round(column / EYE_STEP) * EYE_STEP, round(row / EYE_STEP) * EYE_STEP
     x, y = scene.corner[0] + (column + 0.5) * size, scene.corner[1] + (row + 0.5) * size
+    across = max(column - layout.bounds[group, 0], layout.bounds[group, 2] - column)
+    up = max(row - layout.bounds[group, 1], layout.bounds[group, 3] - row)
+    reach = min(reach, size * (math.hypot(across, up) + 0.5))  # no target is further
     count, words = _within_reach(layout, group, column, row, reach / size, stretches), BITS
     for stretch in range(count):
         words += (stretches[stretch, 1] - stretches[stretch, 0] + 63) // 64
@@ -162,7 +165,7 @@ def _look_round(
         for start in range(stretches[stretch, 0], stretches[stretch, 1], 64):
             bits, word = record[word], word + 1
             while bits:
-                target = np.uint64(start) + np.uint64(trailing_zeros(bits))
+                target = np.uint64(start) + trailing_zeros(bits)  # type: ignore[call-arg]
                 bits &= bits - np.uint64(1)
                 dx, dy, drop = (
                     points[target, 0] - x,
@@ -179,7 +182,7 @@ def _look_round(
                     and not (shared and is_taken(layout.taken, column, row, target))
                 ):
                     found += np.uint64(1)
-    return np.int64(found)
+    return int(np.int64(found))
 
 
 @kernel

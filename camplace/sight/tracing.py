@@ -47,6 +47,6 @@ def traced_outline(site: Site, camera: Camera, criteria: Criteria) -> shapely.Ge
 
 def _closed(site: Site, grid: Grid, asked: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Which of the cells asked about have a column or an obstacle standing on their centre."""
-    points, closed = grid.to_metres(np.argwhere(asked)[:, ::-1]), asked.copy()
+    points, closed = grid.to_metres(np.argwhere(asked)[:, ::-1].astype(float)), asked.copy()
     closed[asked] = is_built_on(site, points)
     return closed

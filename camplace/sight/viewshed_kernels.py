@@ -22,8 +22,8 @@ ROUNDING = 1e-4  # of a slope, in the table's single precision
 MOST_STRIPS = 1200  # for which the table takes 140 MB
 POINTS_PER_STRIP = 6  # fewer points are quicker walked to than the table is made
 CHUNK = 512  # points that go through each step together, which lets a step run without branches
-ONE = 1 << 24  # a pixel, in fixed point
-SLOPE, DOUBT, BULGE, EDGE = range(4)
+FRACTION = 24  # bits of a pixel, in fixed point
+ONE = 1 << FRACTION
 
 
 class Horizon(NamedTuple):
@@ -32,7 +32,7 @@ class Horizon(NamedTuple):
     lower: NDArray[np.float32]  # by octant, strip and wedge; of the strips before this one
     upper: NDArray[np.float32]  # of those and this one
     doubtful: NDArray[np.int32]  # the latest of them that came near the horizon
-    strip: NDArray[np.float32]  # [SLOPE and so on, wedge]: of the strip that is being made
+    strip: NDArray[np.float32]  # six figures for each wedge of the strip that is being made
     nodes: NDArray[np.float32]  # [pixel across it]: its height over the eye, and its roughness
     entries: NDArray[np.uint32]  # of a chunk's points, in the table
     slopes: NDArray[np.float32]  # of their sight lines
@@ -45,9 +45,10 @@ def new_horizon(relief: Relief, reach: float) -> Horizon:
     strips *= strips <= MOST_STRIPS
     size = 8 * (strips + 2) * strips
     return Horizon(
-        *np.empty((2, size), np.float32),
+        np.empty(size, np.float32),
+        np.empty(size, np.float32),
         np.empty(size, np.int32),
-        np.empty((4, strips), np.float32),
+        np.empty((6, strips), np.float32),
         np.empty((strips + 3, 4), np.float32),
         np.empty(CHUNK, np.uint32),
         np.empty(CHUNK, np.float32),
@@ -68,8 +69,11 @@ def _make_octant(
     is_upright, step, side = octant // 4, 1 - 2 * (octant // 2 % 2), 1 - 2 * (octant % 2)
     along, across = (eye.y, eye.x) if is_upright else (eye.x, eye.y)
     last_line, last_node = ground.shape[1 - is_upright] - 1, ground.shape[is_upright] - 1
-    slopes, doubts, bulges = horizon.strip[SLOPE], horizon.strip[DOUBT], horizon.strip[BULGE]
-    edges, nodes, width = horizon.strip[EDGE], horizon.nodes, np.float32(1 / strips)
+    # For each wedge: the ground over the eye in its middle, and the roughness of `Relief.ground`;
+    # the least slope of the strip's far edge and the most; and the most of the whole strip.
+    heights, rises, bulges = horizon.strip[0], horizon.strip[1], horizon.strip[2]
+    lows, edges, highs = horizon.strip[3], horizon.strip[4], horizon.strip[5]
+    nodes, width = horizon.nodes, np.float32(1 / strips)
     first_node, per_near, entry = math.floor(across * side), np.float32(1e9), octant * (strips + 2)
     for wedge in range(strips):
         at = entry * strips + wedge
@@ -79,35 +83,36 @@ def _make_octant(
         far = _to_first_line(along, step) + strip - 1
         number = min(max(round(along + step * far), 0), last_line)
         line = ground[number] if is_upright else ground[:, number]
-        for node in range(np.uint64(strip + 2)):
-            own = np.uint64(min(max((first_node + np.int64(node)) * side, 0), last_node))
-            nodes[node, 0] = line[own, 0] - np.float32(eye.z + SKIM)
-            nodes[node, 1] = line[own, np.uint64(1 + 2 * is_upright)]
-            nodes[node, 2] = line[own, np.uint64(2 + 2 * is_upright)]
+        for i in range(strip + 2):
+            pixel = line[np.uint64(min(max((first_node + i) * side, 0), last_node))]
+            nodes[i, 0] = pixel[0] - np.float32(eye.z + SKIM)
+            nodes[i, 1], nodes[i, 2] = pixel[1 + 2 * is_upright], pixel[2 + 2 * is_upright]
         stride = np.uint64(far / strips * ONE + 0.5)
         place = np.uint64((across * side - first_node + far / strips / 2) * ONE)
         for wedge in range(np.uint64(strips)):
-            node, nearest = place >> np.uint64(24), (place + np.uint64(ONE // 2)) >> np.uint64(24)
+            node = place >> np.uint64(FRACTION)
+            nearest = (place + np.uint64(ONE // 2)) >> np.uint64(FRACTION)
             share = np.float32(np.int32(place & np.uint64(ONE - 1))) * np.float32(1 / ONE)
             low, high = nodes[node, 0], nodes[node + np.uint64(1), 0]
-            slopes[wedge], place = low + share * (high - low), place + stride
-            doubts[wedge], bulges[wedge] = nodes[nearest, 1], nodes[nearest, 2]
+            heights[wedge], place = low + share * (high - low), place + stride
+            rises[wedge], bulges[wedge] = nodes[nearest, 1], nodes[nearest, 2]
 
+        # These loops are apart, and in single precision, so that each does eight wedges at a time.
         at, per_far, half = (entry + strip) * strips, np.float32(1 / far), width * np.float32(0.5)
         lower, next_lower = horizon.lower[at:], horizon.lower[at + strips :]
         upper, last_upper = horizon.upper[at:], horizon.upper[at - strips :]
         doubtful, last_doubtful = horizon.doubtful[at:], horizon.doubtful[at - strips :]
         for wedge in range(np.uint64(strips)):
-            slope, doubt = slopes[wedge] * per_far, doubts[wedge] * half + np.float32(ROUNDING)
+            slope, doubt = heights[wedge] * per_far, rises[wedge] * half + np.float32(ROUNDING)
             bulge = bulges[wedge] * (np.float32(np.int32(wedge)) * width + width)
             own = max(slope + doubt + bulge * per_far, edges[wedge] + bulge * per_near)
-            slopes[wedge], bulges[wedge], edges[wedge] = slope - doubt, own, slope + doubt
+            lows[wedge], highs[wedge], edges[wedge] = slope - doubt, own, slope + doubt
         for wedge in range(np.uint64(strips)):
-            next_lower[wedge] = max(lower[wedge], slopes[wedge])
+            next_lower[wedge] = max(lower[wedge], lows[wedge])
         for wedge in range(np.uint64(strips)):
-            upper[wedge] = max(last_upper[wedge], bulges[wedge])
+            upper[wedge] = max(last_upper[wedge], highs[wedge])
         for wedge in range(np.uint64(strips)):
-            is_near = np.int32(strip * (bulges[wedge] > lower[wedge]))
+            is_near = np.int32(strip * (highs[wedge] > lower[wedge]))
             doubtful[wedge] = max(last_doubtful[wedge], is_near)
         per_near = per_far
 
@@ -117,7 +122,10 @@ def _place_in_table(
     eye: Line, matrix: NDArray, x: float, y: float, points: NDArray, which: NDArray, strips: int,
     horizon: Horizon,
 ) -> int:  # fmt: skip
-    """Write each point's entry and slope. Return a bit for each octant that has a point."""
+    """Write each point's entry and slope. Return a bit for each octant that has a point.
+
+    `eye` is in pixels, and its dz is what a point's elevation needs to be its rise from the eye.
+    """
     a, b, c, d, octants = matrix[0, 0], matrix[0, 1], matrix[1, 0], matrix[1, 1], 0
     east, west = 2 - _to_first_line(eye.x, 1), 2 - _to_first_line(eye.x, -1)
     north, south = 2 - _to_first_line(eye.y, 1), 2 - _to_first_line(eye.y, -1)
