@@ -179,7 +179,11 @@ class Terrain:
     @cached_property
     def solid(self) -> shapely.Geometry:
         """The ground that columns stand on."""
-        shapes = [pixel_outline(np.isfinite(tops), each.to_metres) for each, tops in self.columns]
+        masks: dict[Any, Any] = {}  # merging two outlines on the same pixels would take minutes
+        for raster, tops in self.columns:
+            pixels = tops.shape, raster.transform
+            masks[pixels] = masks.get(pixels, False) | np.isfinite(tops)
+        shapes = [pixel_outline(mask, np.reshape(key[1], (2, 3))) for key, mask in masks.items()]
         return shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)
 
     @cached_property
