@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import math
 import os
@@ -259,7 +260,17 @@ class Site:
     @cached_property
     def mount(self) -> shapely.Geometry:
         """The area where cameras may stand, as a Shapely geometry, without points and lines."""
+        if not self.having("target", "mount"):  # a wood's outline takes seconds to cut out
+            return copy.copy(self.target)
         return _area(each.geometry for each in self.having("mount", "ground")) - self.solid
+
+    @cached_property
+    def watched(self) -> shapely.Geometry:
+        """The part of `target` that lies in the extent."""
+        extent = shapely.box(*self.bbox)
+        return parts(
+            self.target if extent.covers(self.target.envelope) else self.target & extent, 2
+        )
 
     @cached_property
     def walls(self) -> Walls:

@@ -55,7 +55,7 @@ def under(site: Site) -> list[MapLayer]:
     drawn, spans = (
         shapely.union_all([each.geometry for each in some]) for some in (others, overhead(site))
     )
-    watched = parts(site.target & extent, 2)
+    watched = site.watched
     afloat = parts(watched & shapely.union_all(water), 2) if water else shapely.Polygon()
     if afloat.area < 0.01 * watched.area:  # two outlines of one shore seldom agree exactly
         afloat = shapely.Polygon()
@@ -96,7 +96,7 @@ def over(site: Site, lowest_camera: float = math.inf) -> list[MapLayer]:
         *layers_of(
             "overhead edge", [parts(each, 2).boundary if each.area else each for each in spans]
         ),
-        *layers_of("target edge", [parts(site.target & extent, 2).boundary], "", "1"),
+        *layers_of("target edge", [site.watched.boundary], "", "1"),
         *layers_of("mount", mount, "Mounting area", "2"),
         *terrain.columns,
         *layers_of("low obstacle", merged(low), "Obstacle below the cameras"),

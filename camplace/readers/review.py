@@ -81,7 +81,7 @@ def little_left(site: Site, shapes: Sequence[Shape] = ()) -> list[str]:
     if covered <= max(shapely.area(shapely.intersection(selected, box))) / 2:
         return []  # and a town's buildings need not be merged to know it
     area = shapely.union_all(parts(everything, 2).geoms) & box
-    left = (site.target & box).area
+    left = site.watched.area
     if not area.area:  # lines and points, which may lie on a wall
         if not site.solid.buffer(-_FLAT).contains(everything):
             return []

@@ -112,7 +112,7 @@ class Targets:
             return "the site has no targets: no feature has the role target or ground"
         if len(self):
             return "the site has no targets that count: every weight is 0"
-        if (site.target & shapely.box(*site.bbox)).area == 0:
+        if site.watched.area == 0:
             return "the site has no targets: they all lie outside its extent or under obstacles"
         cells = self.grid.cells
         return f"no targets on a grid of {cells}: no cell's centre is in one; use a finer grid"

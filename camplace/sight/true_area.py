@@ -127,7 +127,7 @@ class TrueArea:
 def patches(site: Site) -> dict[Demands, shapely.Geometry]:
     """The target, split wherever the zones' demands change."""
     extent = shapely.box(*site.bbox)
-    whole = parts(site.target & extent, 2)
+    whole = site.watched
     for dimension in (1, 0):
         if whole.is_empty:
             thin = settle_shape(site, site.thin("target", dimension))
