@@ -310,9 +310,9 @@ class Site:
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the site as GeoJSON, which `load_site` reads back unchanged."""
-        return write_whole(path, self._as_file())
+        return write_whole(path, self.as_file())
 
-    def _as_file(self) -> str:
+    def as_file(self) -> str:
         # Releases before terrains refuse this unit, where they would read the site as flat.
         units = {"units": UNEVEN_UNITS} if self.terrain else {}
         return json.dumps(self.to_geojson() | units) + "\n"

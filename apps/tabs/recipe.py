@@ -89,7 +89,7 @@ def repeats_exactly(plan: Plan) -> bool:
 def content(plan: Plan, name: str) -> bytes:
     """One of the files that a plan can be downloaded as, or that its recipe needs."""
     if name == SITE:
-        return json.dumps(plan.site.to_geojson()).encode()
+        return plan.site.as_file().encode()
     if name == LOCKED:
         return render(replace(plan, cameras=plan.settings.installed), "csv")
     if name == CATALOGUE:

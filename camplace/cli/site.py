@@ -77,7 +77,7 @@ def site(
     warn(warnings_of(result))
 
     if out:
-        write(out.expanduser(), result._as_file())
+        write(out.expanduser(), result.as_file())
     if preview and kind == "png" and (picture := overlay(result, layers)):
         write(preview.expanduser(), picture)
     elif preview:

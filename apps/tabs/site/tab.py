@@ -1,6 +1,5 @@
 """Your site: upload one, draw one, or edit the one that is chosen; and its catalogue."""
 
-import json
 from contextlib import suppress
 from typing import Any
 
@@ -146,7 +145,7 @@ class SiteTab(Tab):
         self._map.view.visible = self._map.legend.visible = mode != "catalogue"
 
     def _content(self) -> bytes:
-        return json.dumps(self.shared.controls.site.to_geojson()).encode()
+        return self.shared.controls.site.as_file().encode()
 
     def _write(self, words: str) -> None:
         self._outcome.object = words
