@@ -193,8 +193,8 @@ class Terrain:
             return 0.0
         step = max(round(SLOPE_BASE / 2 / self.ground.pixel), 1)
         values = np.pad(self.ground.values[::step, ::step], 1, "reflect", reflect_type="odd")
-        by_row, by_column = (each[1:-1, 1:-1] / step for each in np.gradient(values))
-        east, north = self.ground.to_pixels[:, :2].T @ np.stack([by_column, by_row]).reshape(2, -1)
+        slopes = np.array(np.gradient(values))[::-1, 1:-1, 1:-1].reshape(2, -1) / step
+        east, north = self.ground.to_pixels[:, :2].T @ slopes  # from along the pixels
         return float(np.degrees(np.arctan(np.quantile(np.hypot(east, north), STEEP_SHARE))))
 
     @cached_property
