@@ -69,12 +69,13 @@ def peer(*command: object) -> float:
 
 
 def ours(site: Site, points: NDArray, eye: NDArray, near: NDArray, cores: int) -> tuple:
-    """The seconds, and which points show. Each core takes its share of the rows."""
+    """The seconds, and which points show. With two cores, one looks north and one south."""
     horizons, times = [new_horizon(site.relief, REACH) for _ in range(cores)], []
     asked = site.relief, *eye.tolist(), HEIGHT, np.array([TARGET_HEIGHT]), REACH, points
+    shares = np.split(near, [np.count_nonzero(points[near, 1] > eye[1] + 0.01)] * (cores - 1))
 
     def look(core: int) -> None:
-        which = np.array_split(near, cores)[core].copy()
+        which = shares[core].copy()
         seen[which[: keep_in_sight(*asked, which, horizons[core])]] = True
 
     with ThreadPoolExecutor(cores) as pool:
