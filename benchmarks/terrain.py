@@ -79,11 +79,6 @@ def square(side: float, rasters: dict[str, str], asked: dict[str, Any]) -> list[
 
 
 if __name__ == "__main__":
-    if "scale" not in sys.argv:
-        warm()
-        header = ["Site, cell", "First plan, s", f"**Search, {EARLY} s**", f"Search, {LONG} s"]
-        header += ["Its bound", "Widest gap", "Greedy", f"HiGHS, {PEER} s", "Recount, points off"]
-        print(markdown(header, [planned(*row) for row in PLANS]))
     if "plans" not in sys.argv:
         rows = [
             (3398 / 10**0.5, BILBAO, MASTS | {"time_limit": 3}),
@@ -92,8 +87,13 @@ if __name__ == "__main__":
             (500, BUILT, {"cell": 5, "time_limit": 3}),
             (500 * 10**0.5, BUILT, {"cell": 5, "time_limit": EARLY}),
         ]
-        # A process for each, so that its peak of memory is its own.
+        # A process for each, while this one is small: a child inherits its peak of memory.
         with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
             found = list(pool.map(square, *zip(*rows, strict=True)))
         header = ["Side, ground, cell", "First plan, s", "Cameras ≥ bound", "True area", "Peak MB"]
         print(markdown(header, found))
+    if "scale" not in sys.argv:
+        warm()
+        header = ["Site, cell", "First plan, s", f"**Search, {EARLY} s**", f"Search, {LONG} s"]
+        header += ["Its bound", "Widest gap", "Greedy", f"HiGHS, {PEER} s", "Recount, points off"]
+        print(markdown(header, [planned(*row) for row in PLANS]))
