@@ -51,6 +51,9 @@ def test_every_name_takes_the_arguments_that_it_took(path):
         today = surface.describe(name)
         if released is None:
             continue
+        # What had to be given may have got a default, as the site has for `solve(terrain=...)`.
+        required = {each[0] for each in released if each[2] is None}
+        today = [[word, kind, None if word in required else given] for word, kind, given in today]
         by_place = [each for each in released if each[1].startswith("POSITIONAL")]
         assert today[: len(by_place)] == by_place, name
         assert all(each in today for each in released), name
@@ -80,7 +83,8 @@ def test_a_released_path_gives_the_appendixs_own_module_even_to_a_pickle():
 @each("flags.json")
 def test_every_flag_is_still_taken_and_no_new_one_is_required(path):
     released, today = json.loads(path.read_text("utf-8")), surface.flags()
-    assert {flag: today.get(flag) for flag in released} == released
+    for flag, (*form, was_required) in released.items():
+        assert today[flag][:-1] == form and today[flag][-1] <= was_required, flag
     commands = {flag.split()[0] for flag in released}
     added = (flag for flag in today.keys() - released.keys() if flag.split()[0] in commands)
     assert not [flag for flag in added if today[flag][-1]]
