@@ -267,10 +267,9 @@ class Site:
     @cached_property
     def watched(self) -> shapely.Geometry:
         """The part of `target` that lies in the extent."""
-        extent = shapely.box(*self.bbox)
-        return parts(
-            self.target if extent.covers(self.target.envelope) else self.target & extent, 2
-        )
+        extent, target = shapely.box(*self.bbox), self.target
+        is_whole = self.terrain and extent.covers(target.envelope)  # columns are slow to cut
+        return parts(target if is_whole else target & extent, 2)
 
     @cached_property
     def walls(self) -> Walls:

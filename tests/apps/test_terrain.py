@@ -143,7 +143,13 @@ def test_rasters_join_the_open_site_and_outlast_edits_undo_and_a_reload(visit):
     visitor.wait("text=1 raster of heights above the ground")
     visitor.press("Draw and edit")
     steady(visitor, "site")
-    click(visitor, (23, 16), "site")
+
+    def is_chosen():  # the page may still be taking up the last raster
+        click(visitor, (23, 16), "site")
+        visitor.page.wait_for_timeout(1000)
+        return visitor.page.locator(".shape-min_height input").first.is_visible()
+
+    until(is_chosen)
     fill(visitor, "shape-min_height", "2")
     site = until(lambda: (saved := saved_site(visitor)).overhead and saved)
     assert (len(site.features), site.overhead[0].min_height) == (3, 2)

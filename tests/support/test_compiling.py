@@ -33,7 +33,8 @@ assert warming.is_cached() and len(KERNELS) > 50
 functions = {name: each.py_func.__closure__[0].cell_contents for name, each in KERNELS.items()}
 called = {name for each in functions.values() for name in each.__wrapped__.__code__.co_names}
 for name, each in KERNELS.items():
-    assert len(each.signatures) <= 1, (name, each.signatures)
+    on_terrain = ["Scene(" in str(kinds) for kinds in each.signatures]  # or else with stencils
+    assert len(set(on_terrain)) == len(on_terrain), (name, each.signatures)
     assert each.signatures or name.rpartition(".")[2] in called, f"warm never uses {name}"
 """
 

@@ -59,8 +59,8 @@ def tilt(row: Row, vfov: float, site: Site) -> float:
     stated, title = row.number("tilt", DEGREES), row.table.title("tilt")
     if highest < stated <= 180:
         raise InputError(
-            f"{row.quoted('tilt')} puts the whole view above the horizon, and sees no ground: "
-            "on a flat site, tilt must be from -90 to 90"
+            f"{row.quoted('tilt')} is out of range: it puts the whole view above the horizon, and "
+            "sees no ground; on a flat site, tilt must be from -90 to 90"
         )
     if "down" in row:
         implied = 90 - stated - vfov / 2
