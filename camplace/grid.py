@@ -79,9 +79,13 @@ class Grid:
 
 def edges(area: shapely.Geometry) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The starts and ends of the edges of polygons, with the inside on their left."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    joined = ring[1:] == ring[:-1]
+    return segments(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area))))
+
+
+def segments(lines: NDArray[np.object_]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The starts and ends of the straight parts of lines."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    joined = line[1:] == line[:-1]
     return points[:-1][joined], points[1:][joined]
 
 

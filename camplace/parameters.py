@@ -93,8 +93,6 @@ class Parameters:
     width_growth: int = 4
     region_rows: int = 8  # on offer for each target. More give better regions, and fewer
     dive_step: float = 0.04  # the share of the cameras that a dive places at once: speed for care
-    # Whether witnesses are tried though cameras may leave the candidates, where they prove less.
-    witnesses_off_grid: bool = False
     # The MIP solver takes over after this share of the time, if at most so many entries are left.
     # With more, HiGHS proves nothing in minutes and takes gigabytes.
     solver_after: float = 0.5
@@ -140,6 +138,38 @@ class Parameters:
     pool_runs: int = 8_000_000
     first_runs: int = 1_200_000
 
+    # --- Polishing on the polygons
+    polish_reach: float = 0.3  # of what a camera sees: a plan that lacks more is not tried
+    first_polish_step: float = 0.003  # of a footprint's width
+    # It gives up if the gain of its last so many steps, times its hope, would not reach the goal.
+    polish_patience: int = 8
+    polish_hope: float = 4
+
+    # --- The bound for the true area
+    # Each stage proves that no pose earns this much more than the best of a pool. Half the margin
+    # takes about twice the time.
+    area_margins: tuple[float, ...] = (0.08, 0.03, 0.012, 0.006, 0.003, 0.0015)
+    softness: float = 0.25  # of the margin. Softer prices settle sooner, and prove less
+    # The next two are times the margin's root. A box is halved down to this share of its pieces'
+    # size; and after a stage, a piece is cut if it is worth this share of a camera.
+    finest_box: float = 0.3
+    dear_piece: float = 0.5
+    first_pieces: float = (
+        12  # to a footprint, at least. More allow better prices, and slow all down
+    )
+    stand_size: float = 0.33  # of a footprint's width
+    # A stage renews its pool so many times, with so many scalings of the prices after each.
+    renewals: int = 25
+    scalings: int = 10
+    momentum: float = 0.9
+    new_poses: float = 40  # that a renewal tries, for each footprint's area
+    pool_poses: int = 6  # that are kept, for each of those
+    # In footprints' widths and radians: a new pose's widest step from its parent, and the distance
+    # within which only the richest is kept. A parent that earns less by the last is e times rarer.
+    widest_step: float = 0.15
+    alike_poses: float = 0.1
+    parent_softness: float = 0.05
+
 
 DEFAULTS = Parameters()
 # `exact` spends more on a proof, also where the odds of one are poor.
@@ -148,5 +178,4 @@ PROVING = Parameters(
     annealing_first_rounds=0,
     most_waste=math.inf,
     frontier_weight=8,
-    witnesses_off_grid=True,
 )

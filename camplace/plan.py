@@ -85,6 +85,7 @@ def _stored(plan: Plan) -> dict[str, Any]:
         "area_coverage": plan.area_coverage,
         "cost": plan.cost,
         "bound": plan.bound,
+        "bound_holds": plan.bound_holds,
         "gap": plan.gap,
         "is_bound_claimed": plan.is_bound_claimed,
         "constraints": plan.constraints,

@@ -10,7 +10,7 @@ from .camera import Camera
 from .grid import Grid
 from .settings import Settings
 from .sight.recount import Recount
-from .sight.true_area import TrueArea
+from .sight.true_area import PriceMap, TrueArea
 from .site import Site
 from .supports import Pole, has_pole_prices, poles, supports
 
@@ -80,6 +80,8 @@ class Placement:
     constraints: tuple[str, ...] = ()  # the labels of a user's own; status and bound assume them
     objective: Objective | None = None  # with one, it decides the status, and `bound` is None
     is_bound_claimed: bool = False  # by a user's method, and not checked
+    is_bound_anywhere: bool = False  # whether it holds off the grid too
+    prices: PriceMap | None = field(default=None, compare=False)  # behind such a bound; not stored
     versions: dict[str, str] = field(default_factory=dict)
     measured: TrueArea | None = field(default=None, compare=False)  # slow, so copies share it
 
@@ -107,11 +109,20 @@ class Placement:
         return bool(prices - {1}) or has_pole_prices(self.site, self.settings)
 
     @property
+    def bound_holds(self) -> str | None:
+        """For which plans: those of this grid's "candidates", or "anywhere" and with any pans."""
+        if self.bound is None:
+            return None
+        return "anywhere" if self.is_bound_anywhere else "candidates"
+
+    @property
     def gap(self) -> float | None:
-        """The most by which a plan from the candidates could be better, as a share of this one."""
+        """The most by which a plan under the bound could be better, as a share of this one."""
         if self.bound is None or self.status == "short":
             return None
-        value = self.coverage if self.settings.coverage is None else self.cost
+        value = self.cost
+        if self.settings.coverage is None:
+            value = self.area_coverage if self.settings.area else self.coverage
         return abs(value - self.bound) / value if value else float(self.bound > 0)
 
     @cached_property

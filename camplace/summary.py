@@ -27,6 +27,7 @@ _SUPPORTS = {
     "above wall": "on a mast above its wall",
     "pole": "on a pole",
 }
+_ANYWHERE = "for any positions and pans"
 WEAK_GAP = 0.5  # beyond it, a bound says next to nothing about the plan
 _ZONES_LISTED = 12
 _ZONES_WARNED = 3
@@ -116,7 +117,7 @@ def _fault(plan: Placement) -> str:
 
 def _status_on(grid: str, plan: Placement) -> str:
     goal = plan.settings.coverage
-    scope = f"for {grid}'s candidates{_under(plan)}"
+    scope = _ANYWHERE if plan.is_bound_anywhere else f"for {grid}'s candidates{_under(plan)}"
     if plan.status == "short" and (plan.constraints or plan.objective):
         return f"short of the goal: no plan was found that meets it{_under(plan)}"
     if plan.status == "short":
@@ -265,6 +266,8 @@ def bound_words(plan: Placement) -> str:
             f"meets the goal with fewer than {counted(math.ceil(plan.bound - 1e-6), _new(plan))}"
         )
     whose = "its method claims, unchecked, that " * plan.is_bound_claimed
+    if plan.is_bound_anywhere:
+        return f"{whose}no placement of these cameras, on the grid or off it, {claim}"
     return f"{whose}no choice among this grid's candidate positions and poses {claim}{_under(plan)}"
 
 

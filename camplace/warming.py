@@ -9,7 +9,11 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from .parameters import Parameters
+from .problem import Problem
+from .search.anywhere.pricing import AreaPricing
 from .search.set_cover import cover
+from .settings import Settings
 from .sight.sight_lines import first_hits
 from .site import Feature, Site
 from .solving import solve
@@ -33,6 +37,8 @@ def warm() -> None:
         solve(site, method="climb", start=solve(site, method="greedy"), iterations=1)
     for coverage in (0.95, 1):  # long enough to come to a proof
         solve("busan", grid=40, coverage=coverage, iterations=20)
+    one_stage = Parameters(area_margins=(0.08,), renewals=2)
+    list(AreaPricing(Problem(walled, Settings(area=True, coverage=1)), 0, one_stage).steps())
     solve(walled, pole_price=2, iterations=4)
     hill = Elevations(np.array([[0, 9], [4, 2]]), (60, 0, 0, 0, 45, 0))
     hilly = replace(walled, terrain=Terrain(hill))

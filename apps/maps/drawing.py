@@ -42,7 +42,7 @@ class Drawing:
     focus: tuple[float, ...]
     sources: dict[str, Columns]
     legend: list[tuple[str, str, Style]] = field(default_factory=list)  # label, kind, style
-    graded: bool = False  # by pixel density, in place of the number of cameras
+    graded: bool = False  # by pixel density or by price, in place of the number of cameras
     footprint: Style | None = None  # for the browser to draw from the cameras' own source
 
     def adding(self, sheet: str, layers: Sequence[MapLayer]) -> Drawing:
@@ -74,14 +74,19 @@ class Artist:
         drawing = drawing.adding("over", [_see_through(each) for each in sheets.over])
         return drawing.adding("marks", sheets.marks)
 
-    def plan(self, plan: Plan, graded: bool = False, size: float = 1.0) -> Drawing:
+    def plan(
+        self, plan: Plan, graded: bool = False, size: float = 1.0, priced: bool = False
+    ) -> Drawing:
         """`size` scales the cameras' marks; large ones are numbered."""
         sheets, drawing = self._ground(plan.site, plan.cameras)
         count = len(plan.cameras)
         graded = (
             graded and not is_unmeasured(plan) and any(camera.pixels for camera in plan.cameras)
         )
-        sheets = sheets.with_plan(plan, numbers=size > 1, footprints=graded)
+        if priced and plan.prices:
+            sheets, graded = sheets.with_prices(plan, numbers=size > 1), True
+        else:
+            sheets = sheets.with_plan(plan, numbers=size > 1, footprints=graded)
         footprint = None if graded or count > MOST_FOOTPRINTS else _footprint(count)
         legend = [("", "counts", Style())] * (not graded)
         legend += [("Footprint", "area", footprint)] if footprint else []

@@ -26,7 +26,7 @@ class LiveMap(Map):
         super().__init__(name)
         self._marks = marks
         self._painter = Newest(visit, self._complain, REST_SECONDS)
-        self.graded = True
+        self.graded, self.priced = True, False
         self.drawn: State | None = None
         self._request: Request | None = None
         overlay = {"position": "absolute", "inset": "0", "pointer-events": "none", "z-index": "9"}
@@ -44,7 +44,8 @@ class LiveMap(Map):
         def prepare() -> tuple[Drawing, Any]:
             if state.plan is None:
                 return self.artist.site(state.request.site, state.unreachable), words(state)
-            return self.artist.plan(state.plan, self.graded, self._marks), words(state)
+            drawing = self.artist.plan(state.plan, self.graded, self._marks, self.priced)
+            return drawing, words(state)
 
         def draw(prepared: tuple[Drawing, Any]) -> None:
             self.drawn = state
@@ -102,12 +103,17 @@ class PlanView:
         self._shading = widgets.choice(
             "shading", {"Image quality": "quality", "Cameras per cell": "counts"}, visible=False
         )
-        widgets.watch(self._shading, self._shade)
+        self._prices = widgets.widget(
+            pn.widgets.Checkbox, "prices", label="Show the prices: where it is hard", visible=False
+        )
+        for each in (self._shading, self._prices):
+            widgets.watch(each, self._shade)
         self._convergence = Convergence()
         self.panel = self._convergence.view
         buttons = [widgets.row(self._cancel, self._longer, self._pin), self._hand_back]
         buttons.append(self._link_note)
-        self._side = widgets.sidebar([self._figures, *buttons, self._shading, self.panel])
+        shades = [self._shading, self._prices]
+        self._side = widgets.sidebar([self._figures, *buttons, *shades, self.panel])
         self._panels = [self.panel]
         self._catch_up = Soon(visit, self._update_rest)
         self._strips = widgets.column()
@@ -147,6 +153,7 @@ class PlanView:
         cameras = state.plan.cameras if state.plan else ()
         self._pin.disabled = state.plan is None
         self._shading.visible = any(camera.pixels for camera in cameras)
+        self._prices.visible = bool(state.plan and state.plan.prices)
         self._catch_up()
         self._drawn(state)
 
@@ -163,7 +170,7 @@ class PlanView:
                 self._convergence.show(drawn.plan if drawn else None)
 
     def _shade(self) -> None:
-        self.map.graded = self._shading.value == "quality"
+        self.map.graded, self.map.priced = self._shading.value == "quality", self._prices.value
         if self._state is not None:
             self.show(self._state)
 

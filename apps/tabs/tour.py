@@ -49,10 +49,10 @@ STEPS = (
     Step("The direct BIP", "paper", "d", _TWO_PHASE,
          "In (d) the BIP runs on the fine grid itself. The paper's claim is that (c) sees nearly "
          "as much in half the time: compare our figures with the published ones."),
-    Step("What the grid hides", "plan", "area", {"grid": 30},
-         "A solver sees only the centres of cells, and leaves gaps between them: compare Grid "
-         "coverage with True area. Tick “True area as the goal” to close them. The cameras then "
-         "leave the grid and its pans, so they may be fewer than the grid's proved bound."),
+    Step("What the grid hides", "plan", "area", {"grid": 30, "area": True},
+         "On a grid, a solver leaves gaps between the cells' centres. Here the goal is the true "
+         "area: cameras stand anywhere, and the bound holds anywhere, so a proved plan is the true "
+         "optimum. “Show the prices” draws the proof. Untick “True area as the goal” to compare."),
 )  # fmt: skip
 
 

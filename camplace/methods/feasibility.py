@@ -208,7 +208,7 @@ def _require_area_in_range(problem: Problem) -> None:
     in_range = shapely.union_all(shapely.buffer(shapely.simplify(mounts, reach / 100), reach))
     installed = [at_most(site, c, each) for c in problem.settings.installed for each in loosest]
     in_range, found = shapely.union_all([in_range, *installed]), patches(site)
-    weights = np.array([1.0 if each.weight < 0 else each.weight for each in found])
+    weights = np.array([each.worth for each in found])
     beyond = shapely.difference(list(found.values()), in_range)
     most = 1 - weights @ shapely.area(beyond) / (weights @ shapely.area(list(found.values())))
     rest, xy = shapely.union_all(beyond), problem.targets.xy

@@ -20,7 +20,7 @@ from ..plan import Plan
 from ..problem import Problem
 from ..result import Move, meets
 from ..sight.facades import settle_cameras
-from ..sight.true_area import SPECK, TrueArea
+from ..sight.true_area import SPECK, PriceMap, TrueArea
 from ..support.stopping import Stop
 from ..support.words import counted, listed, quoted
 from ..supports import MOUNT, off_the_walls, overhead
@@ -40,6 +40,7 @@ class Answer(NamedTuple):
     iterations: int | None = None  # after which a rerun has this answer
     is_for_area: bool = False  # whether the bound holds for a true-area goal
     strategy: str = ""  # what found it, for the plan's trace; by default, the method
+    prices: PriceMap | None = None  # with which the bound holds anywhere, and not just on this grid
 
 
 Progress = Callable[[Answer], None]
@@ -71,6 +72,8 @@ def judge(problem: Problem, answer: Answer, seconds: float, ended: str = "finish
         coverage=recount.coverage,
         status="feasible",
         bound=answer.bound if problem.can_prove or answer.is_for_area else None,
+        is_bound_anywhere=answer.prices is not None,
+        prices=answer.prices,
         seconds=seconds,
         ended=ended,
         iterations=answer.iterations,

@@ -33,16 +33,15 @@ def search(
         state = MatrixFreeSearch(problem, seed, stop, parameters)
     for _ in Scheduler(state, STRATEGIES).improvements():
         cameras = problem.cameras(state.plan) if is_stored else to_cameras(problem, state.plan)
-        bound = state.bound
-        if settings.area and bound is not None:  # off the grid, a plan can be cheaper
-            bound = min(bound, state.score.cost) if state.is_feasible else None
+        bound = state.bound if settings.area else problem.plan_bound(state.bound)
         answer = Answer(
             cameras,
-            problem.plan_bound(bound),
+            None if settings.area and not state.is_feasible else bound,
             notes=(*(refuted(problem, cameras) if state.is_infeasible else ()), *state.notes),
             iterations=None if state.has_ended and solver else state.rounds,
             is_for_area=settings.area,
             strategy=state.finder,
+            prices=state.prices,
         )
         progress(answer)
     stop.tried += state.tried + 1
@@ -56,8 +55,6 @@ def exact(problem: Problem, seed: int, stop: Stop, progress: Progress) -> Answer
     is_small = problem.is_small(PROVING.stored_entries)
     if settings.area and problem.site.is_uneven:
         note = "On an uneven site, nothing is proved of the true area. This is the search's plan."
-    elif settings.area and settings.coverage != 1:
-        note = "For the true area, only a coverage of 1 can be proved. This is the search's plan."
     elif stop.reason == "time limit" and not (settings.area or is_small):
         note = "This problem is too large for more than a bound: a coarser grid may allow a proof."
     else:

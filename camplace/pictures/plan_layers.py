@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,16 +18,18 @@ from ..plan import Plan
 from ..projection import bearing
 from ..sight.criteria import Criteria
 from ..sight.outlines import visible_outline
+from ..sight.true_area import PriceMap
 from ..site import Site, parts
 from ..summary import mount_names
 from ..support.words import amount, printable
 from ..supports import ABOVE_WALL, MOUNT
 from .layers import Box, MapLayer, arrows, cell_outline, layers_of
-from .palette import STYLES
+from .palette import PRICES, STYLES, Style
 from .rays import eye
 from .terrain_layers import without_terrain
 
 MOST_NUMBERS = 40
+_PRICE_STEPS = (0.5, 0.9, 1.1, 2.0)
 _AROUND = (180, 135, -135, 90, -90, 55, -55)  # degrees from the pan
 
 
@@ -63,6 +66,21 @@ def footprints(plan: Plan) -> list[MapLayer]:
         edges = [shape.boundary for _, shape in graded]
         found += layers_of("footprint edge", edges, f"Edge of a footprint{at}")
     return found
+
+
+@lru_cache(maxsize=2)  # a solve's plans share their prices
+def prices(found: PriceMap) -> list[MapLayer]:
+    """The prices behind a bound, against their mean. Ground that is hard to see is dear."""
+    area = shapely.area(found.pieces)
+    bands = np.digitize(found.prices * area.sum(), np.multiply(_PRICE_STEPS, found.prices @ area))
+    ranges = [f"{low:g} to {high:g}" for low, high in pairwise(_PRICE_STEPS)]
+    words = [f"under {_PRICE_STEPS[0]:g}", *ranges, f"over {_PRICE_STEPS[-1]:g}"]
+    shapes = (shapely.union_all(found.pieces[bands == band]) for band in range(len(words)))
+    return [
+        MapLayer("price", "area", [parts(shape, 2)], Style(colour), f"Price {words} × the mean")
+        for shape, colour, words in zip(shapes, PRICES, words, strict=True)
+        if shape.area
+    ]
 
 
 def _band_layers(site: Site, level: str, band: shapely.Geometry, label: str) -> list[MapLayer]:

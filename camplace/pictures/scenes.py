@@ -41,6 +41,15 @@ class Sheets(NamedTuple):
         marks = [*plan_layers.unseen(plan), *self.marks, *plan_layers.cameras(plan, numbers)]
         return self._replace(seen=plan_layers.footprints(plan) if footprints else [], marks=marks)
 
+    def with_prices(self, plan: Plan, numbers: bool) -> Sheets:
+        if plan.prices is None:
+            raise InputError(
+                "this plan has no prices: they come with a true-area bound of the search's, "
+                "and are not saved"
+            )
+        marks = [*self.marks, *plan_layers.cameras(plan, numbers)]
+        return self._replace(seen=plan_layers.prices(plan.prices), marks=marks)
+
     def with_blind(self, site: Site, error: UnreachableError) -> Sheets:
         xy = np.asarray(error.blind, float).reshape(-1, 2)
         shapes = plan_layers.blind_shapes(site, error.grid, xy)
@@ -69,10 +78,15 @@ def site_scene(site: Site, grid: Grid | int | None = None) -> Scene:
     return _map(site, layers, printable(site.name, 60), subtitle)
 
 
-def plan_scene(plan: Plan, title: str | None = None, *, numbers: bool = True) -> Scene:
-    """A plan on its site. With a `title`, as one of several, the words under it are fewer."""
-    site = plan.site
-    layers = Sheets.of_site(site, plan.cameras).with_plan(plan, numbers)
+def plan_scene(
+    plan: Plan, title: str | None = None, *, numbers: bool = True, prices: bool = False
+) -> Scene:
+    """A plan on its site. With a `title`, as one of several, the words under it are fewer.
+
+    `prices` draws those behind a true-area bound, in place of what is seen.
+    """
+    site, sheets = plan.site, Sheets.of_site(plan.site, plan.cameras)
+    layers = (sheets.with_prices if prices else sheets.with_plan)(plan, numbers)
     rows, columns = plan.grid.shape
     figures = (
         f"{coverage_words(plan, plan.coverage)} of the {columns} × {rows} grid, "

@@ -75,6 +75,7 @@ def _plan(data: Mapping[str, Any], site: Site, stages: tuple[Plan, ...]) -> Plan
         constraints=labels_in(data),
         objective=None if data.get("objective") is None else _part(data, "objective", _objective),
         is_bound_claimed=flag("is_bound_claimed", data.get("is_bound_claimed", False)),
+        is_bound_anywhere=data.get("bound_holds") == "anywhere",
         versions=versions,
         measured=TrueArea(site, cameras, settings, _share(data, "area_coverage")),
     )

@@ -31,6 +31,7 @@ class Found(NamedTuple):
     core: Any = None  # a few candidates among which good plans lie
     notes: Sequence[str] = ()
     is_infeasible: bool = False  # whether it is proved that no plan meets the goal
+    prices: Any = None  # behind a bound that holds off the grid too
 
 
 Job = Iterator[float | Found]  # the work of each small step, and any news
@@ -47,6 +48,7 @@ class Search(ABC):
         self.seed, self.stop, self.parameters = seed, stop, parameters
         self.bound: float | None = None
         self.core: Any = None
+        self.prices: Any = None
         self.notes: Sequence[str] = ()
         self.rounds, self.has_ended, self.is_infeasible = 0, False, False
         self.tried = 0  # plans: the moves of the local searches
@@ -229,13 +231,14 @@ class Scheduler:
                 search.finder = name
         if search.plan is not before:
             yield
-        known = search.bound, search.notes, search.is_infeasible
+        known = search.bound, search.notes, search.is_infeasible, search.prices
         for name, found, _ in news:
             bound = tighter(search.demand, found.bound, search.bound)
-            if bound != search.bound or found.notes or found.is_infeasible:
+            if bound != search.bound or found.notes or found.is_infeasible or found.prices:
                 search.bound, search.finder = bound, name
                 search.notes = found.notes or search.notes
                 search.is_infeasible |= found.is_infeasible
             search.core = found.core or search.core
-        if (search.bound, search.notes, search.is_infeasible) != known:
+            search.prices = found.prices or search.prices
+        if (search.bound, search.notes, search.is_infeasible, search.prices) != known:
             yield

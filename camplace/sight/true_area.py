@@ -2,10 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ..camera import Camera
 from ..covering.separation import levels
@@ -27,6 +30,10 @@ class Demands(NamedTuple):
     required: bool = False
     criteria: Criteria = Criteria()
 
+    @property
+    def worth(self) -> float:
+        return 1.0 if self.weight < 0 else self.weight
+
     def also(self, zone: Feature) -> "Demands":
         return Demands(
             max(self.weight, -1.0 if zone.weight is None else zone.weight),
@@ -34,6 +41,14 @@ class Demands(NamedTuple):
             self.required or zone.required,
             self.criteria.also(zone),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class PriceMap:
+    """Prices on the target that prove a bound: no camera, anywhere, earns more than it costs."""
+
+    pieces: NDArray[np.object_]  # Shapely polygons
+    prices: NDArray[np.float64]  # of a square metre of each
 
 
 class TrueArea:
@@ -101,9 +116,8 @@ class TrueArea:
         if self._share is None:
             seen = total = 0.0
             for demands, patch, blind in self.patches:
-                weight = 1.0 if demands.weight < 0 else demands.weight
-                seen += weight * (_measure(patch) - _measure(blind))
-                total += weight * _measure(patch)
+                seen += demands.worth * (_measure(patch) - _measure(blind))
+                total += demands.worth * _measure(patch)
             self._share = min(max(seen / total, 0.0), 1.0) if total else 0.0
         return self._share
 

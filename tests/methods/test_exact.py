@@ -64,6 +64,7 @@ def test_a_comb_needs_a_guard_for_each_tooth(method):
     site = gallery([(0, 0), (42, 0), *itertools.chain(*teeth)])
     plan = camplace.solve(site, method=method, iterations=2000, **GUARDS)
     assert (plan.status, plan.cost, plan.bound) == ("optimal", 5, 5)
+    assert plan.bound_holds == "candidates"
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -91,12 +92,6 @@ def test_a_public_gallery_has_its_listed_optimum(shared, name):
     site = shared / f"gallery/{name}.geojson"
     plan = camplace.solve(site, method="exact", iterations=2000, time_limit=600, **GUARDS)
     assert (plan.status, plan.cost) == ("optimal", fewest)
-
-
-def test_part_of_the_true_area_has_no_bound_and_says_why():
-    plan = camplace.solve(field(150, 90), method="exact", area=True, iterations=5)
-    assert (plan.status, plan.bound) == ("feasible", None)
-    assert any("only a coverage of 1" in note for note in plan.notes)
 
 
 def test_where_installed_cameras_see_all_none_more_is_optimal():

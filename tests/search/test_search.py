@@ -88,12 +88,12 @@ def test_the_bound_reaches_the_linear_relaxation_rounded_up():
     assert camplace.solve("busan", grid=40, iterations=60).bound >= sifting.bound
 
 
-def test_a_true_area_goal_is_met_on_the_polygons_and_shows_no_bound(shared, check_plan):
+def test_a_true_area_goal_is_met_on_the_polygons(shared, check_plan):
     site = shared / "sites/busan.geojson"
     on_grid = camplace.solve(site, grid=60, iterations=30)
     plan = camplace.solve(site, grid=60, area=True, iterations=60)
     assert check_plan(site, plan)["area_coverage"] >= 0.95 > on_grid.area_coverage
-    assert (plan.status, plan.bound) == ("feasible", None)
+    assert (plan.status, plan.bound_holds) == ("feasible", "anywhere")
     assert any(camera.pan % 45 for camera in plan.cameras)
 
 
@@ -104,7 +104,7 @@ def test_another_method_says_when_it_misses_a_true_area_goal():
 
 def test_the_whole_area_can_be_asked_for():
     plan = camplace.solve(field(150, 90), area=True, coverage=1, iterations=60)
-    assert plan.status == "feasible"
+    assert plan.status != "short"
     assert (shapely.box(0, 0, 150, 90) - shapely.union_all(plan.footprints)).area < 1e-5
 
 
@@ -112,7 +112,7 @@ def test_a_required_zone_is_seen_whole_in_true_area():
     gate = shapely.box(180, 3, 199, 17)
     site = field(200, 120, Feature(gate, "target", required=True))
     plan = camplace.solve(site, area=True, coverage=0.3, iterations=40)
-    assert plan.status == "feasible"
+    assert plan.status != "short"
     assert (gate - shapely.union_all(plan.footprints)).area < 1e-5
 
 
@@ -121,7 +121,7 @@ def test_off_the_grid_cameras_stay_on_a_thin_mount():
     mounts = shapely.GeometryCollection([rail, ledge])
     features = Feature(shapely.box(0, 0, 200, 50), "target"), Feature(mounts, "mount")
     plan = camplace.solve(Site(features, (0, 0, 200, 50)), area=True, coverage=0.8, iterations=30)
-    assert plan.status == "feasible"
+    assert plan.status != "short"
     assert max(mounts.distance(shapely.Point(each.x, each.y)) for each in plan.cameras) < 1e-9
 
 

@@ -1,7 +1,7 @@
 """One worker's annealing with no stored matrix.
 
 It cools on a rough raster, where moves are cheap, or on a core's matrix. It then polishes on the
-fine raster, where the goal is judged, and for true area checks its plans on the polygons.
+fine raster, where the goal is judged, and for true area polishes and checks on the polygons.
 """
 
 import itertools
@@ -23,6 +23,7 @@ from .chain import Chain
 from .halves import Halves
 from .moves import CameraRows, from_candidates, to_cameras
 from .moves_kernels import MountingArea
+from .polish import Polisher
 from .sample import subject_zones
 
 
@@ -41,6 +42,9 @@ class Annealer:
         self._fine = Chain(problem, mounts, rasters[-1], *self._seed, 1)
         if problem.settings.area and area_check.is_strict(problem):
             self._fine.count_on(rasters[-1], area_check.MARGIN * rasters[-1].grid.size)
+        has_polygons = area_check.has_polygons(problem)
+        self._is_most_area = has_polygons and not problem.demand.is_min
+        self._polisher = Polisher(problem, mounts, self._parameters) if has_polygons else None
         self.has_tried = False  # whether it has had a fair try at a first plan
         self.cooled: CameraRows | None = None  # its plan at the end of the latest cooling
         self.has_used_core, self._core_moves = False, 0
@@ -137,14 +141,46 @@ class Annealer:
         while self._budget == math.inf and fine.totals.cameras > size:  # still short: add more
             size = fine.totals.cameras
             yield from self._follow(fine.move(warm, minimise=True))
+        if sweeps and self._polisher and self._is_near:
+            yield from self._tell_polished((yield from self._polisher.polished(fine.cameras)))
+
+    @property
+    def _is_near(self) -> bool:
+        """Whether the fine raster's plan nearly meets the goal, or nearly is the best."""
+        totals, search = self._fine.totals, self._search
+        lack = (search.demand.goal if search.demand.is_min else search.score.seen) - totals.seen
+        is_affordable = 0 < totals.cost <= self._budget * (1 + 1e-12)
+        return (
+            is_affordable and lack * totals.cameras <= self._parameters.polish_reach * totals.seen
+        )
+
+    def _tell_polished(self, rows: CameraRows) -> Job:
+        problem, demand, cost = self._problem, self._search.demand, self._fine.totals.cost
+        verdict = yield from area_check.examine(problem, cameras := to_cameras(problem, rows))
+        if verdict.shortfall > 0 or len(verdict.probes) or problem.recount(cameras).missing:
+            return
+        seen = self._on_raster(verdict.share)
+        if demand.is_min:
+            seen, self._own_budget = (
+                max(seen, demand.goal),
+                min(self._own_budget, cost * (1 - 1e-9)),
+            )
+        yield Found((rows, Score(cost, seen, 0)))
+
+    def _on_raster(self, share: float) -> float:
+        """The weight that new cameras would see there, for such a coverage."""
+        raster = self._fine.raster
+        return float(raster.demand.open_weight.sum() - (1 - share) * raster.total)
 
     def _follow(self, job: Work) -> Job:
         """Run the fine raster's work, and tell of its best plan after each step."""
         for work in job:
-            yield from self._tell_best()
+            if not self._is_most_area:  # there, nearly every step would need the polygons
+                yield from self._tell_best()
             yield work
             totals = self._fine.totals
             totals.budget = min(totals.budget, self._budget * (1 + 1e-12))
+        yield from self._tell_best()
 
     def _tell_best(self) -> Job:
         fine, problem, demand = self._fine, self._problem, self._search.demand
@@ -156,25 +192,24 @@ class Annealer:
             return
         met = score.missing == 0 and (score.seen >= fine.goal or not demand.is_min)
         as_short = Score(score.cost, score.seen - fine.raster.total, score.missing + 1)
-        settings = problem.settings
-        if met and settings.area and (settings.coverage or area_check.is_strict(problem)):
+        settings, is_strict = problem.settings, area_check.is_strict(problem)
+        if met and settings.area and (settings.coverage or is_strict or self._is_most_area):
             verdict = yield from area_check.examine(problem, to_cameras(problem, cameras))
-            shortfall = (settings.coverage or 0) * (1 - 1e-10) - verdict.share
-            if shortfall > 0 or len(verdict.probes):
+            if verdict.shortfall > 0 or len(verdict.probes):
                 yield Found((cameras, as_short))
-                yield from self._refine(cameras, score.seen, shortfall, verdict)
+                yield from self._refine(cameras, score.seen, verdict)
                 return
+            if self._is_most_area:
+                score = score._replace(seen=self._on_raster(verdict.share))
         elif not met and score.seen >= demand.goal:  # the raster's goal has had to be raised
             score = as_short
         if demand.is_min and demand.is_feasible(score):
             self._own_budget = min(self._own_budget, score.cost * (1 - 1e-9))
         yield Found((cameras, score))
 
-    def _refine(
-        self, cameras: CameraRows, seen: float, shortfall: float, verdict: area_check.Verdict
-    ) -> Work:
+    def _refine(self, cameras: CameraRows, seen: float, verdict: area_check.Verdict) -> Work:
         """The polygons disagree: ask for more on the raster, and sample what it overlooked."""
-        goal, raster = self._fine.goal, self._fine.raster
+        goal, raster, shortfall = self._fine.goal, self._fine.raster, verdict.shortfall
         if len(verdict.probes):
             self._probes = np.r_[self._probes, verdict.probes]
             raster = area_check.fine_raster(self._problem, self._parameters, self._probes)

@@ -26,8 +26,15 @@ MARGIN = 0.3  # of a cell: footprints shrink by it where not a sliver may stay b
 
 class Verdict(NamedTuple):
     share: float
+    shortfall: float  # of that share; 0 or less if it meets the goal
     slivers: NDArray[np.object_]  # blind polygons that must be seen
     probes: NDArray[np.float64]  # points of them
+
+
+def has_polygons(problem: Problem) -> bool:
+    """Whether the goal is an area that is measured exactly."""
+    site = problem.site
+    return problem.settings.area and not site.is_uneven and site.watched.area > 0
 
 
 def is_strict(problem: Problem) -> bool:
@@ -70,4 +77,5 @@ def examine(problem: Problem, cameras: tuple[Camera, ...]) -> Generator[float, N
     if site.is_uneven:  # what is blind is squares of a sample, each judged at its centre
         size = min(sample_size(site, camera) for camera in problem.poses.mountings)
         probes = site.bbox[:2] + size * (np.floor((probes - site.bbox[:2]) / size) + 0.5)
-    return Verdict(found.share, slivers, probes)
+    shortfall = (settings.coverage or 0) * (1 - 1e-10) - found.share
+    return Verdict(found.share, shortfall, slivers, probes)

@@ -33,7 +33,7 @@ def mounting_area(problem: Problem) -> MountingArea:
     # Off the grid, two cameras a hair apart would pass for different positions.
     off_grid = settings.area and not settings.walls_only and (problem.targets.views == 1).all()
     off_grid = off_grid and not problem.site.is_uneven  # each new place would need its horizon
-    free, like = _free_area(problem) if off_grid else (None, 0)
+    free, like = free_area(problem) if off_grid else (None, 0)
     mountable, poles = [] if free is None else [(free, None)], problem.candidates.limits.poles
     span = np.sqrt(shapely.area(poses.outlines)) / grid.size
     ahead = shapely.get_x(shapely.centroid(poses.outlines)) / grid.size
@@ -58,7 +58,7 @@ def mounting_area(problem: Problem) -> MountingArea:
     )
 
 
-def _free_area(problem: Problem) -> tuple[shapely.Geometry | None, int]:
+def free_area(problem: Problem) -> tuple[shapely.Geometry | None, int]:
     """The mountable area that has no rules of its own, if any, and a position like it."""
     site, xy = problem.site, problem.positions.xy
     area = site.mount & shapely.box(*problem.grid.bbox)
@@ -87,7 +87,7 @@ def from_cameras(problem: Problem, mounts: MountingArea, cameras: Sequence[Camer
     """The cameras as they are where that is allowed, and otherwise the nearest candidates."""
     placed = from_candidates(problem, problem.snap(cameras))
     if problem.settings.area and len(placed) == len(cameras):
-        free = _free_area(problem)[0] if mounts.leaves_grid else None
+        free = free_area(problem)[0] if mounts.leaves_grid else None
         for row, camera in zip(placed, cameras, strict=True):
             row[PAN] = camera.pan
             point = np.array([camera.x, camera.y])

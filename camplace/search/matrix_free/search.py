@@ -18,6 +18,7 @@ from ...parameters import Parameters
 from ...problem import Problem
 from ...support.stopping import Stop
 from ...support.work import Work
+from ..anywhere.pricing import AreaPricing
 from ..scheduler import Found, Job, Search
 from ..stored.search import StoredSearch
 from . import area_check
@@ -48,7 +49,8 @@ class MatrixFreeSearch(Search):
         self.plan, self.score = self._starts[0], Score(0.0, -math.inf, np.iinfo(int).max)
         self.pricing = None if problem.settings.area else Pricing(problem, leading, self.parameters)
         self.bound = self.pricing.first_bound if self.pricing else None
-        if self.has_witnesses():
+        self._is_witnessed = self._suits_witnesses()
+        if self._is_witnessed:
             self.bound = 0.0
 
     def prepare(self) -> None:
@@ -56,12 +58,18 @@ class MatrixFreeSearch(Search):
         fine = area_check.fine_raster(problem, parameters) if problem.settings.area else problem
         rough = coarser(fine, cells_for(problem, parameters.rough_cells))
         rasters = [rough, fine] if rough.grid.cells * 1.5 < fine.grid.cells else [fine]
-        self.demand = fine.demand
+        self.demand, self._fine = fine.demand, fine
         self._annealers = [Annealer(self, problem, self.mounts, rasters, n) for n in range(2)]
 
     @property
     def is_worth_showing(self) -> bool:
         return self.is_feasible
+
+    @property
+    def is_proved(self) -> bool:
+        if self.problem.settings.area and not self.demand.is_min and self.is_feasible:
+            return self._fine.coverage(self.score.seen) >= (self.bound or math.inf) * (1 - 1e-9)
+        return super().is_proved
 
     def is_halved(self, _: int) -> bool:
         return self._halves.cameras is not None
@@ -99,11 +107,14 @@ class MatrixFreeSearch(Search):
 
     @property
     def proof_share(self) -> float:
-        if self.pricing is None:
+        if self._is_witnessed:
             return self.parameters.witness_share
-        if self.is_halved(1) and self.pricing.share < 1:
+        share = self.pricing.share if self.pricing else self.parameters.proof_share
+        if self.is_halved(1) and share < 1:
             return self.parameters.halved_pricing_share
-        return self.pricing.share if self.is_feasible or self._annealers[1].has_tried else 0.0
+        # A first plan is urgent, but a first bound takes no time.
+        is_due = self.is_feasible or self._annealers[1].has_tried or self.bound is None
+        return share if is_due else 0.0
 
     def needs_rigs(self) -> bool:
         return self._sample is not None and not (self.pricing and self.pricing.gives_cores)
@@ -119,15 +130,24 @@ class MatrixFreeSearch(Search):
         assert self.pricing is not None
         return self.pricing.steps()
 
+    def has_area_prices(self) -> bool:
+        return area_check.has_polygons(self.problem) and not self._is_witnessed
+
+    def price_area(self) -> Job:
+        return AreaPricing(self.problem, self.seed, self.parameters).steps()
+
     def has_witnesses(self) -> bool:
+        return self._is_witnessed
+
+    def _suits_witnesses(self) -> bool:
+        """Their bound is for the candidates, so it serves only if cameras cannot leave those."""
         problem, offer = self.problem, self.problem.candidates
-        if not (problem.settings.area and problem.settings.coverage == 1) or problem.site.is_uneven:
+        if not (area_check.has_polygons(problem) and problem.settings.coverage == 1):
             return False
         all_round = all(camera.hfov == 360 for camera in problem.poses.mountings)
         is_fixed = all_round and not self.mounts.leaves_grid
-        is_plain = problem.site.target.area > 0 and not (offer.left_out.any() or offer.separation)
-        is_wanted = is_fixed or self.parameters.witnesses_off_grid
-        return is_wanted and is_plain and len(offer) <= MOST_WITNESSED
+        is_plain = not (offer.left_out.any() or offer.separation)
+        return is_fixed and is_plain and len(offer) <= MOST_WITNESSED
 
     def witness(self, prove: Callable[[StoredSearch], Work]) -> Job:
         if (chosen := (yield from Witnesses(self.problem, self, prove).steps())) is not None:
