@@ -93,6 +93,8 @@ class Parameters:
     width_growth: int = 4
     region_rows: int = 8  # on offer for each target. More give better regions, and fewer
     dive_step: float = 0.04  # the share of the cameras that a dive places at once: speed for care
+    # Whether witnesses are tried though cameras may leave the candidates. They then give only plans.
+    witnesses_off_grid: bool = False
     # The MIP solver takes over after this share of the time, if at most so many entries are left.
     # With more, HiGHS proves nothing in minutes and takes gigabytes.
     solver_after: float = 0.5
@@ -178,4 +180,5 @@ PROVING = Parameters(
     annealing_first_rounds=0,
     most_waste=math.inf,
     frontier_weight=8,
+    witnesses_off_grid=True,
 )

@@ -37,6 +37,18 @@ class Found(NamedTuple):
 Job = Iterator[float | Found]  # the work of each small step, and any news
 
 
+def in_turns(*jobs: Job) -> Job:
+    """One job, in which each of these gets as much work as the others until it ends."""
+    spent = dict.fromkeys(jobs, 0.0)
+    while spent:
+        job = min(spent, key=spent.__getitem__)
+        if (step := next(job, None)) is None:
+            del spent[job]
+        else:
+            spent[job] += 0.0 if isinstance(step, Found) else step
+            yield step
+
+
 class Search(ABC):
     """A problem as the strategies meet it, and the best that is known of it."""
 

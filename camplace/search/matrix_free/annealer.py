@@ -142,7 +142,7 @@ class Annealer:
             size = fine.totals.cameras
             yield from self._follow(fine.move(warm, minimise=True))
         if sweeps and self._polisher and self._is_near:
-            yield from self._tell_polished((yield from self._polisher.polished(fine.cameras)))
+            yield from self._tell_polished(fine.cameras, fine.totals.cost)
 
     @property
     def _is_near(self) -> bool:
@@ -154,8 +154,10 @@ class Annealer:
             is_affordable and lack * totals.cameras <= self._parameters.polish_reach * totals.seen
         )
 
-    def _tell_polished(self, rows: CameraRows) -> Job:
-        problem, demand, cost = self._problem, self._search.demand, self._fine.totals.cost
+    def _tell_polished(self, rows: CameraRows, cost: float) -> Job:
+        assert self._polisher is not None
+        problem, demand = self._problem, self._search.demand
+        rows = yield from self._polisher.polished(rows)
         verdict = yield from area_check.examine(problem, cameras := to_cameras(problem, rows))
         if verdict.shortfall > 0 or len(verdict.probes) or problem.recount(cameras).missing:
             return
@@ -175,7 +177,8 @@ class Annealer:
     def _follow(self, job: Work) -> Job:
         """Run the fine raster's work, and tell of its best plan after each step."""
         for work in job:
-            if not self._is_most_area:  # there, nearly every step would need the polygons
+            # For the most area, nearly every step would need the polygons.
+            if not (self._is_most_area and self._search.is_feasible):
                 yield from self._tell_best()
             yield work
             totals = self._fine.totals
@@ -197,6 +200,8 @@ class Annealer:
             verdict = yield from area_check.examine(problem, to_cameras(problem, cameras))
             if verdict.shortfall > 0 or len(verdict.probes):
                 yield Found((cameras, as_short))
+                if self._polisher and len(verdict.probes) and self._search.is_feasible:
+                    yield from self._tell_polished(cameras, score.cost)
                 yield from self._refine(cameras, score.seen, verdict)
                 return
             if self._is_most_area:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ...problem import Problem
 from ...support.stopping import Stop
 from ...support.work import Work
 from ..anywhere.pricing import AreaPricing
-from ..scheduler import Found, Job, Search
+from ..scheduler import Found, Job, Search, in_turns
 from ..stored.search import StoredSearch
 from . import area_check
 from .annealer import Annealer
@@ -49,8 +50,7 @@ class MatrixFreeSearch(Search):
         self.plan, self.score = self._starts[0], Score(0.0, -math.inf, np.iinfo(int).max)
         self.pricing = None if problem.settings.area else Pricing(problem, leading, self.parameters)
         self.bound = self.pricing.first_bound if self.pricing else None
-        self._is_witnessed = self._suits_witnesses()
-        if self._is_witnessed:
+        if self.has_witnesses():
             self.bound = 0.0
 
     def prepare(self) -> None:
@@ -107,7 +107,7 @@ class MatrixFreeSearch(Search):
 
     @property
     def proof_share(self) -> float:
-        if self._is_witnessed:
+        if self.has_witnesses():
             return self.parameters.witness_share
         share = self.pricing.share if self.pricing else self.parameters.proof_share
         if self.is_halved(1) and share < 1:
@@ -131,23 +131,31 @@ class MatrixFreeSearch(Search):
         return self.pricing.steps()
 
     def has_area_prices(self) -> bool:
-        return area_check.has_polygons(self.problem) and not self._is_witnessed
+        return area_check.has_polygons(self.problem) and not self.has_witnesses()
 
-    def price_area(self) -> Job:
-        return AreaPricing(self.problem, self.seed, self.parameters).steps()
+    def price_area(self, prove: Callable[[StoredSearch], Work]) -> Job:
+        pricing = AreaPricing(self.problem, self.seed, self.parameters).steps()
+        if not (self.parameters.witnesses_off_grid and self._suits_witnesses):
+            return pricing
+        steps = self.witness(prove)
+        plans = (each._replace(bound=None) if isinstance(each, Found) else each for each in steps)
+        return in_turns(pricing, plans)
 
     def has_witnesses(self) -> bool:
-        return self._is_witnessed
+        """Their bound is for the candidates, so it counts only if cameras cannot leave those."""
+        return self._suits_witnesses and self._is_fixed
 
+    @cached_property
+    def _is_fixed(self) -> bool:
+        all_round = all(camera.hfov == 360 for camera in self.problem.poses.mountings)
+        return all_round and not self.mounts.leaves_grid
+
+    @cached_property
     def _suits_witnesses(self) -> bool:
-        """Their bound is for the candidates, so it serves only if cameras cannot leave those."""
         problem, offer = self.problem, self.problem.candidates
         if not (area_check.has_polygons(problem) and problem.settings.coverage == 1):
             return False
-        all_round = all(camera.hfov == 360 for camera in problem.poses.mountings)
-        is_fixed = all_round and not self.mounts.leaves_grid
-        is_plain = not (offer.left_out.any() or offer.separation)
-        return is_fixed and is_plain and len(offer) <= MOST_WITNESSED
+        return len(offer) <= MOST_WITNESSED and not (offer.left_out.any() or offer.separation)
 
     def witness(self, prove: Callable[[StoredSearch], Work]) -> Job:
         if (chosen := (yield from Witnesses(self.problem, self, prove).steps())) is not None:
