@@ -130,10 +130,10 @@ class Parameters:
     # The relaxation's precision before each pricing of all candidates. A rough one gives a bound
     # soon, and a fine one a high bound.
     pricing_precisions: tuple[float, ...] = (0.2, 5e-2, 8e-3, 5e-4)
-    # The second worker's share for the last of them, and for that beside a plan in halves, which
-    # has more use for the time.
+    # The second worker's share for the last of them, and for a bound where the plan has more use
+    # for the time: one in halves, or one that is close to the bound of even prices.
     last_pricing_share: float = 0.5
-    halved_pricing_share: float = 0.2
+    minor_share: float = 0.2
     # Runs that are kept in memory, at 8 bytes each: for the whole matrix if it fits, else for a
     # pool of its rows, and at least for the first pool. Larger ones give better prices, later.
     whole_runs: int = 25_000_000

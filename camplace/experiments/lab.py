@@ -42,6 +42,9 @@ class Budget:
     rival_seconds: float = 1.5
     rival_seeds: int = 5
     rival_trials: int = 10_000
+    # The true optimum, and the finer grids that are set against it: times the paper's fine one.
+    optimum_seconds: float = 120.0
+    finer: tuple[int, ...] = (2, 4, 8)
 
 
 FULL = Budget()
@@ -64,6 +67,8 @@ QUICK = Budget(
     rival_seconds=0.3,
     rival_seeds=2,
     rival_trials=300,
+    optimum_seconds=0.5,
+    finer=(2,),
 )
 
 

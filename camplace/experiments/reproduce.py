@@ -39,15 +39,16 @@ def reproduce(folder: Path, lab: Lab) -> Iterator[Path]:
 def _results(lab: Lab) -> Results:
     warning = "" if lab.budget == FULL else "A trial run with small budgets: not for citing. "
     runs = reproduction.compare(shifts=lab.budget.shifts, lab=lab, tie_break=TIE_BREAK)
-    yield from _table_3(runs, warning)
+    yield from _table_3(runs, reproduction.true_optimum(lab=lab), warning)
     yield from _close_reading(lab)
     yield from _wide_reading(lab, runs, warning)
     yield from _studies(lab)
     yield shipped.FILE, shipped.pack(lab, code_version())
 
 
-def _table_3(runs: pd.DataFrame, warning: str) -> Results:
-    shown, caption = reproduction.table(runs), warning + reproduction.caption(runs)
+def _table_3(runs: pd.DataFrame, optimum: pd.DataFrame, warning: str) -> Results:
+    shown, note = reproduction.table(runs), reproduction.optimum_note(optimum)
+    caption = f"{warning}{reproduction.caption(runs)} {note}"
     yield "table3.md", f"{markdown(shown)}\n{caption}\n\n{reproduction.claims(runs)}\n"
     yield "table3.tex", latex(shown, caption)
     yield "shifts.csv", runs.to_csv(index=False)
@@ -106,6 +107,7 @@ def _studies(lab: Lab) -> Results:
     ):
         yield f"{name}.csv", table.to_csv(index=False)
         yield name, chart
+    yield "finer.csv", grids.finer(lab).to_csv(index=False)
     yield "equal-trials.csv", phase_two.equal_trials(lab).to_csv(index=False)
 
 

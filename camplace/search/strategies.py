@@ -32,7 +32,9 @@ STRATEGIES = Strategies(
         Strategy("dive", Stored, proofs.dive, proofs.can_redo_regions, _PROOF_SHARE),
         Strategy("rigs", Free, Free.rig_sample, Free.needs_rigs, _PROOF_SHARE),
         Strategy("pricing", Free, Free.price, lambda s: s.pricing is not None, _PROOF_SHARE),
-        Strategy("area pricing", Free, lambda s: s.price_area(_prove), Free.has_area_prices, _PROOF_SHARE),
+        Strategy(
+            "area pricing", Free, lambda s: s.price_area(_prove), Free.has_area_prices, _PROOF_SHARE
+        ),
         Strategy("witnesses", Free, lambda s: s.witness(_prove), Free.has_witnesses, _PROOF_SHARE),
     ),
     repeated=(

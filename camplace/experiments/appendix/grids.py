@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...readers import CLOSE_SITES
 from ...support.words import percent
 from ..lab import Lab
-from ..published import by_site
+from ..published import by_site, published_for
 from ..sweeps.runs import Run
 from .trials import two_phase_plans
 
@@ -34,6 +35,29 @@ def true_area(lab: Lab | None = None) -> pd.DataFrame:
     lab = lab or Lab()
     seconds = lab.budget.area_seconds
     return lab.run([Run.of(s, "search", area=True, time_limit=seconds) for s in lab.budget.sites])
+
+
+def finer(lab: Lab | None = None) -> pd.DataFrame:
+    """The search on the close readings, with grids so many `times` as fine as the paper's.
+
+    The finest is tried with finer pans too.
+    """
+    lab = lab or Lab()
+    budget = lab.budget
+    steps = [*((times, 45) for times in budget.finer), (budget.finer[-1], 5)]
+    run = partial(Run.of, method="search", time_limit=budget.area_seconds)
+    return lab.run(
+        [
+            run(
+                site,
+                grid=times * int(published_for(site).fine),
+                pan_step=pan,
+                labels={"times": times},
+            )
+            for times, pan in steps
+            for site in CLOSE_SITES
+        ]
+    )
 
 
 def balance(lab: Lab | None = None) -> pd.DataFrame:

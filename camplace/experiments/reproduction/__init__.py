@@ -10,6 +10,7 @@ from .figures import (
     trails,
 )
 from .judgement import assumptions_table, claims, findings, movement
+from .optimum import optimum_note, true_optimum
 from .shifts import compare, other_assumptions, shifted
 from .table_3 import caption, table
 
@@ -23,6 +24,7 @@ __all__ = [
     "findings",
     "four_plans",
     "movement",
+    "optimum_note",
     "other_assumptions",
     "published_chart",
     "shifted",
@@ -30,4 +32,5 @@ __all__ = [
     "site_and_grids",
     "table",
     "trails",
+    "true_optimum",
 ]

@@ -34,6 +34,7 @@ class AreaPricing:
     def __init__(self, problem: Problem, seed: int, parameters: Parameters) -> None:
         self._problem, self._seed, self._parameters = problem, seed, parameters
         self._bound: float | None = None  # before rounding
+        self.is_even = True  # whether no later prices have beaten the first
 
     def steps(self) -> Job:
         problem, ground = self._problem, Ground.of(self._problem)
@@ -82,7 +83,9 @@ class AreaPricing:
             if is_worth_proving and self._is_better(ground, ground.proved(prices, rate)):
                 lowered, finest = prices.copy(), parameters.finest_box * math.sqrt(margin)
                 rich = yield from earnings.hold_down(lowered, rate, finest)
-                yield self._found(ground, lowered, rate)
+                found = self._found(ground, lowered, rate)
+                self.is_even &= found.prices is None
+                yield found
             dear = scaling.rate * ground.cost.min() * parameters.dear_piece * math.sqrt(margin)
             sizes = np.where(prices * ground.area > dear, 0.6 * extents(ground.shapes), math.inf)
 

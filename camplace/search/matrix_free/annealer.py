@@ -13,7 +13,7 @@ import numpy as np
 from ...covering.greedy import greedy_rows
 from ...covering.instance import Score
 from ...problem import Problem
-from ...support.work import Work
+from ...support.work import ROUND, Work
 from ..scheduler import Found, Job, Search
 from ..shared_kernels import best_score
 from ..stored import chain as stored
@@ -176,9 +176,14 @@ class Annealer:
 
     def _follow(self, job: Work) -> Job:
         """Run the fine raster's work, and tell of its best plan after each step."""
+        untold = 0.0
         for work in job:
-            # For the most area, nearly every step would need the polygons.
-            if not (self._is_most_area and self._search.is_feasible):
+            # For the most area, nearly every step gains, and each gain would need the polygons.
+            is_held = self._is_most_area and self._search.is_feasible
+            if not is_held or (untold := untold + work) > ROUND * (
+                5 + self._fine.totals.cameras / 5
+            ):
+                untold = 0.0
                 yield from self._tell_best()
             yield work
             totals = self._fine.totals

@@ -28,7 +28,7 @@ from .moves_kernels import MOUNTING, PAN, PLACE, POSITION, MountingArea, X, Y
 Points = NDArray[np.float64]
 URGENCY = 10  # of required ground, against the heaviest other
 GROWTH, SHRINKAGE, LONGEST = 1.2, 0.5, 10  # of a step; the last against the first step
-LEAST_GAIN = 1e-4  # of what is blind: with no goal to reach, a pace that is not worth going on at
+LEAST_GAIN = 1e-3  # of what is blind: with no goal to reach, a pace that is not worth going on at
 TOUCHING = 1e-4  # metres
 
 

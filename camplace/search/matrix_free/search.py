@@ -35,7 +35,7 @@ class MatrixFreeSearch(Search):
     def __init__(self, problem: Problem, seed: int, stop: Stop, parameters: Parameters) -> None:
         super().__init__(seed, stop, parameters)
         self.problem, self.demand = problem, problem.demand
-        self._halves = Halves(seed)
+        self._halves, self._area_pricing = Halves(seed), AreaPricing(problem, seed, parameters)
 
     def begin(self) -> None:
         problem, leading = self.problem, leading_poses(self.problem)
@@ -67,9 +67,17 @@ class MatrixFreeSearch(Search):
 
     @property
     def is_proved(self) -> bool:
-        if self.problem.settings.area and not self.demand.is_min and self.is_feasible:
-            return self._fine.coverage(self.score.seen) >= (self.bound or math.inf) * (1 - 1e-9)
+        if self.problem.settings.area and self.bound is not None and self.is_feasible:
+            return self._gap <= 1e-9
         return super().is_proved
+
+    @property
+    def _gap(self) -> float:
+        """For the true area, where a bound is on cost or on the share that is seen."""
+        assert self.bound is not None
+        if self.demand.is_min:
+            return 1 - self.bound / self.score.cost if self.score.cost else 0.0
+        return 1 - self._fine.coverage(self.score.seen) / self.bound if self.bound else 0.0
 
     def is_halved(self, _: int) -> bool:
         return self._halves.cameras is not None
@@ -109,12 +117,20 @@ class MatrixFreeSearch(Search):
     def proof_share(self) -> float:
         if self.has_witnesses():
             return self.parameters.witness_share
-        share = self.pricing.share if self.pricing else self.parameters.proof_share
-        if self.is_halved(1) and share < 1:
-            return self.parameters.halved_pricing_share
-        # A first plan is urgent, but a first bound takes no time.
-        is_due = self.is_feasible or self._annealers[1].has_tried or self.bound is None
-        return share if is_due else 0.0
+        if self.pricing is None:
+            return self._area_share
+        if self.is_halved(1) and self.pricing.share < 1:
+            return self.parameters.minor_share
+        return self.pricing.share if self.is_feasible or self._annealers[1].has_tried else 0.0
+
+    @property
+    def _area_share(self) -> float:
+        """A first bound takes no time. Then a plan is urgent; and on open ground, better plans."""
+        parameters = self.parameters
+        if self.bound is None or not self.is_feasible:
+            return parameters.proof_share * (self.bound is None)
+        is_even = self._area_pricing.is_even and self._gap <= parameters.area_margins[0]
+        return parameters.minor_share if is_even or self.is_halved(1) else parameters.proof_share
 
     def needs_rigs(self) -> bool:
         return self._sample is not None and not (self.pricing and self.pricing.gives_cores)
@@ -134,7 +150,7 @@ class MatrixFreeSearch(Search):
         return area_check.has_polygons(self.problem) and not self.has_witnesses()
 
     def price_area(self, prove: Callable[[StoredSearch], Work]) -> Job:
-        pricing = AreaPricing(self.problem, self.seed, self.parameters).steps()
+        pricing = self._area_pricing.steps()
         if not (self.parameters.witnesses_off_grid and self._suits_witnesses):
             return pricing
         steps = self.witness(prove)
