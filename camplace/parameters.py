@@ -93,7 +93,7 @@ class Parameters:
     width_growth: int = 4
     region_rows: int = 8  # on offer for each target. More give better regions, and fewer
     dive_step: float = 0.04  # the share of the cameras that a dive places at once: speed for care
-    # Whether witnesses are tried though cameras may leave the candidates. They then give only plans.
+    # Whether witnesses are tried though cameras may leave the candidates, for their plans alone.
     witnesses_off_grid: bool = False
     # The MIP solver takes over after this share of the time, if at most so many entries are left.
     # With more, HiGHS proves nothing in minutes and takes gigabytes.

@@ -24,7 +24,7 @@ UNSEEN = "#8f1a96"
 INSTALLED = "#0072b2"
 DORI = {"detect": "#ffee99", "observe": "#ffd34d", "recognise": "#fca636", "identify": "#e06c10"}
 COUNTS = ("#ffee99", "#ffd34d", "#fca636", "#e06c10")  # seen by 1, 2, 3, and 4 or more cameras
-PRICES = ("#eef4fb", "#bcd7ee", "#7fb2dc", "#3b7dc0", "#123f86")  # from cheap ground to dear
+PRICES = ("#fff3ee", "#fcc9b8", "#f78f74", "#dc4a38", "#8c1420")  # from cheap ground to dear
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,9 @@ def test_the_tour_moves_the_controls_and_gives_the_visitors_work_back(visit):
     visitor.wait("[data-figure=verdict]")
     visitor.press("Next")
     until(lambda: title(visitor, "grid").startswith("Fine grid: 30 cells"))
+    visitor.wait(".tile[title*='on the grid or off it']")
+    visitor.page.get_by_role("checkbox", name="Show the prices").check()
+    visitor.wait(".legend >> text=× the mean")
     assert query(visitor) == before  # so a reload would bring the visitor's work, not the tour's
     visitor.press("End the tour")
     shows(visitor, own)

@@ -11,6 +11,7 @@ from oracle import field
 import camplace
 from camplace import Camera, CameraType, Feature, Site
 from camplace.parameters import DEFAULTS
+from camplace.pictures import plan_scene
 from camplace.problem import Problem
 from camplace.search.anywhere.boxes_kernels import shade
 from camplace.search.anywhere.ceiling_kernels import MOUNTING, PAN, TURN, ceiling
@@ -261,3 +262,11 @@ def test_a_stored_plan_says_where_its_bound_holds(tmp_path):
 def test_sevit_truly_needs_seven_cameras():
     plan = camplace.solve("sevit-islands", area=True, iterations=600)
     assert (plan.status, plan.cost) == ("optimal", 7) and 6 < least_worth(plan) < 6.5
+
+
+def test_the_prices_are_drawn_over_all_the_target_and_a_grids_plan_has_none():
+    plan = camplace.solve(site_of(Feature(ELL, "ground")), area=True, iterations=80, **FISHEYE)
+    bands = [each for each in plan_scene(plan, prices=True).layers if each.key == "price"]
+    assert sum(band.shapes[0].area for band in bands) == pytest.approx(ELL.area)
+    with pytest.raises(camplace.InputError, match="no prices"):
+        plan_scene(camplace.solve(plan.site, method="greedy", **FISHEYE), prices=True)
