@@ -27,7 +27,7 @@ def bounded(name: str, site: Any, seeds: int, **asked: Any) -> list[str]:
         steps = (each for each in plan.trace if (each.bound or 0) >= (1 - GOOD_GAP) * each.cost)
         return next((each.seconds for each in steps), None)
 
-    figures = [
+    figures: list[Any] = [
         [plan.cost for plan in plans],
         [next(each.bound for each in plan.trace if each.bound) for plan in plans],
         [plan.bound for plan in plans],

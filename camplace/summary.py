@@ -28,6 +28,7 @@ _SUPPORTS = {
     "pole": "on a pole",
 }
 _ANYWHERE = "for any positions and pans"
+_ON_OFFER = "at the heights and tilts on offer"
 WEAK_GAP = 0.5  # beyond it, a bound says next to nothing about the plan
 _ZONES_LISTED = 12
 _ZONES_WARNED = 3
@@ -267,7 +268,7 @@ def bound_words(plan: Placement) -> str:
         )
     whose = "its method claims, unchecked, that " * plan.is_bound_claimed
     if plan.is_bound_anywhere:
-        return f"{whose}no placement of these cameras, on the grid or off it, {claim}"
+        return f"{whose}{_ON_OFFER}, no placement in the site, on the grid or off it, {claim}"
     return f"{whose}no choice among this grid's candidate positions and poses {claim}{_under(plan)}"
 
 

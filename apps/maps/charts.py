@@ -121,9 +121,7 @@ class Convergence(Chart):
             title = "Coverage, %"
             best = [(each.seconds, 100 * each.coverage) for each in plan.trace]
             bound = [(each.seconds, 100 * each.bound) for each in plan.trace if each.bound]
-            if (
-                plan.settings.area
-            ):  # its bound is on the area, and the trace has the grid's coverage
+            if plan.settings.area:  # its bound is on the area, which the trace lacks
                 title, bound = "Grid coverage, %", []
             if goal is not None:  # phase 2 keeps its cameras, and climbs towards the goal
                 bound, label = [(best[0][0], 100 * goal)], "Goal"

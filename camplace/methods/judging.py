@@ -138,8 +138,11 @@ def _caveats(problem: Problem, plan: Plan) -> Iterator[str]:
     if between := int(problem.candidates.left_out.sum()):
         yield (
             f"Cameras within {100 * SAME_POSITION:.0f} cm are one position, so "
-            f"{counted(between, 'position')} between others went unused, and there is no bound."
+            f"{counted(between, 'position')} between others went unused"
+            f"{', and there is no bound' * (plan.bound is None)}."
         )
+    if plan.bound_holds == "anywhere" and plan.pole_cost and not settings.cameras:
+        yield "The bound leaves out what poles and mounts cost, so the gap may overstate by much."
     if plan.status == "short" and (limits := [each.words for each in problem.limits[1:]]):
         yield f"The limits on cameras ({', '.join(limits)}) may put the goal out of reach."
     elif plan.status == "short" and problem.candidates.separation:

@@ -34,14 +34,17 @@ def search(
     for _ in Scheduler(state, STRATEGIES).improvements():
         cameras = problem.cameras(state.plan) if is_stored else to_cameras(problem, state.plan)
         bound = state.bound if settings.area else problem.plan_bound(state.bound)
+        says_nothing = bound == 1 and not (problem.demand.is_min or state.is_proved)
+        if settings.area and (says_nothing or not state.is_feasible):
+            bound = None
         answer = Answer(
             cameras,
-            None if settings.area and not state.is_feasible else bound,
+            bound,
             notes=(*(refuted(problem, cameras) if state.is_infeasible else ()), *state.notes),
             iterations=None if state.has_ended and solver else state.rounds,
             is_for_area=settings.area,
             strategy=state.finder,
-            prices=state.prices,
+            prices=None if bound is None else state.prices,
         )
         progress(answer)
     stop.tried += state.tried + 1

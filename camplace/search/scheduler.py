@@ -27,7 +27,7 @@ class Found(NamedTuple):
     """News from a strategy. It gives what it has, and the search keeps what is better."""
 
     plan: tuple[NDArray[Any], Score] | None = None  # in the search's own terms
-    bound: float | None = None  # least cost (MIN) or most weight (FIX)
+    bound: float | None = None  # least cost (MIN) or most weight (FIX); of the true area, its share
     core: Any = None  # a few candidates among which good plans lie
     notes: Sequence[str] = ()
     is_infeasible: bool = False  # whether it is proved that no plan meets the goal

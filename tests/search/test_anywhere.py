@@ -224,6 +224,28 @@ def test_footprints_that_fit_side_by_side_are_the_most_that_can_be_seen():
     assert (plan.status, plan.ended) == ("optimal", "finished")
 
 
+def test_ground_that_no_mount_sees_does_not_count_towards_the_most_coverage():
+    wall = Feature(shapely.LineString([(2, 0), (2, 10)]), "obstacle")
+    target, mount = (
+        Feature(shapely.box(0, 0, *each), role)
+        for each, role in (((10, 10), "target"), ((1, 10), "mount"))
+    )
+    plan = camplace.solve(
+        site_of(target, mount, wall), area=True, cameras=1, iterations=150, **FISHEYE
+    )
+    assert plan.area_coverage == pytest.approx(0.2, abs=0.002) and plan.bound < 0.25
+
+
+def test_a_bound_of_all_the_area_proves_nothing_and_is_not_shown():
+    plan = camplace.solve(field(100, 2), area=True, cameras=1, iterations=3, **FISHEYE)
+    assert (plan.status, plan.bound, plan.bound_holds, plan.prices) == (
+        "feasible",
+        None,
+        None,
+        None,
+    )
+
+
 def test_closed_rooms_need_a_camera_each():
     walls = [Feature(shapely.LineString([(x, 0), (x, 5)]), "obstacle") for x in (5, 10, 15)]
     plan = camplace.solve(field(20, 5, *walls), area=True, iterations=600, **FISHEYE)

@@ -21,7 +21,8 @@ from .walls_kernels import PARTS, Outlines
 
 SIDES, ARC, HOLE, LINES = 4, 4, 5, 6  # a footprint's lines: its sides, its reach, what is too steep
 # A box is a row. Its pans lie within TURN of PAN. Of the pieces in `Scratch.order`, those up to
-# SURE are seen all over it, and those from UNSURE on nowhere.
+# SURE are seen all over it, and those from UNSURE on nowhere. Its stand has so many CORNERS and is
+# a NODE of the halvings; SHADED is the last node whose shadows it has taken in, or 0.
 MOUNTING, PAN, TURN, SURE, UNSURE, CORNERS, NODE, SHADED, BOX_SIZE = range(9)
 # A line that cuts a piece is a row too. Over the box, its offset runs from LOW to HIGH.
 NX, NY, LEVER, OFFSET, LOW, HIGH, CUT, CHORD, LINE_SIZE = range(9)
@@ -147,13 +148,10 @@ def ceiling(
     Also returned: the unsure pieces' typical radius and lever, and the work.
     """
     mounting, sure, unsure = int(box[MOUNTING]), int(box[SURE]), int(box[UNSURE])
-    order, targets, discs, is_open = (
-        own.order,
-        scene.targets,
-        scene.targets.discs,
-        box[TURN] > WIDEST_TURN,
-    )
-    (x, y, radius), first, shaded = disc_round(stand), SIDES if is_open else 0, int(box[SHADED])
+    order, targets, discs = own.order, scene.targets, scene.targets.discs
+    x, y, radius = disc_round(stand)
+    is_open, shaded = box[TURN] > WIDEST_TURN, int(box[SHADED])
+    first = SIDES if is_open else 0
     turn, cos, sin = 0.0 if is_open else math.tan(box[TURN]), math.cos(box[PAN]), math.sin(box[PAN])
     for k in range(SIDES):
         a, b, side = scene.normals[mounting, k, 0], scene.normals[mounting, k, 1], own.sides[k]

@@ -34,11 +34,11 @@ from .walls_kernels import SECTORS, Outlines
 Poses = NDArray[np.void]  # of `kernels.POSE`: radians, and metres from the site's south-west corner
 DEEPEST = 100  # halvings of a box
 ENTRIES = 200_000  # of rows, at one call
-SAFELY = 1 - 1e-6  # far more than rounding, or the hairline between two obstacles, could add
+SAFELY = 1 - 1e-4  # of the rate: far more room than rounding needs
 
 
 class Earnings:
-    """Call `prepare` first. It errs upwards: what walls hide in part counts, as do all facings."""
+    """Call `prepare` first. It errs upwards: low walls hide nothing, and any facing will do."""
 
     def __init__(self, ground: Ground, stands: Shapes, reach: float) -> None:
         site, mountings = ground.problem.site, ground.problem.poses.mountings
@@ -96,9 +96,8 @@ class Earnings:
                 box[MOUNTING], box[NODE] = scene.level.argmax(), 0
                 work += kernels.shade(scene, self._own, close, box, corners, 0)
                 pieces = self._own.order[: int(box[UNSURE])]
-                close = close[
-                    away < np.hypot(*(discs[pieces, :2] - (x, y)).T).max(initial=0) + size
-                ]
+                furthest = np.hypot(*(discs[pieces, :2] - (x, y)).T).max(initial=0)
+                close = close[away < furthest + size]
             found.append((pieces.astype(np.int32), close.astype(np.int32)))
             yield work
         first = np.cumsum([(0, 0), *([*map(len, each)] for each in found)], axis=0)
@@ -119,11 +118,8 @@ class Earnings:
         self, prices: NDArray[np.float64], rate: float, finest: float
     ) -> Generator[float, None, Poses]:
         """Lower the prices until no pose earns over `rate` for its cost. Return some that did."""
-        nearby, most, rich = (
-            self._nearby,
-            SAFELY * rate * self.ground.cost,
-            [np.zeros(0, kernels.POSE)],
-        )
+        nearby, rich = self._nearby, [np.zeros(0, kernels.POSE)]
+        most = SAFELY * rate * self.ground.cost
         for stand, (start, stop) in enumerate(zip(nearby.first, nearby.first[1:], strict=False)):
             self._open(stand, pieces := nearby.pieces[start[0] : stop[0]])
             self._own.shadows[pieces] = -1
@@ -142,11 +138,11 @@ class Earnings:
     ) -> Generator[float, None, tuple[Poses, sparse.csr_array]]:
         """The poses that earn over `rate` for their cost, and what they see of each piece."""
         given = self._scene, prices, self._own, self._nearby, self._stack
-        blocks, done, room = [sparse.csr_array((0, len(prices)), dtype=np.float32)], 0, ENTRIES
+        blocks, done = [sparse.csr_array((0, len(prices)), dtype=np.float32)], 0
+        least, room = rate * self.ground.cost, ENTRIES + len(prices)
         while done < len(poses):
             ends = np.zeros(len(poses) + 1, np.int32)
-            pieces, seen = (np.empty(room + len(prices), kind) for kind in (np.int32, np.float32))
-            least = rate * self.ground.cost
+            pieces, seen = np.empty(room, np.int32), np.empty(room, np.float32)
             count, work = kernels.rows(*given, poses[done:], least, SLICE, ends, pieces, seen)
             entries = seen[: ends[count]].copy(), pieces[: ends[count]].copy(), ends[: count + 1]
             blocks.append(sparse.csr_array(entries, shape=(count, len(prices))))

@@ -67,7 +67,7 @@ class AreaPricing:
         places = yield from stands(self._problem, parameters.stand_size * width)
         scaling = Scaling(width, self._seed, parameters)
         for stage, margin in enumerate(parameters.area_margins if len(places) else ()):
-            if np.isfinite(sizes).any() and len(ground.shapes) < MOST_PIECES:
+            if not stage or (np.isfinite(sizes).any() and len(ground.shapes) < MOST_PIECES):
                 ground, source = yield from ground.cut(sizes)
                 earnings = Earnings(ground, places, reach)
                 yield from earnings.prepare()

@@ -6,8 +6,6 @@ and Ratcliff 1972), with momentum. It solves the linear relaxation with a little
 which, like an interior point, keeps the prices steady and fair to poses that are not in the pool.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -58,9 +56,9 @@ class Scaling:
         ground, before = self._earnings.ground, self.prices
         demand, area = ground.demand, ground.area
         is_full = ground.problem.settings.coverage == 1
-        # Ground that may stay blind is worth its weight at most, and no piece more than a camera.
-        worth = np.where(demand.required | is_full, math.inf, demand.weight / area / demand.need)
-        most = np.minimum(worth, self._level * ground.cost.max() / area)
+        # A piece that may stay blind is worth its weight at most, and any other a whole camera.
+        camera = self._level * ground.cost.max()
+        most = np.where(demand.required | is_full, camera, demand.weight / demand.need) / area
         self.prices = np.minimum(before * np.exp(self._parameters.momentum * self._trend), most)
         earned = self._earned()
         built = np.exp(((earned / self._level - 1) / softness).clip(-40, 40))
@@ -104,8 +102,7 @@ class Scaling:
         poses, alike = self._poses[order], parameters.alike_poses
         cells = np.floor(np.c_[poses["xy"] / self._width, poses["pan"]] / alike).astype(np.int64)
         keys = (cells * [1, 2**18, 2**36]).sum(axis=1) + (poses["mounting"] << 46)
-        kept = order[
-            np.sort(np.unique(keys, return_index=True)[1])[: parameters.pool_poses * count]
-        ]
+        unlike = np.sort(np.unique(keys, return_index=True)[1])
+        kept = order[unlike[: parameters.pool_poses * count]]
         self._poses, self._seen = self._poses[kept], self._seen[kept]
         yield STEP + LOOP * self._seen.nnz / 2 + 3 * SORT * len(order)

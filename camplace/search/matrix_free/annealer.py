@@ -1,7 +1,7 @@
 """One worker's annealing with no stored matrix.
 
 It cools on a rough raster, where moves are cheap, or on a core's matrix. It then polishes on the
-fine raster, where the goal is judged, and for true area polishes and checks on the polygons.
+fine raster, where the goal is judged. For true area, the polygons have the last word.
 """
 
 import itertools
@@ -141,7 +141,7 @@ class Annealer:
         while self._budget == math.inf and fine.totals.cameras > size:  # still short: add more
             size = fine.totals.cameras
             yield from self._follow(fine.move(warm, minimise=True))
-        if sweeps and self._polisher and self._is_near:
+        if sweeps and self._is_near:
             yield from self._tell_polished(fine.cameras, fine.totals.cost)
 
     @property
@@ -149,13 +149,12 @@ class Annealer:
         """Whether the fine raster's plan nearly meets the goal, or nearly is the best."""
         totals, search = self._fine.totals, self._search
         lack = (search.demand.goal if search.demand.is_min else search.score.seen) - totals.seen
-        is_affordable = 0 < totals.cost <= self._budget * (1 + 1e-12)
-        return (
-            is_affordable and lack * totals.cameras <= self._parameters.polish_reach * totals.seen
-        )
+        is_close = lack * totals.cameras <= self._parameters.polish_reach * totals.seen
+        return is_close and totals.cost <= self._budget * (1 + 1e-12)
 
     def _tell_polished(self, rows: CameraRows, cost: float) -> Job:
-        assert self._polisher is not None
+        if self._polisher is None or not len(rows):
+            return
         problem, demand = self._problem, self._search.demand
         rows = yield from self._polisher.polished(rows)
         verdict = yield from area_check.examine(problem, cameras := to_cameras(problem, rows))
@@ -163,10 +162,8 @@ class Annealer:
             return
         seen = self._on_raster(verdict.share)
         if demand.is_min:
-            seen, self._own_budget = (
-                max(seen, demand.goal),
-                min(self._own_budget, cost * (1 - 1e-9)),
-            )
+            seen = max(seen, demand.goal)
+            self._own_budget = min(self._own_budget, cost * (1 - 1e-9))
         yield Found((rows, Score(cost, seen, 0)))
 
     def _on_raster(self, share: float) -> float:
@@ -180,9 +177,8 @@ class Annealer:
         for work in job:
             # For the most area, nearly every step gains, and each gain would need the polygons.
             is_held = self._is_most_area and self._search.is_feasible
-            if not is_held or (untold := untold + work) > ROUND * (
-                5 + self._fine.totals.cameras / 5
-            ):
+            untold += work
+            if not is_held or untold > ROUND * (5 + self._fine.totals.cameras / 5):
                 untold = 0.0
                 yield from self._tell_best()
             yield work
@@ -205,7 +201,7 @@ class Annealer:
             verdict = yield from area_check.examine(problem, to_cameras(problem, cameras))
             if verdict.shortfall > 0 or len(verdict.probes):
                 yield Found((cameras, as_short))
-                if self._polisher and len(verdict.probes) and self._search.is_feasible:
+                if len(verdict.probes) and self._search.is_feasible:
                     yield from self._tell_polished(cameras, score.cost)
                 yield from self._refine(cameras, score.seen, verdict)
                 return

@@ -46,9 +46,7 @@ class Polisher:
         rows, best, lacks = rows.copy(), rows, list[float]()
         xy, pole = standing(to_cameras(problem, rows)), np.arange(len(rows))
         moves = shapely.intersects_xy(self._free, *xy.T) & (not self._inside.is_empty)
-        if (
-            problem.candidates.limits.poles
-        ):  # a pole moves whole, unless its position sets its price
+        if problem.candidates.limits.poles:  # a pole moves whole, unless its place sets its price
             pole = np.unique(xy, axis=0, return_inverse=True)[1]
             moves &= np.bincount(pole, rows[:, POSITION] >= 0)[pole] == 0
         span = np.bincount(pole, self._span[rows[:, MOUNTING].astype(int)]) / np.bincount(pole)
