@@ -40,24 +40,15 @@ def true_area(lab: Lab | None = None) -> pd.DataFrame:
 def finer(lab: Lab | None = None) -> pd.DataFrame:
     """The search on the close readings, with grids so many `times` as fine as the paper's.
 
-    The finest is tried with finer pans too.
+    The finest is tried with a finer step between `pans` too.
     """
     lab = lab or Lab()
-    budget = lab.budget
-    steps = [*((times, 45) for times in budget.finer), (budget.finer[-1], 5)]
-    run = partial(Run.of, method="search", time_limit=budget.area_seconds)
-    return lab.run(
-        [
-            run(
-                site,
-                grid=times * int(published_for(site).fine),
-                pan_step=pan,
-                labels={"times": times},
-            )
-            for times, pan in steps
-            for site in CLOSE_SITES
-        ]
-    )
+    budget, runs = lab.budget, []
+    for times, pans in [*((times, 45) for times in budget.finer), (budget.finer[-1], 5)]:
+        labels = {"times": times, "pans": pans}
+        run = partial(Run.of, pan_step=pans, time_limit=budget.area_seconds, labels=labels)
+        runs += [run(s, "search", grid=times * int(published_for(s).fine)) for s in CLOSE_SITES]
+    return lab.run(runs)
 
 
 def balance(lab: Lab | None = None) -> pd.DataFrame:
