@@ -169,7 +169,10 @@ def limits(results: Results) -> str:
 
 def machine(results: Results) -> str:
     def distinct(name: str) -> str:
-        return "; ".join(sorted({str(row[name]) for row in results.rows if row[name] != ""}))
+        found = {str(row[name]) for row in results.rows if row[name] != ""}
+        # A run lists only the peers that were installed, so one list may start another.
+        longest = (each for each in found if not any(o.startswith(f"{each}, ") for o in found))
+        return "; ".join(sorted(longest))
 
     titles = {"hardware": "Hardware", "versions": "Versions", "date": "Date", "seed": "Seeds"}
     return "\n".join(f"- {title}: {distinct(name) or 'none yet'}" for name, title in titles.items())

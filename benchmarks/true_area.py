@@ -16,7 +16,7 @@ from .schedule import WALLED
 from .sites import SETTINGS
 
 SEEDS, OPEN_SECONDS, WALLED_SECONDS, GOOD_GAP = 3, 60, 120, 0.1
-# The least known radii of 3 to 11 discs that cover a unit square (Nurmela and Östergård 2000).
+# The least known radii of 3 to 11 discs that cover a unit square. See docs/benchmarks.md.
 RADII = (0.50389, 0.35355, 0.32616, 0.29873, 0.27429, 0.26055, 0.23080, 0.21826, 0.21322)
 
 
