@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import subprocess
 import tarfile
 import tempfile
@@ -11,6 +12,8 @@ from .reference import ROOT
 
 RELEASE = "42eaf76"
 FOLDER = ROOT / "out" / f"release-{RELEASE}"
+# The benchmark's own modules import it, and no release has it. It only makes instances.
+INSTANCES = Path("camplace/experiments/comparing/academic.py")
 
 
 def environment(commit: str = RELEASE) -> dict[str, str] | None:
@@ -29,6 +32,8 @@ def environment(commit: str = RELEASE) -> dict[str, str] | None:
             for name in ("apps", "data"):  # as they are installed
                 Path(scratch, "source", name).rename(Path(scratch, "source", "camplace", name))
             Path(scratch, "source").rename(folder)
+    (folder / INSTANCES).parent.mkdir(exist_ok=True)
+    shutil.copyfile(ROOT / INSTANCES, folder / INSTANCES)
     return os.environ | {"PYTHONPATH": str(folder)}
 
 

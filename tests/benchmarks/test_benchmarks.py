@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import subprocess
+import sys
 from importlib.util import find_spec
 
 import numpy as np
@@ -73,6 +75,18 @@ def test_one_site_is_measured_and_the_others_rows_stay(tmp_path, monkeypatch):
     harness.run_part("generated", Budget(1), tmp_path, "all", 8, ["ring", "river 60"])
     costs = {each["site"]: each["cost"] for each in store.read(tmp_path, "generated")}
     assert costs == {"archipelago": 9, "campus": 9, "river": 8, "ring": 8}
+
+
+@pytest.mark.parametrize(
+    ("commit", "program"), [("42eaf76", "released"), ("1f4db53", "beside_release")]
+)
+def test_a_release_can_import_the_program_that_measures_it(commit, program, monkeypatch, tmp_path):
+    monkeypatch.setattr(harness.release, "FOLDER", tmp_path / "release")
+    if (environment := harness.release_environment(commit)) is None:
+        pytest.skip(f"git does not have the release, commit {commit}")
+    code = f"import benchmarks.{program}, camplace; print(camplace.__file__)"
+    said = subprocess.check_output([sys.executable, "-P", "-c", code], env=environment, text=True)
+    assert said.startswith(str(tmp_path))
 
 
 def test_without_the_release_its_runs_and_its_site_files_are_skipped(monkeypatch):
