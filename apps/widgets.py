@@ -62,6 +62,18 @@ def choice(key: str, options: dict[str, str], **more: Any) -> Any:
     return widget(pn.widgets.RadioButtonGroup, key, options=options, **more)
 
 
+def read_by_clicks(made: Any) -> Any:
+    """Panel takes a change up after a timer, which a click on the map could overtake."""
+    queue = made._server_change
+
+    def take_up(document: Any, ref: str, subpath: Any, attr: str, old: Any, new: Any) -> None:
+        queue(document, ref, subpath, attr, old, new)
+        made._change_event(document)
+
+    made._server_change = take_up
+    return made
+
+
 def watch(watched: Any, action: Callable[[], None]) -> None:
     watched.param.watch(lambda _: _with_lock(action), "value")
 

@@ -53,7 +53,9 @@ class CamerasTab(Tab):
         self._has_moved = False
         self._mounts: shapely.Geometry | None = None
         self._list = CameraList(self._choose, self._change, self._refuse)
-        self._click = widgets.choice("click", _CLICKS, label="A click on the map")
+        self._click = widgets.read_by_clicks(
+            widgets.choice("click", _CLICKS, label="A click on the map")
+        )
         self._rest = widgets.button("Let the solver place the rest", shared.solve)
         self._verdict, self._problem, self._picture = (widgets.text() for _ in range(3))
         self.strip = widgets.column(self._list.view, self._problem, margin=(0, 12, 4, 12))

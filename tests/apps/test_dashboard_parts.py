@@ -5,6 +5,7 @@ import shlex
 import socket
 import threading
 from dataclasses import replace
+from unittest.mock import Mock
 from urllib.parse import parse_qsl
 
 import pytest
@@ -13,6 +14,7 @@ from bokeh.document import Document
 
 import camplace
 from benchmarks.dashboard_driver import until
+from camplace.apps import widgets
 from camplace.apps.controls import address
 from camplace.apps.controls.optics import describe
 from camplace.apps.controls.sidebar import Controls
@@ -413,3 +415,12 @@ def test_an_uploaded_catalogue_says_how_it_was_read_and_warns_the_plan():
     assert "as name" in controls.catalogue_note.object
     request = controls.request().but(method="greedy", grid=8, coarse=None)
     assert "Reach=range" in camplace.solve(request.site, **request.settings).notes[0]
+
+
+def test_a_choice_that_clicks_read_does_not_wait_for_panels_timer(monkeypatch):
+    monkeypatch.setattr(Document, "session_context", Mock())  # as under a server
+    document, options = Document(), {"Delete": "delete", "Lock": "lock"}
+    plain, read = widgets.choice("a", options), widgets.read_by_clicks(widgets.choice("b", options))
+    for each in (plain, read):
+        each.get_root(document).active = 1
+    assert (plain.value, read.value) == ("delete", "lock")

@@ -68,9 +68,9 @@ class SiteEditor:
         self._points: list[Point] = []  # of the shape that is being drawn
         self._reshape: Callable[[Point], shapely.Geometry] | None = None
         self.handles, self._sketch = Handles(on, self._gesture), Sketch(on, self._pressed)
-        self._tool = widgets.choice("tool", TOOLS, label="Tool")
+        self._tool = widgets.read_by_clicks(widgets.choice("tool", TOOLS, label="Tool"))
         self._tool.stylesheets = [*self._tool.stylesheets, widgets.asset("tools.css")]
-        widgets.watch(self._tool, lambda: self._select(None))
+        self._tool.param.watch(lambda _: self._select(None), "value")  # before the next click
         self._hint, self._problem = widgets.text(min_height=38), widgets.text()
         self._form = ShapeForm(lambda values: self._change(**values))
         self._finish = widgets.button("Finish", self._finish_shape, color="primary")
@@ -80,7 +80,7 @@ class SiteEditor:
             "length", "True length, m", _true_length, placeholder="Such as 8.4, 8400 mm or 27 ft"
         )
         widgets.watch(self._length, self._measured)
-        self._door = number_box("door", "Widest door, m", metres, value=1.5)
+        self._door = widgets.read_by_clicks(number_box("door", "Widest door, m", metres, value=1.5))
         self._size = [
             number_box(f"site-{side}", f"{side.title()}, m", metres, value=value)
             for side, value in (("width", 200), ("height", 150))

@@ -5,10 +5,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...readers import CLOSE_SITES
 from ...support.words import percent
 from ..lab import Lab
-from ..published import by_site, published_for
+from ..published import by_site
 from ..sweeps.runs import Run
 from .trials import two_phase_plans
 
@@ -35,20 +34,6 @@ def true_area(lab: Lab | None = None) -> pd.DataFrame:
     lab = lab or Lab()
     seconds = lab.budget.area_seconds
     return lab.run([Run.of(s, "search", area=True, time_limit=seconds) for s in lab.budget.sites])
-
-
-def finer(lab: Lab | None = None) -> pd.DataFrame:
-    """The search on the close readings, with grids so many `times` as fine as the paper's.
-
-    The finest is tried with a finer step between `pans` too.
-    """
-    lab = lab or Lab()
-    budget, runs = lab.budget, []
-    for times, pans in [*((times, 45) for times in budget.finer), (budget.finer[-1], 5)]:
-        labels = {"times": times, "pans": pans}
-        run = partial(Run.of, pan_step=pans, time_limit=budget.area_seconds, labels=labels)
-        runs += [run(s, "search", grid=times * int(published_for(s).fine)) for s in CLOSE_SITES]
-    return lab.run(runs)
 
 
 def balance(lab: Lab | None = None) -> pd.DataFrame:
