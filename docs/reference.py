@@ -50,7 +50,8 @@ PUBLIC = {
     "camplace.experiments.notebook": "explore say agrees check table source camera_views replay",
     "camplace.experiments.reproduction": """compare shifted table caption claims findings
         other_assumptions assumptions_table movement site_and_grids four_plans shifts_chart
-        published_chart assumptions_chart trails climb_chart true_optimum optimum_note""",
+        published_chart assumptions_chart trails climb_chart true_optimum finer_grids
+        optimum_note""",
 }
 APPENDIX = {
     "camplace.experiments.appendix.exercises": """highest_mount poses_with_narrow_lens
@@ -59,7 +60,7 @@ APPENDIX = {
     "camplace.experiments.appendix.long_table": "table caption",
     "camplace.experiments.appendix.verdicts": "table by_rate verdict rules movement",
     "camplace.experiments.appendix.views": "site_and_grids four_plans finest_plan story answer",
-    "camplace.experiments.appendix.grids": "resolution true_area finer balance balance_in_words",
+    "camplace.experiments.appendix.grids": "resolution true_area balance balance_in_words",
     "camplace.experiments.appendix.phase_two": "race equal_trials starts summary against in_words",
     "camplace.experiments.appendix.charts": "climb anytime rates resolution balance seeds",
 }

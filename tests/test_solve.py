@@ -176,7 +176,8 @@ def test_a_true_area_goal_is_not_refused_for_what_the_grids_pans_miss():
     site = Site((door, Feature(shapely.Point(0, 0), "mount")), (0, 0, 50, 25))
     with pytest.raises(UnreachableError):
         camplace.solve(site, hfov=5, grid=50)
-    assert camplace.solve(site, hfov=5, grid=50, area=True, iterations=20).status == "feasible"
+    plan = camplace.solve(site, hfov=5, grid=50, area=True, iterations=20)
+    assert (len(plan.cameras), plan.status) == (1, "optimal")
 
 
 def test_evaluate_counts_an_installed_camera_once():

@@ -107,7 +107,7 @@ def _studies(lab: Lab) -> Results:
     ):
         yield f"{name}.csv", table.to_csv(index=False)
         yield name, chart
-    yield "finer.csv", grids.finer(lab).to_csv(index=False)
+    yield "finer.csv", reproduction.finer_grids(lab).to_csv(index=False)
     yield "equal-trials.csv", phase_two.equal_trials(lab).to_csv(index=False)
 
 

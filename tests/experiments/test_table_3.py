@@ -61,7 +61,7 @@ def test_every_run_of_every_study_is_shipped_and_no_other(lab, runs):
         study(lab)
     for study in (phase_two.race, phase_two.equal_trials, phase_two.starts):
         study(lab=lab)
-    for study in (reproduction.true_optimum, grids.finer):
+    for study in (reproduction.true_optimum, reproduction.finer_grids):
         study(lab=lab)
     wide.finest(wide.trials("sevit", lab)[0], lab)
     assert lab.budget == FULL and set(lab.asked) == set(shipped.records())

@@ -103,7 +103,8 @@ def plans(draw, site=None):
         cameras=placed,
         coverage=draw(st.just(0.0) | st.floats(1e-9, 1)),
         status=draw(st.sampled_from(["optimal", "feasible", "short"])),
-        bound=draw(st.none() | lengths),
+        bound=(bound := draw(st.none() | lengths)),
+        is_bound_anywhere=bound is not None and draw(st.booleans()),
         seconds=draw(lengths),
         ended=draw(names),
         iterations=draw(st.none() | st.integers(0, 10**12)),
@@ -133,7 +134,9 @@ def test_any_plan_loads_back_equal_from_strict_json(plan):
 
 def test_every_field_of_a_plan_is_stored():
     """A field added to Plan must be added to the file."""
-    assert {field.name for field in fields(Plan) if field.compare} <= set(two_thirds().to_dict())
+    keys = {"is_bound_anywhere": "bound_holds"}
+    wanted = {keys.get(field.name, field.name) for field in fields(Plan) if field.compare}
+    assert wanted <= set(two_thirds().to_dict())
 
 
 def test_stored_figures_are_kept_not_recounted(stored):

@@ -10,7 +10,7 @@ from .figures import (
     trails,
 )
 from .judgement import assumptions_table, claims, findings, movement
-from .optimum import optimum_note, true_optimum
+from .optimum import finer_grids, optimum_note, true_optimum
 from .shifts import compare, other_assumptions, shifted
 from .table_3 import caption, table
 
@@ -22,6 +22,7 @@ __all__ = [
     "climb_chart",
     "compare",
     "findings",
+    "finer_grids",
     "four_plans",
     "movement",
     "optimum_note",
