@@ -9,7 +9,7 @@ dependencies:
   - affine>=2.4
   - bokeh>=3.8
   - cloudpickle>=3.0
-  - cvxpy>=1.9
+  - cvxpy>=1.9.1
   - ezdxf>=1.4
   - filelock>=3.13
   - highspy>=1.12
@@ -31,7 +31,7 @@ dependencies:
   - rich>=13.0
   - scikit-image>=0.25
   - scipy>=1.15
-  - shapely>=2.1
+  - shapely>=2.1.1
   - tornado>=6.4
   - typer>=0.16
   - ipywidgets>=8.1

@@ -15,7 +15,8 @@ _NO_DATA = -999  # and below, though the file may not declare it
 def heights(cells: NDArray[np.number], known: NDArray[np.bool_], is_placed: bool) -> str | None:
     """The range of one band in words, if its type and values are those of heights."""
     step = max(1, len(cells) // 1000)
-    sample, known = cells[::step].astype(float), known[::step] & (cells[::step] > _NO_DATA)
+    sample = cells[::step].astype(float)  # NumPy 2.0 crashes on comparing bytes with -999
+    known = known[::step] & (sample > _NO_DATA)
     values, counts = np.unique(sample[known], return_counts=True)
     is_byte = cells.dtype == np.uint8
     if not len(values) or cells.dtype == bool or (is_byte and not is_placed):

@@ -47,7 +47,7 @@ class Polisher:
         xy, pole = standing(to_cameras(problem, rows)), np.arange(len(rows))
         moves = shapely.intersects_xy(self._free, *xy.T) & (not self._inside.is_empty)
         if problem.candidates.limits.poles:  # a pole moves whole, unless its place sets its price
-            pole = np.unique(xy, axis=0, return_inverse=True)[1]
+            pole = np.unique(xy, axis=0, return_inverse=True)[1].ravel()
             moves &= np.bincount(pole, rows[:, POSITION] >= 0)[pole] == 0
         span = np.bincount(pole, self._span[rows[:, MOUNTING].astype(int)]) / np.bincount(pole)
         steps, last = np.full((len(rows), 3), first), np.zeros((len(rows), 3))
